@@ -1,0 +1,68 @@
+"""Declares everything that Rubato builds against. Nothing is downloaded."""
+
+# Target in @system -> the pkg-config modules behind it.
+_LIBRARIES = {
+    "absl": [
+        "absl_btree",
+        "absl_cleanup",
+        "absl_flat_hash_map",
+        "absl_flat_hash_set",
+        "absl_status",
+        "absl_statusor",
+        "absl_str_format",
+        "absl_strings",
+    ],
+    "gtest": ["gmock_main"],
+    "protobuf": ["protobuf"],
+    "zeromq": ["libzmq"],
+}
+
+def _pkg_config(ctx, option, modules):
+    result = ctx.execute(["pkg-config", option] + modules)
+    if result.return_code != 0:
+        fail("%sRun tools/setup to install the missing packages." % result.stderr)
+    return [flag for flag in result.stdout.strip().split(" ") if flag]
+
+def _system_impl(ctx):
+    targets = [
+        "cc_library(name = %r, linkopts = %r, visibility = ['//visibility:public'])" %
+        (name, ["-Wl,--as-needed"] + _pkg_config(ctx, "--libs", modules) + ["-pthread"])
+        for name, modules in _LIBRARIES.items()
+    ]
+    ctx.file("BUILD", "\n".join(targets))
+
+_system = repository_rule(_system_impl, environ = ["PKG_CONFIG_PATH"], local = True)
+
+def _files_impl(ctx):
+    for path, text in ctx.attr.files.items():
+        ctx.file(path, text)
+
+_files = repository_rule(_files_impl, attrs = {"files": attr.string_dict()})
+
+def _debian_bazel_dependencies():
+    """Stands in for what Debian's Bazel would otherwise fetch for its own rules."""
+    for name, path in {
+        "bazel_skylib": "tools/skylib",
+        "platforms": "tools/platforms",
+        "rules_java": "rules/java",
+        "rules_proto": "rules/proto",
+    }.items():
+        native.local_repository(name = name, path = "/usr/share/bazel/" + path)
+    _files(name = "rules_cc", files = {
+        "cc/BUILD": "",
+        "cc/defs.bzl": "".join([
+            "def {0}(**attributes):\n    native.{0}(**attributes)\n".format(rule)
+            for rule in ["cc_binary", "cc_library", "cc_test", "cc_toolchain", "cc_toolchain_suite"]
+        ]),
+    })
+    _files(name = "remote_coverage_tools", files = {
+        "BUILD": "".join([
+            "filegroup(name = %r, visibility = ['//visibility:public'])\n" % name
+            for name in ["coverage_report_generator", "lcov_merger"]
+        ]),
+    })
+
+def rubato_dependencies():
+    """Call once from WORKSPACE."""
+    _system(name = "system")
+    _debian_bazel_dependencies()

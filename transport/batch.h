@@ -1,0 +1,40 @@
+#ifndef RUBATO_TRANSPORT_BATCH_H_
+#define RUBATO_TRANSPORT_BATCH_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "transport/control.h"
+#include "transport/ids.h"
+#include "transport/message.h"
+
+namespace rubato::internal {
+
+// All that one worker has for another at one moment. A receiver takes in the messages first.
+struct Batch {
+  WorkerId from{};
+  uint32_t epoch = 0;  // The sender's GVT round, by which messages in transit are counted.
+  std::vector<Message> messages;
+  std::string payloads;  // The out-of-line payloads, in the order of their messages.
+  std::vector<Control> controls;
+  std::string report;  // Committed results, on their way to the first worker.
+
+  // A batch with controls or a report arrives after every earlier batch between the same two
+  // workers, since it may make promises about them. Any other may overtake.
+  bool ordered() const { return !controls.empty() || !report.empty(); }
+
+  bool empty() const { return messages.empty() && !ordered(); }
+
+  // Keeps the capacity, so batches that circulate stop allocating.
+  void Clear() {
+    messages.clear();
+    payloads.clear();
+    controls.clear();
+    report.clear();
+  }
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_TRANSPORT_BATCH_H_

@@ -1,0 +1,97 @@
+#include "transport/curve.h"
+
+#include <array>
+#include <cerrno>
+#include <iterator>
+#include <string_view>
+#include <utility>
+#include <vector>
+#include <zmq_addon.hpp>
+
+#include "transport/frame.h"
+
+namespace rubato::internal {
+namespace {
+
+constexpr size_t kKeyBytes = 32;
+constexpr size_t kKeyCharacters = 40;
+constexpr int kMaxSockets = 1 << 15;
+
+}  // namespace
+
+RunKey RunKey::Generate() {
+  std::array<char, kKeyCharacters + 1> public_key{};
+  std::array<char, kKeyCharacters + 1> secret_key{};
+  if (zmq_curve_keypair(public_key.data(), secret_key.data()) != 0) throw zmq::error_t();
+  return {public_key.data(), secret_key.data()};
+}
+
+SecureContext::SecureContext(RunKey key) : key_(std::move(key)), context_(1, kMaxSockets) {
+  zmq::socket_t requests = NewSocket(zmq::socket_type::rep);
+  requests.bind("inproc://zeromq.zap.01");
+  authenticator_ = std::thread(&SecureContext::Authenticate, this, std::move(requests));
+}
+
+SecureContext::~SecureContext() {
+  context_.shutdown();
+  authenticator_.join();
+}
+
+zmq::socket_t SecureContext::NewSocket(zmq::socket_type type) {
+  zmq::socket_t socket(context_, type);
+  socket.set(zmq::sockopt::linger, 0);
+  socket.set(zmq::sockopt::sndhwm, 0);
+  socket.set(zmq::sockopt::rcvhwm, 0);
+  socket.set(zmq::sockopt::maxmsgsize, kMaxFrameBytes);
+  return socket;
+}
+
+zmq::socket_t SecureContext::Listen() {
+  zmq::socket_t socket = NewSocket(zmq::socket_type::pull);
+  socket.set(zmq::sockopt::curve_server, true);
+  socket.set(zmq::sockopt::curve_secretkey, key_.secret_key);
+  socket.set(zmq::sockopt::zap_domain, "rubato");
+  socket.bind("tcp://127.0.0.1:*");
+  return socket;
+}
+
+zmq::socket_t SecureContext::Connect(const std::string& address) {
+  zmq::socket_t socket = NewSocket(zmq::socket_type::push);
+  socket.set(zmq::sockopt::curve_serverkey, key_.public_key);
+  socket.set(zmq::sockopt::curve_publickey, key_.public_key);
+  socket.set(zmq::sockopt::curve_secretkey, key_.secret_key);
+  socket.connect(address);
+  return socket;
+}
+
+void SecureContext::Authenticate(zmq::socket_t requests) const {
+  // A request's parts, as RFC 27 numbers them.
+  constexpr size_t kRequestId = 1;
+  constexpr size_t kMechanism = 5;
+  constexpr size_t kClientKey = 6;
+  std::array<uint8_t, kKeyBytes> expected{};
+  zmq_z85_decode(expected.data(), key_.public_key.c_str());
+  while (true) {
+    try {
+      std::vector<zmq::message_t> request;
+      if (!zmq::recv_multipart(requests, std::back_inserter(request))) continue;
+      const bool admitted = request.size() > kClientKey &&
+                            request[kMechanism].to_string_view() == "CURVE" &&
+                            request[kClientKey] == zmq::message_t(expected.data(), kKeyBytes);
+      const std::array<std::string_view, 6> reply = {"1.0",
+                                                     request.at(kRequestId).to_string_view(),
+                                                     admitted ? "200" : "400",
+                                                     admitted ? "" : "not this run's key",
+                                                     "",
+                                                     ""};
+      for (size_t i = 0; i < reply.size(); ++i) {
+        requests.send(zmq::buffer(reply[i]),
+                      i + 1 < reply.size() ? zmq::send_flags::sndmore : zmq::send_flags::none);
+      }
+    } catch (const zmq::error_t& error) {
+      if (error.num() != EINTR) return;
+    }
+  }
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,43 @@
+#ifndef RUBATO_TRANSPORT_ENDPOINT_H_
+#define RUBATO_TRANSPORT_ENDPOINT_H_
+
+#include <chrono>
+
+#include "transport/batch.h"
+#include "transport/ids.h"
+
+namespace rubato::internal {
+
+// One worker's view of the outside world: its network and its clock. No call blocks, and no
+// queue is ever full, so a worker can always receive. A broken network throws.
+class Endpoint {
+ public:
+  virtual ~Endpoint() = default;
+
+  // Takes the contents of `batch`, and leaves it empty.
+  virtual void Send(WorkerId to, Batch& batch) = 0;
+
+  // Replaces `batch` with one that has arrived, if any has.
+  virtual bool Receive(Batch& batch) = 0;
+
+  // Time since an arbitrary start. It is simulated on the virtual network.
+  virtual std::chrono::nanoseconds Now() const = 0;
+};
+
+// The endpoint of a worker that has a thread to itself.
+class ThreadEndpoint : public Endpoint {
+ public:
+  // Whether Receive may find a batch. It is cheap enough to spin on.
+  virtual bool Ready() = 0;
+
+  // Sleeps until a batch may have arrived, or for `timeout`.
+  virtual void Wait(std::chrono::milliseconds timeout) = 0;
+
+  std::chrono::nanoseconds Now() const final {
+    return std::chrono::steady_clock::now().time_since_epoch();
+  }
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_TRANSPORT_ENDPOINT_H_

@@ -1,0 +1,72 @@
+#ifndef RUBATO_TRANSPORT_VIRTUAL_NETWORK_H_
+#define RUBATO_TRANSPORT_VIRTUAL_NETWORK_H_
+
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <random>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "transport/endpoint.h"
+
+namespace rubato::internal {
+
+// What the virtual network charges.
+struct NetworkCosts {
+  std::chrono::nanoseconds latency{1000};   // From sender to receiver.
+  std::chrono::nanoseconds per_batch{100};  // Processor time at each end.
+  double nanoseconds_per_byte = 0.1;        // Added to the latency.
+};
+
+// A simulated network and a simulated clock for each of any number of workers on one thread. It
+// also says whose turn it is: always the worker whose clock is least.
+//
+// With a chaos seed, batches are delayed, those that may overtake do, and workers stall. The same
+// seed gives the same interleaving.
+class VirtualNetwork {
+ public:
+  VirtualNetwork(size_t workers, const NetworkCosts& costs, std::optional<uint64_t> chaos);
+
+  Endpoint& endpoint(WorkerId worker) { return nodes_[Index(worker)]; }
+
+  // Starts the next turn. There is none if every worker waits and nothing is on its way.
+  std::optional<WorkerId> BeginTurn();
+
+  // Ends a turn, which took `spent` after its last send. A worker that `waits` has its next when a
+  // batch reaches it.
+  void EndTurn(WorkerId worker, std::chrono::nanoseconds spent, bool waits);
+
+ private:
+  using Time = std::chrono::nanoseconds;
+
+  struct Node final : Endpoint {
+    void Send(WorkerId to, Batch& batch) override;
+    bool Receive(Batch& batch) override;
+    Time Now() const override { return clock; }
+
+    VirtualNetwork* network = nullptr;
+    WorkerId id{};
+    Time clock{};
+    std::optional<Time> turn;
+    std::multimap<Time, Batch> inbox;                  // By arrival. Ties keep their order.
+    absl::flat_hash_map<WorkerId, Time> last_arrival;  // Of what this worker sent, by receiver.
+  };
+
+  void Transmit(Node& from, WorkerId to, Batch batch);
+  void ScheduleBy(Node& node, Time time);
+  // Under chaos, one call in `odds` gives a time spread over three orders of magnitude.
+  Time Disturbance(uint64_t odds);
+
+  NetworkCosts costs_;
+  std::optional<std::mt19937_64> chaos_;
+  std::vector<Node> nodes_;
+  std::set<std::pair<Time, WorkerId>> turns_;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_TRANSPORT_VIRTUAL_NETWORK_H_
