@@ -1,0 +1,9 @@
+cc_library(
+    name = "models",
+    visibility = ["//visibility:public"],
+    deps = [
+        "//models/circuit",
+        "//models/phold",
+        "//models/ping",
+    ],
+)

@@ -1,0 +1,152 @@
+#ifndef RUBATO_MODELS_CIRCUIT_PARTS_H_
+#define RUBATO_MODELS_CIRCUIT_PARTS_H_
+
+// The objects of a circuit. Object n drives net n, and a tick is the unit of delay. Cycle k starts
+// with a clock edge at k periods, and the period is long enough for the logic to settle.
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "models/circuit/netlist.h"
+#include "models/circuit/vcd.h"
+#include "rubato/model.h"
+
+namespace circuit {
+
+using rubato::Context;
+using rubato::Ticks;
+
+// The sender's net has changed.
+struct Change {
+  bool value;
+};
+struct Clock {};
+
+// What does not change during a run.
+struct Board {
+  struct Driver {
+    Kind kind;
+    uint32_t inputs;
+    Ticks delay;
+    std::vector<rubato::ObjectId> readers;
+  };
+
+  int64_t CycleAt(Ticks time) const { return time.count / period.count; }
+
+  std::vector<Driver> drivers;       // By net.
+  std::vector<std::string> vectors;  // By cycle. Empty for random inputs.
+  int64_t cycles = 0;
+  Ticks period;
+  // The columns in which each net is printed.
+  std::vector<std::vector<uint32_t>> columns;
+  std::string vcd_header;
+};
+
+// Sets the net that this object drives.
+inline void Drive(Context& sim, bool& net, bool value) {
+  if (net == value) return;
+  net = value;
+  const Board::Driver& driver = sim.Shared<Board>().drivers[Index(sim.Self())];
+  for (const rubato::ObjectId reader : driver.readers)
+    sim.Send(reader, driver.delay, Change{value});
+}
+
+struct Gate {
+  uint32_t high_inputs = 0;
+  bool output = false;
+
+  // It sees the whole bundle, so it is evaluated once, however many inputs changed.
+  void On(Context& sim, const rubato::Bundle& bundle) {
+    for (const Change change : bundle.Of<Change>()) high_inputs += change.value ? 1 : -1;
+    const Board::Driver& driver = sim.Shared<Board>().drivers[Index(sim.Self())];
+    Drive(sim, output, Evaluate(driver.kind, high_inputs, driver.inputs));
+  }
+};
+
+// It attends only the clock edges at which it may have something to do.
+struct FlipFlop {
+  bool d = false;
+  bool q = false;
+  bool awaits_edge = false;
+
+  void Start(Context& sim) { AwaitEdge(sim); }
+
+  void On(Context& sim, const Change& change) {
+    d = change.value;
+    AwaitEdge(sim);
+  }
+
+  void On(Context& sim, const Clock& /*edge*/) {
+    awaits_edge = false;
+    Drive(sim, q, d);
+  }
+
+  void AwaitEdge(Context& sim) {
+    const auto& board = sim.Shared<Board>();
+    if (d == q || awaits_edge) return;
+    awaits_edge = true;
+    const int64_t next = board.CycleAt(sim.NowTicks()) + 1;
+    if (next < board.cycles) sim.SendAt(sim.Self(), board.period * next, Clock{});
+  }
+};
+
+struct Input {
+  uint32_t column = 0;
+  bool value = false;
+
+  static void Start(Context& sim) {
+    if (sim.Shared<Board>().cycles > 0) sim.Send(sim.Self(), Ticks{0}, Clock{});
+  }
+
+  void On(Context& sim, const Clock& /*edge*/) {
+    const auto& board = sim.Shared<Board>();
+    const int64_t cycle = board.CycleAt(sim.NowTicks());
+    Drive(sim, value,
+          board.vectors.empty() ? sim.Bernoulli(0.5) : board.vectors[cycle][column] == '1');
+    if (cycle + 1 < board.cycles) sim.Send(sim.Self(), board.period, Clock{});
+  }
+};
+
+// Follows the outputs, and prints them just before each clock edge.
+struct Probe {
+  std::string bits;
+
+  static void Start(Context& sim) {
+    const auto& board = sim.Shared<Board>();
+    if (board.cycles > 0) sim.Send(sim.Self(), board.period - Ticks{1}, Clock{});
+  }
+
+  void On(Context& sim, const Change& change) {
+    for (const uint32_t column : sim.Shared<Board>().columns[Index(sim.Sender())]) {
+      bits[column] = change.value ? '1' : '0';
+    }
+  }
+
+  void On(Context& sim, const Clock& /*edge*/) const {
+    const auto& board = sim.Shared<Board>();
+    sim.Print(bits);
+    if (board.CycleAt(sim.NowTicks()) + 1 < board.cycles)
+      sim.Send(sim.Self(), board.period, Clock{});
+  }
+};
+
+// Reads every net, and writes the waveforms.
+struct Recorder {
+  rubato::FileId file{};
+
+  void Start(Context& sim) const { sim.Write(file, sim.Shared<Board>().vcd_header); }
+
+  void On(Context& sim, const rubato::Bundle& bundle) const {
+    std::string text = rubato::Text("#", sim.NowTicks().count, "\n");
+    const rubato::Received<Change> changes = bundle.Of<Change>();
+    for (size_t i = 0; i < changes.size(); ++i) {
+      text += VcdChange(Index(changes.Sender(i)), changes[i].value);
+    }
+    sim.Write(file, text);
+  }
+};
+
+}  // namespace circuit
+
+#endif  // RUBATO_MODELS_CIRCUIT_PARTS_H_

@@ -1,0 +1,109 @@
+// PHOLD, Fujimoto's benchmark: a fixed population of messages hops between objects.
+
+#include <cstdint>
+#include <vector>
+
+#include "rubato/model.h"
+
+namespace {
+
+struct Settings {
+  int64_t objects = 1024;
+  int64_t population = 16;
+  double remote = 0.25;
+  double lookahead = 0.1;
+  double mean = 1;
+  int64_t work = 0;
+  int64_t state_bytes = 0;
+};
+
+struct Hop {};
+
+struct Node {
+  uint64_t state = 0;
+
+  static double Delay(rubato::Context& sim, const Settings& settings) {
+    return settings.lookahead + sim.Exponential(settings.mean - settings.lookahead);
+  }
+
+  static void Start(rubato::Context& sim) {
+    const auto& settings = sim.Shared<Settings>();
+    for (int64_t i = 0; i < settings.population; ++i) {
+      sim.Send(sim.Self(), Delay(sim, settings), Hop{});
+    }
+  }
+
+  void On(rubato::Context& sim, const Hop& /*hop*/) {
+    const auto& settings = sim.Shared<Settings>();
+    sim.Reseed(state);
+    state = sim.Bits();
+    // Each round needs the one before, so none can be skipped or overlapped.
+    for (int64_t i = 0; i < settings.work; ++i) state = (state ^ state >> 29) * 0xd1342543de82ef95;
+    const bool remote = sim.Bernoulli(settings.remote);
+    const rubato::ObjectId other = rubato::ObjectAt(sim.Below(settings.objects));
+    sim.Send(remote ? other : sim.Self(), Delay(sim, settings), Hop{});
+  }
+};
+
+// A node with more state, of which each message reads and changes a byte.
+struct HeavyNode {
+  Node node;
+  std::vector<uint8_t> bytes;
+
+  static void Start(rubato::Context& sim) { Node::Start(sim); }
+
+  void On(rubato::Context& sim, const Hop& hop) {
+    node.state += ++bytes[node.state % bytes.size()];
+    node.On(sim, hop);
+  }
+};
+
+struct Phold {
+  using Objects = rubato::Types<Node, HeavyNode>;
+  using Messages = rubato::Types<Hop>;
+
+  Settings settings;
+
+  void Declare(rubato::Parameters& parameters) {
+    parameters.Add("objects", &settings.objects, "the number of objects")
+        .AtLeast(1)
+        .AtMost(rubato::kMaxObjects);
+    parameters.Add("population", &settings.population, "messages that each object starts with")
+        .AtLeast(0)
+        .AtMost(1e7);
+    parameters.Add("remote", &settings.remote, "the share of messages sent to a random object")
+        .AtLeast(0)
+        .AtMost(1);
+    parameters.Add("lookahead", &settings.lookahead, "the least delay").AtLeast(0).AtMost(1e6);
+    parameters.Add("mean", &settings.mean, "the mean delay").Above(0).AtMost(1e6);
+    parameters.Add("work", &settings.work, "rounds of arithmetic per message, about 1.5 ns each")
+        .AtLeast(0);
+    parameters.Add("state_bytes", &settings.state_bytes, "extra state in each object")
+        .AtLeast(0)
+        .AtMost(1 << 30);
+  }
+
+  void Build(rubato::World& world) const {
+    if (settings.mean < settings.lookahead) {
+      throw rubato::InputError("mean=", settings.mean,
+                               " must be at least lookahead=", settings.lookahead);
+    }
+    world.Share(settings);
+    world.SetLookahead(settings.lookahead);
+    world.SetDefaultEnd(100.0);
+    for (int64_t i = 0; i < settings.objects; ++i) {
+      if (settings.state_bytes == 0) {
+        world.Add(Node{});
+      } else {
+        world.Add(HeavyNode{{}, std::vector<uint8_t>(settings.state_bytes)});
+      }
+    }
+  }
+};
+
+RUBATO_MODEL(Phold, "phold",
+             "The field's standard benchmark: messages hop between objects at random.\n"
+             "Each message changes its object's state, which feeds the next draws, and yields one\n"
+             "more message after lookahead plus an exponential delay. The default end is 100.");
+
+}  // namespace

@@ -1,0 +1,37 @@
+cc_library(
+    name = "cluster",
+    srcs = [
+        "child_process.cc",
+        "crew.cc",
+        "options.cc",
+        "placement.cc",
+        "process_driver.cc",
+        "simulation.cc",
+        "thread_driver.cc",
+        "virtual_driver.cc",
+    ],
+    hdrs = [
+        "child_process.h",
+        "crew.h",
+        "driver.h",
+        "observer.h",
+        "options.h",
+        "placement.h",
+        "simulation.h",
+    ],
+    visibility = [
+        "//runtime:__subpackages__",
+        "//tests:__subpackages__",
+        "//tools:__subpackages__",
+    ],
+    deps = [
+        "//runtime/kernel",
+        "//runtime/model",
+        "//runtime/records",
+        "//runtime/strategy",
+        "//transport:mesh",
+        "//transport:thread_network",
+        "//transport:virtual_network",
+        "@system//:absl",
+    ],
+)

@@ -1,0 +1,125 @@
+#include "runtime/cluster/crew.h"
+
+#include <poll.h>
+#include <sys/eventfd.h>
+
+#include <chrono>
+#include <memory>
+#include <new>
+
+#include "runtime/kernel/worker_machine.h"
+
+namespace rubato::internal {
+namespace {
+
+using std::chrono::microseconds;
+using std::chrono::milliseconds;
+
+// Waking a sleeper takes tens of microseconds, and most waits are shorter than a few of those.
+constexpr microseconds kSpin{200};
+constexpr milliseconds kSleep{25};
+constexpr int kWatchMilliseconds = 50;
+
+void Pause() {
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  asm volatile("yield");
+#endif
+}
+
+}  // namespace
+
+Crew::Crew(const Launch& launch, WorkerId first, ThreadNetwork& network,
+           const std::vector<ThreadEndpoint*>& endpoints)
+    : launch_(launch),
+      first_(first),
+      network_(network),
+      // Each process of a mesh also has ZeroMQ's I/O thread.
+      has_own_cores_(launch.layout.workers() +
+                         (launch.layout.processes > 1 ? launch.layout.processes : 0) <=
+                     UsableCores()),
+      news_(OrThrow(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "cannot create an eventfd")),
+      unbuilt_(endpoints.size()) {
+  try {
+    for (size_t i = 0; i < endpoints.size(); ++i) {
+      threads_.emplace_back(&Crew::Work, this, WorkerAt(Index(first) + i), std::ref(*endpoints[i]));
+    }
+  } catch (...) {
+    Stop();
+    throw;
+  }
+}
+
+void Crew::Stop() {
+  stop_ = true;
+  for (size_t i = 0; i < threads_.size(); ++i) network_.port(WorkerAt(Index(first_) + i)).Wake();
+  for (std::thread& thread : threads_) thread.join();
+}
+
+void Crew::Work(WorkerId id, ThreadEndpoint& endpoint) {
+  try {
+    Collector* collector = Index(id) == 0 ? &launch_.collector : nullptr;
+    // Built here, so that its memory is first touched by the core that uses it.
+    const auto worker =
+        std::make_unique<WorkerMachine>(id, launch_.plan, endpoint, collector, process_bytes_);
+    if (--unbuilt_ == 0) launch_.plan.blueprint.DropFirstStates();
+    while (!stop_.load(std::memory_order_relaxed)) {
+      const bool busy = worker->Step();
+      if (collector != nullptr && collector->finished()) break;
+      if (!busy) Idle(endpoint);
+    }
+  } catch (...) {
+    const std::lock_guard lock(mutex_);
+    if (!failure_) failure_ = DescribeException();
+  }
+  eventfd_write(news_.get(), 1);
+}
+
+void Crew::Idle(ThreadEndpoint& endpoint) const {
+  const auto until = endpoint.Now() + kSpin;
+  do {
+    if (endpoint.Ready()) return;
+    // Without a core each, the worker that this one waits for may need this core.
+    has_own_cores_ ? Pause() : std::this_thread::yield();
+  } while (endpoint.Now() < until);
+  endpoint.Wait(kSleep);
+}
+
+void Crew::Watch(const std::vector<int>& descriptors) {
+  std::vector<pollfd> watched = {{news_.get(), POLLIN, 0}};
+  for (const int descriptor : descriptors) watched.push_back({descriptor, POLLIN, 0});
+  poll(watched.data(), watched.size(), kWatchMilliseconds);
+  const std::lock_guard lock(mutex_);
+  if (failure_) throw std::runtime_error(*failure_);
+}
+
+void Crew::Supervise(const std::vector<int>& descriptors, const std::function<void()>& check) {
+  try {
+    while (!launch_.collector.finished()) {
+      launch_.CheckIn();
+      check();
+      Watch(descriptors);
+    }
+  } catch (const Interrupted& interrupted) {
+    launch_.observer.Stopping(absl::CancelledError(interrupted.what()));
+    throw;
+  } catch (...) {
+    launch_.observer.Stopping(absl::InternalError(DescribeException()));
+    throw;
+  }
+}
+
+std::string DescribeException() {
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    return "the machine is out of memory";
+  } catch (const std::exception& error) {
+    return error.what();
+  } catch (...) {
+    return "an exception that is not a std::exception";
+  }
+}
+
+}  // namespace rubato::internal

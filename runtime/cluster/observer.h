@@ -1,0 +1,35 @@
+#ifndef RUBATO_RUNTIME_CLUSTER_OBSERVER_H_
+#define RUBATO_RUNTIME_CLUSTER_OBSERVER_H_
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "absl/status/status.h"
+
+namespace rubato::internal {
+
+struct Progress {
+  double time = 0;  // All before it is committed. It is in the model's units, as is the end.
+  std::optional<double> end;
+  int64_t events = 0;
+};
+
+// Whoever started a run.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+
+  // Takes committed standard output, on the first worker's thread. It may throw.
+  virtual void Output(std::string_view text) = 0;
+
+  // Called many times a second, on the thread that started the run. False interrupts the run.
+  virtual bool Continue(const Progress& /*progress*/) { return true; }
+
+  // The run has failed, and now waits for its workers to finish the events that they are in.
+  virtual void Stopping(const absl::Status& /*reason*/) {}
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_CLUSTER_OBSERVER_H_

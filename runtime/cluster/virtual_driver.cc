@@ -1,0 +1,59 @@
+// Runs any number of workers on one thread, against a simulated network and clock.
+
+#include <atomic>
+#include <chrono>
+#include <deque>
+#include <stdexcept>
+
+#include "runtime/cluster/driver.h"
+#include "runtime/kernel/worker_machine.h"
+#include "transport/virtual_network.h"
+
+namespace rubato::internal {
+namespace {
+
+using std::chrono::nanoseconds;
+
+// What the simulated clock is charged.
+constexpr nanoseconds kEvent{50};
+constexpr nanoseconds kSavedState{15};
+constexpr nanoseconds kUndoneEvent{50};
+constexpr nanoseconds kRemoteMessage{5};  // At each end.
+constexpr nanoseconds kStep{50};
+
+constexpr uint64_t kTurnsPerCheckIn = 256;
+
+nanoseconds CostOf(const Counters& work) {
+  return (work.executed_events + work.coasted_events) * kEvent + work.states_saved * kSavedState +
+         work.rolled_back_events * kUndoneEvent +
+         (work.remote_messages + work.remote_antimessages + work.remote_arrivals) * kRemoteMessage;
+}
+
+}  // namespace
+
+double RunOnVirtualCluster(const Launch& launch) {
+  const size_t count = launch.layout.workers();
+  VirtualNetwork network(count, NetworkCosts(), launch.layout.chaos);
+  std::deque<std::atomic<int64_t>> process_bytes(count);
+  std::deque<WorkerMachine> workers;
+  for (size_t i = 0; i < count; ++i) {
+    workers.emplace_back(WorkerAt(i), launch.plan, network.endpoint(WorkerAt(i)),
+                         i == 0 ? &launch.collector : nullptr, process_bytes[i]);
+  }
+  launch.plan.blueprint.DropFirstStates();
+
+  for (uint64_t turn = 0; !launch.collector.finished(); ++turn) {
+    if (turn % kTurnsPerCheckIn == 0) launch.CheckIn();
+    const std::optional<WorkerId> id = network.BeginTurn();
+    if (!id)
+      throw std::logic_error("the protocol hangs: all workers wait, and nothing is in transit");
+    WorkerMachine& worker = workers[Index(*id)];
+    const nanoseconds before = CostOf(worker.counters());
+    const bool busy = worker.Step();
+    network.EndTurn(*id, kStep + CostOf(worker.counters()) - before, !busy);
+  }
+  using Seconds = std::chrono::duration<double>;
+  return Seconds(launch.collector.events() * kEvent) / Seconds(network.endpoint(WorkerAt(0)).Now());
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,93 @@
+#include "runtime/gvt/gvt_tree.h"
+
+#include <algorithm>
+#include <utility>
+
+// In a report and a result, `time` and `other_time` are the GVT and the horizon, `count` is the
+// balance of the old epoch, and `other_count` holds the flags.
+
+namespace rubato::internal {
+
+GvtTree::GvtTree(WorkerId self, size_t workers, SendControl send)
+    : self_(self), workers_(workers), send_(std::move(send)) {}
+
+void GvtTree::CountSent(int64_t messages, Instant earliest) {
+  Balance(epoch_) += messages;
+  earliest_sent_ = std::min(earliest_sent_, earliest);
+}
+
+void GvtTree::Request() {
+  if (in_round_ || result_.time == Instant::Never()) return;
+  in_round_ = true;
+  if (IsRoot()) {
+    wave_ = kCut;
+  } else {
+    send_(Parent(), {.kind = kRequest});
+  }
+}
+
+void GvtTree::Receive(const Control& control) {
+  switch (control.kind) {
+    case kRequest:
+      return Request();
+    case kCut:
+    case kRecount:
+      in_round_ = true;
+      wave_ = static_cast<Kind>(control.kind);
+      return;
+    case kReport:
+      --awaited_;
+      return Fold(control);
+    default:
+      // A round's figures may be lower than the last one's, which still hold.
+      result_ = {std::max(result_.time, control.time),
+                 std::max(result_.horizon, control.other_time), result_.rounds + 1};
+      result_flags_ = control.other_count;
+      in_round_ = false;
+      reported_ = {};
+      SendDown(control);
+  }
+}
+
+void GvtTree::Proceed(const Sample& sample) {
+  if (wave_) {
+    if (*wave_ == kCut) {
+      Balance(++epoch_ - 2) = 0;  // The last round saw all of that epoch arrive.
+      earliest_sent_ = Instant::Never();
+    }
+    subtree_ = {.kind = kReport, .time = Instant::Never(), .other_time = Instant::Never()};
+    awaited_ = SendDown({.kind = *wave_});
+    collecting_ = true;
+    wave_.reset();
+  }
+  if (!Reportable()) return;
+  collecting_ = false;
+  reported_ = sample.time;
+  Fold({.time = std::min(sample.time, earliest_sent_),
+        .other_time = std::min(sample.horizon, earliest_sent_),
+        .count = Balance(epoch_ - 1),
+        .other_count = sample.flags});
+  if (!IsRoot()) return send_(Parent(), subtree_);
+  if (subtree_.count != 0) {
+    wave_ = kRecount;
+    return Proceed(sample);
+  }
+  subtree_.kind = kResult;
+  Receive(subtree_);
+}
+
+size_t GvtTree::SendDown(const Control& control) {
+  const size_t first = std::min(Index(self_) * kFanOut + 1, workers_);
+  const size_t last = std::min(first + kFanOut, workers_);
+  for (size_t child = first; child < last; ++child) send_(WorkerAt(child), control);
+  return last - first;
+}
+
+void GvtTree::Fold(const Control& report) {
+  subtree_.time = std::min(subtree_.time, report.time);
+  subtree_.other_time = std::min(subtree_.other_time, report.other_time);
+  subtree_.count += report.count;
+  subtree_.other_count |= report.other_count;
+}
+
+}  // namespace rubato::internal

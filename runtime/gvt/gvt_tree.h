@@ -1,0 +1,91 @@
+#ifndef RUBATO_RUNTIME_GVT_GVT_TREE_H_
+#define RUBATO_RUNTIME_GVT_GVT_TREE_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include "runtime/strategy/worker.h"
+#include "transport/control.h"
+
+namespace rubato::internal {
+
+// One worker's part in Mattern's GVT algorithm, run over a tree, so that a round takes O(log n)
+// hops. No worker stops, and messages need not arrive in order.
+//
+// A round starts with a *cut* that travels down the tree and moves each worker to a new epoch.
+// Each then reports up the earliest of its unprocessed messages and of those it has sent in the new
+// epoch, with how many of the old epoch it has sent and received. If the counts match, no old
+// message was in transit past a report, so the least report is a GVT. If not, the wave is repeated.
+class GvtTree {
+ public:
+  // The kinds of its control messages.
+  enum Kind : int32_t { kRequest = -1, kCut = -2, kRecount = -3, kReport = -4, kResult = -5 };
+
+  // What a worker contributes, and what is found for all of them.
+  struct Sample {
+    Instant time = Instant::Never();
+    Instant horizon = Instant::Never();
+    int64_t flags = 0;  // The result has those that any worker set.
+  };
+
+  using SendControl = std::function<void(WorkerId, const Control&)>;
+
+  GvtTree(WorkerId self, size_t workers, SendControl send);
+
+  // Messages are tagged with the epoch in which they are sent.
+  uint32_t epoch() const { return epoch_; }
+  void CountSent(int64_t messages, Instant earliest);
+  void CountReceived(int64_t messages, uint32_t epoch) { Balance(epoch) -= messages; }
+
+  void Request();
+  void Receive(const Control& control);
+
+  // Whether the round needs this worker to call Proceed.
+  bool due() const { return wave_ || Reportable(); }
+
+  // Passes on a wave, or reports. `sample` describes the worker at this moment; everything that it
+  // has sent must have been counted.
+  void Proceed(const Sample& sample);
+
+  const Gvt& result() const { return result_; }
+  int64_t result_flags() const { return result_flags_; }
+
+  // What this worker has reported in the round under way. It must not go back before that.
+  Instant reported() const { return reported_; }
+
+ private:
+  static constexpr size_t kFanOut = 4;
+
+  bool IsRoot() const { return Index(self_) == 0; }
+  WorkerId Parent() const { return WorkerAt((Index(self_) - 1) / kFanOut); }
+  bool Reportable() const { return collecting_ && awaited_ == 0; }
+  int64_t& Balance(uint32_t epoch) { return balances_[epoch % balances_.size()]; }
+  // Returns the number of children.
+  size_t SendDown(const Control& control);
+  void Fold(const Control& report);
+
+  WorkerId self_;
+  size_t workers_;
+  SendControl send_;
+
+  uint32_t epoch_ = 0;
+  std::array<int64_t, 4> balances_{};  // Sent minus received, for the epochs around this one.
+  Instant earliest_sent_ = Instant::Never();  // In this epoch.
+
+  bool in_round_ = false;  // Or it has been asked for.
+  std::optional<Kind> wave_;
+  bool collecting_ = false;
+  size_t awaited_ = 0;
+  Control subtree_;
+  Instant reported_;
+
+  Gvt result_;
+  int64_t result_flags_ = 0;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_GVT_GVT_TREE_H_

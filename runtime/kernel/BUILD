@@ -1,0 +1,94 @@
+package(default_visibility = [
+    "//runtime:__subpackages__",
+    "//tests:__subpackages__",
+    "//tools:__subpackages__",
+])
+
+cc_library(
+    name = "pending_set",
+    srcs = [
+        "message_sort.cc",
+        "pending_set.cc",
+    ],
+    hdrs = [
+        "large_buffer.h",
+        "message_list.h",
+        "message_sort.h",
+        "pending_set.h",
+    ],
+    deps = [
+        "//runtime/model",
+        "//transport:message",
+    ],
+)
+
+cc_library(
+    name = "objects",
+    srcs = [
+        "created_object.cc",
+        "directory.cc",
+        "event_context.cc",
+        "object_table.cc",
+    ],
+    hdrs = [
+        "created_object.h",
+        "directory.h",
+        "event_context.h",
+        "object.h",
+        "object_table.h",
+        "settings.h",
+    ],
+    deps = [
+        ":pending_set",
+        "//runtime/model",
+        "@system//:absl",
+    ],
+)
+
+cc_library(
+    name = "executor",
+    srcs = [
+        "executor.cc",
+        "history.cc",
+        "lazy_cancellation.cc",
+        "outbox.cc",
+        "rollback.cc",
+        "state_saver.cc",
+    ],
+    hdrs = [
+        "digest.h",
+        "executor.h",
+        "history.h",
+        "lazy_cancellation.h",
+        "outbox.h",
+        "router.h",
+        "state_saver.h",
+    ],
+    deps = [
+        ":objects",
+        ":pending_set",
+        "//runtime/records",
+        "//transport:endpoint",
+        "@system//:absl",
+    ],
+)
+
+cc_library(
+    name = "kernel",
+    srcs = [
+        "memory_cap.cc",
+        "worker_machine.cc",
+    ],
+    hdrs = [
+        "memory_cap.h",
+        "plan.h",
+        "worker_machine.h",
+    ],
+    deps = [
+        ":executor",
+        "//runtime/gvt",
+        "//runtime/records",
+        "//runtime/strategy",
+        "@system//:absl",
+    ],
+)

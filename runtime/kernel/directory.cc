@@ -1,0 +1,27 @@
+#include "runtime/kernel/directory.h"
+
+#include <limits>
+
+#include "runtime/kernel/created_object.h"
+
+namespace rubato::internal {
+
+Directory::Directory(const Blueprint& blueprint, const KernelSettings& settings,
+                     std::span<const WorkerId> owners, size_t workers)
+    : object_count_(owners.size()),
+      entries_(AllocateLarge<Entry>(owners.size())),
+      shares_(workers) {
+  for (const ObjectType& type : blueprint.schema.objects) kinds_.emplace_back(type, settings);
+  kinds_.emplace_back(CreatedObject::Type(blueprint.schema), settings);
+  for (size_t i = 0; i < owners.size(); ++i) {
+    Share& share = shares_[Index(owners[i])];
+    if (share.bytes / kStateAlignment > std::numeric_limits<uint32_t>::max()) {
+      throw InputError("one worker's objects may take 32 GiB; use more workers");
+    }
+    entries_[i] = {owners[i], static_cast<uint32_t>(share.bytes / kStateAlignment)};
+    share.objects.push_back(i);
+    share.bytes += kinds_[blueprint.types[i]].object_bytes();
+  }
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,57 @@
+#ifndef RUBATO_RUNTIME_KERNEL_DIRECTORY_H_
+#define RUBATO_RUNTIME_KERNEL_DIRECTORY_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "runtime/kernel/large_buffer.h"
+#include "runtime/kernel/object.h"
+#include "runtime/kernel/settings.h"
+#include "runtime/model/blueprint.h"
+#include "transport/ids.h"
+
+namespace rubato::internal {
+
+// Where every object is: on which worker, and where in that worker's memory. The workers of a
+// process share it, and only read it.
+class Directory {
+ public:
+  struct Entry {
+    WorkerId owner;
+    uint32_t offset;  // In units of kStateAlignment.
+  };
+
+  // `owners` has the worker of each object that Build added.
+  Directory(const Blueprint& blueprint, const KernelSettings& settings,
+            std::span<const WorkerId> owners, size_t workers);
+
+  size_t workers() const { return shares_.size(); }
+  std::span<const Entry> entries() const { return {entries_.get(), object_count_}; }
+  std::span<const ObjectKind> kinds() const { return kinds_; }
+
+  WorkerId OwnerOf(ObjectId id) const {
+    if (Index(id) < object_count_) [[likely]] {
+      return entries_[Index(id)].owner;
+    }
+    return WorkerAt(Index(id) % workers());
+  }
+
+  // What a worker starts with.
+  struct Share {
+    std::vector<uint32_t> objects;
+    size_t bytes = 0;
+  };
+  const Share& share(WorkerId worker) const { return shares_[Index(worker)]; }
+
+ private:
+  size_t object_count_;
+  LargeBuffer<Entry> entries_;
+  std::vector<Share> shares_;
+  std::vector<ObjectKind> kinds_;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_DIRECTORY_H_

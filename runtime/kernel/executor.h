@@ -1,0 +1,128 @@
+#ifndef RUBATO_RUNTIME_KERNEL_EXECUTOR_H_
+#define RUBATO_RUNTIME_KERNEL_EXECUTOR_H_
+
+#include <cstddef>
+#include <span>
+#include <string>
+
+#include "runtime/kernel/directory.h"
+#include "runtime/kernel/event_context.h"
+#include "runtime/kernel/history.h"
+#include "runtime/kernel/lazy_cancellation.h"
+#include "runtime/kernel/object_table.h"
+#include "runtime/kernel/outbox.h"
+#include "runtime/kernel/pending_set.h"
+#include "runtime/kernel/router.h"
+#include "runtime/kernel/settings.h"
+#include "runtime/kernel/state_saver.h"
+#include "runtime/records/counters.h"
+#include "runtime/records/ledger.h"
+#include "transport/endpoint.h"
+
+namespace rubato::internal {
+
+// The one event loop. It knows nothing of protocols: it is told below which key events are safe,
+// and below which they may run at all.
+//
+// executor.cc runs events forward, and rollback.cc takes them back.
+class Executor {
+ public:
+  Executor(WorkerId self, const Blueprint& blueprint, const Directory& directory,
+           const KernelSettings& settings, const Endpoint& clock);
+  ~Executor();
+
+  // Runs each object's Start.
+  void Start();
+
+  // Takes in a batch's messages, and returns their least key.
+  EventKey Accept(Batch& batch);
+
+  // Handles up to `budget` bundles, and returns how many.
+  size_t Run(EventKey safe, EventKey limit, size_t budget);
+
+  // Commits all events before `bound`, and frees their history.
+  void Commit(EventKey bound);
+
+  // Runs each object's Finish, and adds the final states to the digest.
+  void Finish();
+
+  // Undoes every event from `floor` on, takes back its messages, and frees all that is not needed
+  // to go on.
+  void CancelBack(Instant floor);
+
+  // The least key of any unprocessed message before the end, or kNeverKey.
+  EventKey Earliest() {
+    const EventKey earliest = pending_.Earliest();
+    return earliest < end_ ? earliest : kNeverKey;
+  }
+
+  // At most the least key of any message that risk-free execution holds back.
+  EventKey EarliestWithheld() const {
+    const EventKey earliest = settings_.risk_free ? history_.EarliestWithheld() : kNeverKey;
+    return earliest < end_ ? earliest : kNeverKey;
+  }
+
+  // Events from `end` on do not run. It moves down to just after an error.
+  EventKey end() const { return end_; }
+  void LowerEnd(EventKey end) { end_ = std::min(end_, end); }
+
+  // The latest event that ran irrevocably.
+  EventKey frontier() const { return frontier_; }
+
+  // The memory that messages and history take.
+  size_t bytes() const {
+    return pending_.size() * sizeof(Message) + payloads_.bytes_in_use() + history_.bytes() +
+           saver_.bytes() + lazy_.bytes();
+  }
+
+  const PendingSet& pending() const { return pending_; }
+  const History& history() const { return history_; }
+  Outbox& outbox() { return outbox_; }
+  Ledger& ledger() { return ledger_; }
+  Counters& counters() { return counters_; }
+
+ private:
+  // Puts a bundle in order and annihilates. Returns whether antimessages are left in it.
+  bool Normalize(std::span<Message>& bundle);
+
+  void RunIrrevocably(Object& object, std::span<Message> bundle);
+  void RunSpeculatively(Object& object, std::span<Message> bundle);
+  // Runs the handlers on `state`, or replays what they did if re-evaluation finds nothing changed.
+  Condition Evaluate(Object& object, void* state, Condition condition,
+                     std::span<const Message> bundle);
+  bool Replay(Object& object, void* state, std::span<const Message> bundle);
+  // Completes the record with what the event sent and its effects, and sends the messages.
+  void Keep(Record& record, bool has_chores);
+  void SendAndCommit(EventKey key);
+  void CommitEffects(EventKey key, std::string_view effects);
+  EventKey WithheldBy(const Record& record) const;
+
+  // Keeps a bundle that cannot run until the message of an antimessage in it arrives.
+  void AwaitMessage(Object& object, std::span<Message> bundle);
+  void HandleStraggler(Object& object, std::span<Message> bundle);
+  // Returns false if the bundle needs a rollback after all.
+  bool AnswerFromHistory(Object& object, std::span<Message> bundle);
+  // Undoes the object's events from `instant` on.
+  void RollBack(Object& object, Instant instant);
+  void Undo(Record& record, std::optional<LazyCancellation::Outcome> outcome);
+
+  const KernelSettings settings_;
+  const Ticks model_end_;
+  EventKey end_;
+  EventKey frontier_ = 0;
+  Counters counters_;
+  PayloadPool payloads_;
+  PendingSet pending_;
+  ObjectTable objects_;
+  EventContext context_;
+  Outbox outbox_;
+  Router router_;
+  History history_;
+  StateSaver saver_;
+  LazyCancellation lazy_;
+  Ledger ledger_;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_EXECUTOR_H_

@@ -1,0 +1,85 @@
+#ifndef RUBATO_RUNTIME_KERNEL_OBJECT_TABLE_H_
+#define RUBATO_RUNTIME_KERNEL_OBJECT_TABLE_H_
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "absl/container/flat_hash_map.h"
+#include "runtime/kernel/directory.h"
+#include "runtime/kernel/large_buffer.h"
+#include "runtime/kernel/object.h"
+#include "runtime/model/blueprint.h"
+
+namespace rubato::internal {
+
+// One worker's objects. Those that Build added lie side by side, each with its state.
+class ObjectTable {
+ public:
+  // Moves the worker's first states out of `blueprint`.
+  ObjectTable(WorkerId worker, const Directory& directory, const Blueprint& blueprint);
+  ObjectTable(const ObjectTable&) = delete;
+  ObjectTable& operator=(const ObjectTable&) = delete;
+  ~ObjectTable();
+
+  Object& operator[](ObjectId id) {
+    if (Index(id) < entries_.size()) [[likely]] {
+      return Added(Index(id));
+    }
+    return Created(id);
+  }
+
+  const ObjectKind& KindOf(const Object& object) const { return kinds_[object.kind]; }
+  bool IsCreated(const Object& object) const { return object.kind == kinds_.size() - 1; }
+
+  // Whether the objects outgrow the cache, so that prefetching pays.
+  bool large() const { return share_.bytes > kCacheBytes; }
+
+  // The two stages of a prefetch. Any id will do.
+  void PrefetchEntry(ObjectId id) const {
+    if (Index(id) < entries_.size()) __builtin_prefetch(&entries_[Index(id)]);
+  }
+  void PrefetchObject(ObjectId id) {
+    if (Index(id) >= entries_.size()) return;
+    Object& object = Added(Index(id));
+    __builtin_prefetch(&object, 1);
+    __builtin_prefetch(object.state(), 1);
+  }
+
+  // Those that Build added come first, in order.
+  void ForEach(const std::function<void(ObjectId, Object&)>& visit);
+
+  // Replaces the state with one that the kind's `encode` wrote.
+  void Decode(Object& object, std::string_view bytes) const;
+
+  // Forgets the names that have stood for nothing since before `committed`, calling `forget` on
+  // each first. It does so seldom enough that the cost per name is constant.
+  template <typename Forget>
+  void Sweep(Instant committed, Forget forget) {
+    if (created_.size() >= next_sweep_) SweepNow(committed, forget);
+  }
+
+ private:
+  static constexpr size_t kCacheBytes = size_t{128} << 10;
+  static constexpr size_t kFirstSweep = 32;
+
+  Object& Added(size_t index) {
+    return *reinterpret_cast<Object*>(&memory_[entries_[index].offset * kStateAlignment]);
+  }
+  Object& Created(ObjectId id);
+  void SweepNow(Instant committed, const std::function<void(Object&)>& forget);
+
+  std::span<const Directory::Entry> entries_;
+  std::span<const ObjectKind> kinds_;
+  LargeBuffer<char> memory_;
+  const Directory::Share& share_;
+  const Schema& schema_;
+  absl::flat_hash_map<ObjectId, std::unique_ptr<char[]>> created_;
+  size_t next_sweep_ = kFirstSweep;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_OBJECT_TABLE_H_

@@ -1,0 +1,72 @@
+#ifndef RUBATO_RUNTIME_KERNEL_ROUTER_H_
+#define RUBATO_RUNTIME_KERNEL_ROUTER_H_
+
+#include <cstdint>
+
+#include "runtime/kernel/directory.h"
+#include "runtime/kernel/outbox.h"
+#include "runtime/kernel/pending_set.h"
+#include "runtime/model/payload_pool.h"
+#include "runtime/records/counters.h"
+
+namespace rubato::internal {
+
+// Takes a message, with its payload, to the pending set or to the outbox. One that is due after
+// the end is only counted.
+class Router {
+ public:
+  Router(WorkerId self, const Directory& directory, Ticks end, PendingSet& pending, Outbox& outbox,
+         PayloadPool& payloads, Counters& counters)
+      : self_(self),
+        alone_(directory.workers() == 1),
+        end_(end.count),
+        directory_(directory),
+        pending_(pending),
+        outbox_(outbox),
+        payloads_(payloads),
+        counters_(counters) {}
+
+  void Send(const Message& message) {
+    ++counters_.messages;
+    Route(message, counters_.messages_past_end);
+  }
+
+  // Sends the antimessage of `message`.
+  void Cancel(Message message) {
+    ++counters_.antimessages;
+    message.origin |= Message::kAnti;
+    Route(message, counters_.antimessages_past_end);
+  }
+
+  // Whether it would go to another worker.
+  bool Leaves(const Message& message) const {
+    return message.tick < end_ && directory_.OwnerOf(message.receiver()) != self_;
+  }
+
+ private:
+  void Route(const Message& message, int64_t& past_end) {
+    if (message.tick >= end_) [[unlikely]] {
+      ++past_end;
+      return payloads_.Release(message);
+    }
+    const WorkerId owner = alone_ ? self_ : directory_.OwnerOf(message.receiver());
+    if (owner == self_) {
+      pending_.Push(message);
+    } else {
+      outbox_.Add(owner, message);
+    }
+  }
+
+  WorkerId self_;
+  bool alone_;
+  uint64_t end_;
+  const Directory& directory_;
+  PendingSet& pending_;
+  Outbox& outbox_;
+  PayloadPool& payloads_;
+  Counters& counters_;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_ROUTER_H_

@@ -1,0 +1,201 @@
+#include "runtime/kernel/worker_machine.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+
+namespace rubato::internal {
+namespace {
+
+// The kind of the control message that moves the end down to just after an error.
+constexpr int32_t kLowerEnd = -100;
+
+constexpr size_t kMaxBudget = 4096;
+constexpr std::chrono::milliseconds kReportPeriod{20};
+
+}  // namespace
+
+WorkerMachine::WorkerMachine(WorkerId id, const Plan& plan, Endpoint& endpoint,
+                             Collector* collector, std::atomic<int64_t>& process_bytes)
+    : id_(id),
+      plan_(plan),
+      endpoint_(endpoint),
+      collector_(collector),
+      least_lookahead_(plan.topology.LeastLookahead(id)),
+      executor_(id, plan.blueprint, plan.directory, plan.settings, endpoint),
+      outbox_(executor_.outbox()),
+      counters_(executor_.counters()),
+      gvt_(id, plan.topology.workers(),
+           [this](WorkerId to, const Control& control) {
+             outbox_.For(to).controls.push_back(control);
+           }),
+      memory_(plan.settings.memory, process_bytes) {
+  strategy_ = plan.protocol.Join(*this);
+}
+
+bool WorkerMachine::Step() {
+  if (!std::exchange(started_, true)) {
+    if (collector_ != nullptr) collector_->Begin();
+    executor_.Start();
+  }
+  const std::chrono::nanoseconds now = endpoint_.Now();
+  AdaptBudget(now);
+  Receive();
+  if (counters_.gvt_rounds != gvt().rounds) EndGvtRound();
+  const Bounds bounds = Synchronize();
+  outbox_.Flush(endpoint_);
+  const size_t handled = RunBatch(bounds);
+  CommitAndReport(now);
+  return handled > 0 || !outbox_.empty() || counters_.gvt_rounds != gvt().rounds;
+}
+
+void WorkerMachine::Receive() {
+  while (endpoint_.Receive(arrived_)) {
+    gvt_.CountReceived(std::ssize(arrived_.messages), arrived_.epoch);
+    const EventKey earliest = executor_.Accept(arrived_);
+    if (earliest < std::min(KeyOf(safe_), executor_.end())) {
+      throw std::logic_error(Text("the protocol is unsafe: worker ", id_,
+                                  " got a message for time ",
+                                  scale().ToUnits(InstantOf(earliest).tick), " from worker ",
+                                  arrived_.from, ", after it was told that none could come"));
+    }
+    for (const Control& control : arrived_.controls) {
+      if (control.kind >= 0) {
+        strategy_->Receive(arrived_.from, control);
+      } else if (control.kind == kLowerEnd) {
+        executor_.LowerEnd(KeyOf(control.time));
+      } else {
+        gvt_.Receive(control);
+      }
+    }
+    if (!arrived_.report.empty()) Collect(arrived_.from, arrived_.report);
+  }
+}
+
+void WorkerMachine::EndGvtRound() {
+  counters_.gvt_rounds = gvt().rounds;
+  if (memory_.Throttled()) ++counters_.throttled_rounds;
+  if (memory_.EndRound(gvt(), gvt_.result_flags(), scale())) {
+    // What was promised to other workers, or reported for GVT, must stay true.
+    executor_.CancelBack(std::max({safe_, gvt().horizon, gvt_.reported()}));
+    executor_.Commit(committed_);
+  }
+}
+
+// From here until the flush, no message is sent, so GVT and the strategy see them all.
+Bounds WorkerMachine::Synchronize() {
+  const Outbox::Summary sent = outbox_.Seal(gvt_.epoch());
+  gvt_.CountSent(sent.count, InstantOf(sent.earliest));
+  const size_t bytes = executor_.bytes();
+  counters_.peak_event_bytes = std::max(counters_.peak_event_bytes, static_cast<int64_t>(bytes));
+  memory_.Update(bytes, sent.bytes);
+
+  // At the root a round may end here. The next starts only after EndGvtRound has had its turn.
+  TakePartInGvt();
+  Bounds bounds = strategy_->Advance();
+  bounds.safe = std::max(bounds.safe, safe_);
+  bounds.limit = std::max(bounds.limit, bounds.safe);
+  if (memory_.WantsGvt()) {
+    gvt_.Request();
+    bounds = memory_.Restrict(bounds, gvt(), executor_.history());
+  }
+  if (counters_.gvt_rounds == gvt().rounds) TakePartInGvt();
+  safe_ = bounds.safe;
+  return bounds;
+}
+
+void WorkerMachine::TakePartInGvt() {
+  if (!gvt_.due() || !(memory_.Throttled() || strategy_->ReadyForGvt())) return;
+  gvt_.Proceed({.time = std::min(Earliest(), InstantOf(executor_.EarliestWithheld())),
+                .horizon = EarliestOutput(Instant::Never(), least_lookahead_),
+                .flags = memory_.FlagsFor(gvt(), InstantOf(executor_.frontier()))});
+}
+
+size_t WorkerMachine::RunBatch(const Bounds& bounds) {
+  if (executor_.Earliest() >= KeyOf(bounds.limit)) return 0;
+  last_batch_start_ = endpoint_.Now();
+  last_batch_ = executor_.Run(KeyOf(bounds.safe), KeyOf(bounds.limit), budget_);
+  return last_batch_;
+}
+
+// The batch is timed up to the next step, since a simulated clock moves only between steps.
+void WorkerMachine::AdaptBudget(std::chrono::nanoseconds now) {
+  const size_t handled = std::exchange(last_batch_, 0);
+  if (handled == 0) return;
+  const int64_t elapsed = std::max<int64_t>(1, (now - last_batch_start_).count());
+  const size_t fitting = handled * plan_.settings.quantum.count() / elapsed;
+  if (handled < budget_ && fitting >= handled) return;
+  budget_ = std::clamp(fitting, (budget_ + 1) / 2, std::min(2 * budget_, kMaxBudget));
+}
+
+void WorkerMachine::CommitAndReport(std::chrono::nanoseconds now) {
+  if (finished_) return;
+  const EventKey bound = std::min({KeyOf(safe_), executor_.Earliest(), executor_.end()});
+  if (bound > committed_) executor_.Commit(committed_ = bound);
+  Ledger& ledger = executor_.ledger();
+  if (committed_ >= executor_.end()) {
+    // What the last commit released has to be counted, so it leaves first.
+    if (!outbox_.empty()) return;
+    finished_ = true;
+    executor_.Finish();
+    Report(ledger.FinalReport(counters_, counts_));
+  } else if (ledger.urgent() || (committed_ > reported_ && now - last_report_ > kReportPeriod)) {
+    last_report_ = now;
+    Report(ledger.Report(reported_ = committed_, counters_));
+  }
+}
+
+void WorkerMachine::Report(std::string report) {
+  if (collector_ != nullptr) return Collect(id_, report);
+  outbox_.For(WorkerAt(0)).report = std::move(report);
+}
+
+void WorkerMachine::Collect(WorkerId from, const std::string& report) {
+  const std::optional<EventKey> known = collector_->failure_key();
+  collector_->Receive(from, report);
+  const std::optional<EventKey> failure = collector_->failure_key();
+  if (!failure || failure == known) return;
+  // All run up to the error, in case one of them has an earlier one.
+  const Instant end = InstantOf(*failure).Next();
+  executor_.LowerEnd(KeyOf(end));
+  for (size_t other = 1; other < topology().workers(); ++other) {
+    outbox_.For(WorkerAt(other)).controls.push_back({.kind = kLowerEnd, .time = end});
+  }
+}
+
+Instant WorkerMachine::EarliestOutput(Instant safe, Ticks lookahead) {
+  return std::min(std::min(Earliest(), safe).After(lookahead),
+                  InstantOf(executor_.EarliestWithheld()));
+}
+
+size_t WorkerMachine::ActiveObjects(Instant limit, size_t enough) const {
+  absl::flat_hash_set<ObjectId> active;
+  executor_.pending().Scan(std::min(KeyOf(limit), executor_.end()), [&](const Message& message) {
+    active.insert(message.receiver());
+    return active.size() < enough;
+  });
+  return active.size();
+}
+
+Instant WorkerMachine::Reach(size_t events) const {
+  return InstantOf(executor_.history().Reach(std::max(KeyOf(gvt().time), committed_), events));
+}
+
+Activity WorkerMachine::activity() const {
+  return {.executed = counters_.executed_events,
+          .rolled_back = counters_.rolled_back_events,
+          .sent = counters_.remote_messages + counters_.remote_antimessages,
+          .received = counters_.remote_arrivals};
+}
+
+void WorkerMachine::Send(WorkerId to, const Control& control) {
+  if (control.kind < 0 || to == id_ || Index(to) >= topology().workers()) {
+    throw std::logic_error(Text("the protocol sends a control message of kind ", control.kind,
+                                " to worker ", to, "; it needs another worker, and a kind from 0"));
+  }
+  outbox_.For(to).controls.push_back(control);
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,93 @@
+package(default_visibility = [
+    "//runtime:__subpackages__",
+    "//tests:__subpackages__",
+    "//tools:__subpackages__",
+])
+
+cc_library(
+    name = "text",
+    srcs = [
+        "parameters.cc",
+        "text.cc",
+        "text_file.cc",
+    ],
+    hdrs = [
+        "errors.h",
+        "parameters.h",
+        "registry.h",
+        "text.h",
+        "text_file.h",
+    ],
+    deps = [
+        "//transport:descriptor",
+        "@system//:absl",
+    ],
+)
+
+cc_library(
+    name = "random",
+    srcs = [
+        "portable_math.cc",
+        "random.cc",
+    ],
+    hdrs = [
+        "portable_math.h",
+        "random.h",
+    ],
+    copts = ["-ffp-contract=off"],
+    deps = [":text"],
+)
+
+cc_library(
+    name = "codec",
+    srcs = ["codec.cc"],
+    hdrs = [
+        "codec.h",
+        "fields.h",
+    ],
+    deps = [
+        ":text",
+        "//transport:message",
+        "@system//:protobuf",
+    ],
+)
+
+cc_library(
+    name = "time_scale",
+    hdrs = ["time_scale.h"],
+    deps = ["//transport:message"],
+)
+
+cc_library(
+    name = "model",
+    srcs = [
+        "blueprint.cc",
+        "context.cc",
+        "creation.cc",
+        "links.cc",
+        "payload_pool.cc",
+        "type_slot.cc",
+        "world.cc",
+    ],
+    hdrs = [
+        "any_model.h",
+        "blueprint.h",
+        "bundle.h",
+        "context.h",
+        "creation.h",
+        "effects.h",
+        "hash.h",
+        "links.h",
+        "payload_pool.h",
+        "schema.h",
+        "type_slot.h",
+        "world.h",
+    ],
+    deps = [
+        ":codec",
+        ":random",
+        ":text",
+        ":time_scale",
+        "@system//:absl",
+    ],
+)

@@ -1,0 +1,50 @@
+#include "runtime/model/blueprint.h"
+
+#include <utility>
+
+#include "runtime/model/creation.h"
+
+namespace rubato::internal {
+
+bool Names::Add(std::string_view name, ObjectId id) {
+  return ids_.try_emplace(std::string(name), id).second;
+}
+
+std::optional<ObjectId> Names::Find(std::string_view name) const {
+  const auto found = ids_.find(absl::string_view(name.data(), name.size()));
+  return found == ids_.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::string_view Names::Of(ObjectId id) const {
+  for (const auto& [name, named] : ids_) {
+    if (named == id) return name;
+  }
+  return {};
+}
+
+Blueprint::Blueprint(Schema schema, uint64_t seed, uint32_t step_limit)
+    : schema(std::move(schema)),
+      seed(seed),
+      step_limit(step_limit),
+      shared_by_slot(TypeSlotCount()) {}
+
+bool Blueprint::MayExist(ObjectId id) const {
+  return Index(id) < object_count() || (schema.creates() && IsCreatedId(id));
+}
+
+std::string Blueprint::Describe(ObjectId id) const {
+  if (IsCreatedId(id)) return Text("created object ", id);
+  const std::string_view name = names.Of(id);
+  return name.empty() ? Text("object ", id) : Text("object ", id, " (", name, ")");
+}
+
+void Blueprint::DropFirstStates() {
+  for (size_t i = 0; i < first_states.size(); ++i) {
+    const ObjectType& type = schema.objects[types[i]];
+    if (!type.trivial) type.destroy(first_states[i]);
+  }
+  first_states = std::vector<void*>();
+  first_state_memory.release();
+}
+
+}  // namespace rubato::internal

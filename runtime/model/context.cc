@@ -1,0 +1,115 @@
+#include "runtime/model/context.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "runtime/model/blueprint.h"
+#include "runtime/model/creation.h"
+#include "runtime/model/effects.h"
+
+namespace rubato {
+
+using internal::Effect;
+
+Context::Context(const internal::Blueprint& blueprint, internal::PayloadPool& payloads)
+    : Random(blueprint.seed),
+      TimeScale(blueprint.scale),
+      blueprint_(blueprint),
+      payloads_(payloads),
+      type_by_slot_(blueprint.schema.message_by_slot.data()),
+      shared_by_slot_(blueprint.shared_by_slot.data()),
+      object_count_(blueprint.object_count()),
+      free_delay_(std::max(Ticks{1}, blueprint.links.DelayThatSuitsAll())) {}
+
+Instant Context::CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::type_info& message) {
+  if (type == internal::kUnlisted) {
+    Fail("sends a ", internal::TypeName(message), ", which the model's Messages do not list");
+  }
+  if (!blueprint_.MayExist(to)) Fail("sends to object ", to, ", which does not exist");
+  if (delay < Ticks{}) Fail("sends a message to the past, with a delay of ", ToUnits(delay));
+  const Instant arrival = now_.After(delay);
+  if (arrival.tick == Ticks::Never()) {
+    Fail("time overflows: a delay is not a number, or ends beyond ", ToUnits(Ticks::Never()),
+         "; fewer ticks per unit reach further");
+  }
+  if (arrival.step > blueprint_.step_limit) {
+    Fail("a chain of zero-delay messages passes the limit of ", blueprint_.step_limit,
+         " steps; break the loop, or raise --step-limit");
+  }
+  if (to == self_) return arrival;
+  const std::optional<Ticks> lookahead = blueprint_.links.Lookahead(self_, to, next_link_);
+  if (!lookahead) {
+    Fail("sends to ", blueprint_.Describe(to),
+         ", to which it has no link; add one, or give the whole model a lookahead");
+  }
+  if (delay < *lookahead) {
+    Fail("sends to ", blueprint_.Describe(to), " with a delay of ", ToUnits(delay),
+         ", below the lookahead of ", ToUnits(*lookahead));
+  }
+  return arrival;
+}
+
+ObjectId Context::Named(std::string_view name) const {
+  const std::optional<ObjectId> id = blueprint_.names.Find(name);
+  if (id) return *id;
+  if (!blueprint_.schema.creates()) Fail("no object is named ", Quoted(name));
+  return internal::CreatedId(name);
+}
+
+ObjectId Context::CreateErased(std::string_view name, Ticks delay, size_t slot,
+                               const std::type_info& type, std::string state) {
+  const uint32_t number = blueprint_.schema.object_by_slot[slot];
+  if (number == internal::kUnlisted || number < blueprint_.schema.first_created) {
+    Fail("creates a ", internal::TypeName(type), ", which the model's Creates do not list");
+  }
+  if (blueprint_.names.Find(name)) Fail("creates ", Quoted(name), ", a name that Build gave out");
+  const ObjectId id = internal::CreatedId(name);
+  const internal::Creation creation{number, std::string(name), std::move(state)};
+  SendBytes(id, delay, internal::Schema::kCreation, internal::Encode(creation));
+  return id;
+}
+
+void Context::Destroy(ObjectId object, Ticks delay) {
+  SendBytes(object, delay, blueprint_.schema.destruction(), "");
+}
+
+void Context::SendBytes(ObjectId to, Ticks delay, uint32_t type, std::string_view bytes) {
+  using internal::Message;
+  const Instant arrival = CheckSend(to, delay, type, typeid(void));
+  Message message{static_cast<uint64_t>(arrival.tick.count),
+                  Message::Target(arrival.step, to),
+                  Message::Origin(self_, type, 0),
+                  {}};
+  std::ranges::copy(bytes, payloads_.Attach(message, bytes.size()));
+  sent_.push_back(message);
+}
+
+void Context::WriteText(FileId file, std::string_view text) {
+  const auto channel = static_cast<uint32_t>(file);
+  if (channel > blueprint_.files.size()) Fail("writes to a file that was not created");
+  Effect{Effect::Kind::kText, channel, text}.AppendTo(effects_);
+}
+
+void Context::Record(std::string_view name, double value) {
+  if (!std::isfinite(value)) Fail("records ", value, " as ", Quoted(name), "; it must be finite");
+  auto found = result_channels_.find(name);
+  if (found == result_channels_.end()) {
+    found = result_channels_.emplace(name, result_names_.size()).first;
+    result_names_.emplace_back(name);
+  }
+  const std::string_view bytes(reinterpret_cast<const char*>(&value), sizeof value);
+  Effect{Effect::Kind::kSample, found->second, bytes}.AppendTo(effects_);
+}
+
+void Context::Unhandled(const internal::Message& message, const std::type_info& receiver) {
+  Fail(internal::TypeName(receiver), " has no On for the ",
+       blueprint_.schema.message_names[message.type()], " from ",
+       blueprint_.Describe(message.sender()));
+}
+
+void Context::RefuseUnshared(const std::type_info& type) {
+  throw ModelError("asks for a shared ", internal::TypeName(type), ", but Build shared none");
+}
+
+}  // namespace rubato

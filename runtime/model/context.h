@@ -1,0 +1,178 @@
+#ifndef RUBATO_RUNTIME_MODEL_CONTEXT_H_
+#define RUBATO_RUNTIME_MODEL_CONTEXT_H_
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <typeinfo>
+#include <vector>
+
+#include "runtime/model/codec.h"
+#include "runtime/model/errors.h"
+#include "runtime/model/payload_pool.h"
+#include "runtime/model/random.h"
+#include "runtime/model/text.h"
+#include "runtime/model/time_scale.h"
+#include "runtime/model/type_slot.h"
+#include "transport/message.h"
+
+namespace rubato {
+namespace internal {
+struct Blueprint;
+template <typename T, typename Messages>
+struct Dispatcher;
+
+// The number of a type that the model does not list.
+inline constexpr uint32_t kUnlisted = ~uint32_t{0};
+}  // namespace internal
+
+// A file that objects write to, made by World::CreateFile.
+enum class FileId : uint32_t { kStandardOutput };
+
+// All that a handler may do, beyond changing its own object. It is valid until the handler
+// returns. A time is either a double, in the model's units, or exact Ticks.
+class Context : public Random, public TimeScale {
+ public:
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+
+  ObjectId Self() const { return self_; }
+  // Of the message being handled.
+  ObjectId Sender() const { return sender_; }
+
+  double Now() const { return ToUnits(now_.tick); }
+  Ticks NowTicks() const { return now_.tick; }
+
+  // With no delay, the message arrives at the same time, one step later.
+  template <typename M>
+  void Send(ObjectId to, Ticks delay, const M& message);
+  template <typename M>
+  void Send(ObjectId to, double delay, const M& message) {
+    Send(to, ToTicks(delay), message);
+  }
+
+  template <typename M>
+  void SendAt(ObjectId to, Ticks time, const M& message) {
+    Send(to, time == Ticks::Never() ? time : time - now_.tick, message);
+  }
+  template <typename M>
+  void SendAt(ObjectId to, double time, const M& message) {
+    SendAt(to, ToTicks(time), message);
+  }
+
+  // The object that has this name, or that will have it once it is created.
+  ObjectId Named(std::string_view name) const;
+
+  // Creates an object after `delay`, which is subject to the lookahead as a message's is. Its Start
+  // runs then, before any message of that instant. The model lists T in its Creates.
+  template <typename T>
+  ObjectId Create(std::string_view name, Ticks delay, const T& state) {
+    return CreateErased(name, delay, internal::kTypeSlot<T>, typeid(T), internal::Encode(state));
+  }
+  template <typename T>
+  ObjectId Create(std::string_view name, double delay, const T& state) {
+    return Create(name, ToTicks(delay), state);
+  }
+
+  // Destroys an object after `delay`, once it has handled the messages of that instant. Its Finish
+  // does not run, and any later message to it is an error.
+  void Destroy(ObjectId object, Ticks delay);
+  void Destroy(ObjectId object, double delay) { Destroy(object, ToTicks(delay)); }
+
+  // The value of this type that World::Share was given.
+  template <typename T>
+  const T& Shared() const {
+    const void* value = shared_by_slot_[internal::kTypeSlot<T>];
+    if (value == nullptr) RefuseUnshared(typeid(T));
+    return *static_cast<const T*>(value);
+  }
+
+  // Output takes effect when the event commits, in the order of (instant, object). Print writes a
+  // line to standard output. Write adds nothing to its pieces.
+  template <typename... Pieces>
+  void Print(const Pieces&... pieces) {
+    WriteText(FileId::kStandardOutput, Text(pieces..., '\n'));
+  }
+  template <typename... Pieces>
+  void Write(FileId file, const Pieces&... pieces) {
+    WriteText(file, Text(pieces...));
+  }
+
+  // Adds a finite sample to the result `name`.
+  void Record(std::string_view name, double value);
+
+  // Ends the run with an error, if this event commits.
+  template <typename... Pieces>
+  [[noreturn]] void Fail(const Pieces&... reason) const {
+    throw ModelError(reason...);
+  }
+  template <typename... Pieces>
+  void Check(bool holds, const Pieces&... reason) const {
+    if (!holds) Fail(reason...);
+  }
+
+ protected:
+  Context(const internal::Blueprint& blueprint, internal::PayloadPool& payloads);
+  ~Context() = default;
+
+  // The kernel sets these before each event, and takes what the handlers left after it.
+  ObjectId self_{};
+  ObjectId sender_{};
+  Instant now_;
+  std::vector<internal::Message> sent_;
+  std::string effects_;
+  std::vector<std::string> result_names_;  // By the channel of a sample.
+  const internal::Blueprint& blueprint_;
+
+ private:
+  template <typename T, typename Messages>
+  friend struct internal::Dispatcher;
+
+  // Returns when the message arrives, or throws if it breaks a rule.
+  Instant CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::type_info& message);
+  ObjectId CreateErased(std::string_view name, Ticks delay, size_t slot, const std::type_info& type,
+                        std::string state);
+  void SendBytes(ObjectId to, Ticks delay, uint32_t type, std::string_view bytes);
+  void WriteText(FileId file, std::string_view text);
+  [[noreturn]] void Unhandled(const internal::Message& message, const std::type_info& receiver);
+  [[noreturn]] static void RefuseUnshared(const std::type_info& type);
+
+  internal::PayloadPool& payloads_;
+  const uint32_t* type_by_slot_;
+  const void* const* shared_by_slot_;
+  uint64_t object_count_;
+  Ticks free_delay_;      // A message with this much delay may go to any object.
+  size_t next_link_ = 0;  // Objects tend to send along their links in order.
+  std::map<std::string, uint32_t, std::less<>> result_channels_;
+};
+
+template <typename M>
+void Context::Send(ObjectId to, Ticks delay, const M& message) {
+  using internal::Message;
+  static_assert(std::is_class_v<M>, "A message is a struct, and Send takes (to, delay, message).");
+  const uint32_t type = type_by_slot_[internal::kTypeSlot<M>];
+  uint64_t tick = static_cast<uint64_t>(now_.tick.count) + static_cast<uint64_t>(delay.count);
+  uint32_t step = 0;
+  const Ticks least_delay = to == self_ ? Ticks{1} : free_delay_;
+  if (delay < least_delay || tick >= uint64_t{Ticks::Never().count} || Index(to) >= object_count_ ||
+      type == internal::kUnlisted) [[unlikely]] {
+    const Instant arrival = CheckSend(to, delay, type, typeid(M));
+    tick = arrival.tick.count;
+    step = arrival.step;
+  }
+  Message out{tick, Message::Target(step, to), Message::Origin(self_, type, 0), {}};
+  internal::Writer writer{out.payload.data()};
+  if constexpr (internal::Codec<M>::kSize <= Message::kInlineBytes) {
+    out.origin |= internal::Codec<M>::kSize;
+  } else {
+    writer.at = payloads_.Attach(out, internal::EncodedSize(message));
+  }
+  internal::Write(message, writer);
+  sent_.emplace_back() = out;
+}
+
+}  // namespace rubato
+
+#endif  // RUBATO_RUNTIME_MODEL_CONTEXT_H_

@@ -1,0 +1,51 @@
+#ifndef RUBATO_RUNTIME_MODEL_LINKS_H_
+#define RUBATO_RUNTIME_MODEL_LINKS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "transport/ids.h"
+#include "transport/instant.h"
+
+namespace rubato::internal {
+
+// Which objects may send to which, and how soon.
+class Links {
+ public:
+  struct Link {
+    uint32_t from;
+    uint32_t to;
+    Ticks lookahead;
+  };
+
+  void SetGeneral(Ticks lookahead) { general_ = lookahead; }
+  void Add(const Link& link) { links_.push_back(link); }
+
+  // Call once, after the last Add. Of two links between the same objects, the quicker stays.
+  void Seal(size_t objects);
+
+  // The lookahead between objects that have no link. With none, they may not talk.
+  std::optional<Ticks> general() const { return general_; }
+
+  // Sorted by sender, then receiver.
+  std::span<const Link> all() const { return links_; }
+
+  // The least delay that is allowed between every two objects, or Never.
+  Ticks DelayThatSuitsAll() const { return suits_all_; }
+
+  // `hint` is the caller's to keep, and makes it quick to ask along the links in order.
+  std::optional<Ticks> Lookahead(ObjectId from, ObjectId to, size_t& hint) const;
+
+ private:
+  std::optional<Ticks> general_;
+  Ticks suits_all_;
+  std::vector<Link> links_;
+  std::vector<size_t> first_;  // Of each sender's links. Empty if there are none at all.
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_MODEL_LINKS_H_

@@ -1,0 +1,66 @@
+#ifndef RUBATO_RUNTIME_MODEL_REGISTRY_H_
+#define RUBATO_RUNTIME_MODEL_REGISTRY_H_
+
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "runtime/model/errors.h"
+#include "runtime/model/parameters.h"
+
+namespace rubato::internal {
+
+// The models, or the protocols, that were linked into this program.
+template <typename Product>
+class Registry {
+ public:
+  struct Entry {
+    std::string help;  // Its first line is a summary.
+    std::unique_ptr<Product> (*make)();
+  };
+  using Entries = std::map<std::string, Entry, std::less<>>;
+
+  // Called before main starts.
+  static bool Add(const char* name, Entry entry) {
+    if (!Mutable().emplace(name, std::move(entry)).second) {
+      throw ModelError(Quoted(name), " is registered twice");
+    }
+    return true;
+  }
+
+  static const Entries& All() { return Mutable(); }
+
+  static std::vector<std::string> Names() {
+    std::vector<std::string> names;
+    for (const auto& [name, entry] : All()) names.push_back(name);
+    return names;
+  }
+
+  // Throws InputError for an unknown name.
+  static std::unique_ptr<Product> Make(std::string_view name) {
+    const auto found = All().find(name);
+    if (found == All().end()) {
+      throw InputError("unknown ", Product::kKind, " ", Quoted(name), Suggest(name, Names()));
+    }
+    return found->second.make();
+  }
+
+ private:
+  static Entries& Mutable() {
+    static Entries entries;
+    return entries;
+  }
+};
+
+}  // namespace rubato::internal
+
+#define RUBATO_JOIN_EXPANDED(a, b) a##b
+#define RUBATO_JOIN(a, b) RUBATO_JOIN_EXPANDED(a, b)
+#define RUBATO_REGISTER(Product, Concrete, name, help)                    \
+  [[maybe_unused]] static const bool RUBATO_JOIN(kRegistered, __LINE__) = \
+      ::rubato::internal::Registry<Product>::Add(                         \
+          name, {help, []() -> std::unique_ptr<Product> { return std::make_unique<Concrete>(); }})
+
+#endif  // RUBATO_RUNTIME_MODEL_REGISTRY_H_

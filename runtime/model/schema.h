@@ -1,0 +1,155 @@
+#ifndef RUBATO_RUNTIME_MODEL_SCHEMA_H_
+#define RUBATO_RUNTIME_MODEL_SCHEMA_H_
+
+// The boundary at which a model's types are erased, so that the kernel compiles once.
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+#include "runtime/model/bundle.h"
+#include "runtime/model/codec.h"
+#include "runtime/model/context.h"
+#include "runtime/model/type_slot.h"
+
+namespace rubato {
+
+// A model's list of object types or of message types.
+template <typename... T>
+struct Types {};
+
+namespace internal {
+
+inline constexpr size_t kStateAlignment = 8;
+
+// What the kernel can do with one type of object.
+struct ObjectType {
+  size_t size = 0;
+  bool trivial = false;          // Copied with memcpy, and never destroyed.
+  std::vector<uint8_t> queries;  // By message type: whether handling it leaves the state alone.
+
+  void (*handle)(void* state, Context& sim, std::span<const Message> bundle) = nullptr;
+  void (*start)(void* state, Context& sim) = nullptr;         // Null if the type has none.
+  void (*finish)(const void* state, Context& sim) = nullptr;  // Likewise.
+
+  // These three construct a state at `to`.
+  void (*copy)(void* to, const void* from) = nullptr;
+  void (*move)(void* to, void* from) = nullptr;
+  void (*decode)(void* to, std::string_view bytes) = nullptr;
+  void (*destroy)(void* state) = nullptr;
+  std::string (*encode)(const void* state) = nullptr;
+  size_t (*copy_bytes)(const void* state) = nullptr;  // Roughly, the memory that a copy takes.
+};
+
+// A model's types, numbered as it lists them. Its message types lie between the two of the
+// runtime, so a bundle starts with any creation and ends with any destruction.
+struct Schema {
+  static constexpr uint32_t kCreation = 0;
+  uint32_t destruction() const { return message_names.size() - 1; }
+  bool creates() const { return first_created < objects.size(); }
+
+  std::vector<ObjectType> objects;
+  size_t first_created = 0;  // The types from here on are those of the model's Creates.
+  std::vector<std::string> message_names;
+  std::vector<uint32_t> object_by_slot = std::vector<uint32_t>(TypeSlotCount(), kUnlisted);
+  std::vector<uint32_t> message_by_slot = object_by_slot;
+};
+
+template <typename T, typename M>
+concept Handles = requires(T& object, Context& sim, const M& message) {
+  object.On(sim, message);
+};
+
+template <typename T, typename... M>
+struct Dispatcher<T, Types<M...>> {
+  static_assert((Handles<T, M> || ... || Handles<T, Bundle>),
+                "An object needs a public On(rubato::Context&, const M&) for a listed message.");
+  static_assert(std::is_default_constructible_v<T> && std::is_copy_constructible_v<T>,
+                "An object must be default-constructible and copyable.");
+  static_assert(alignof(T) <= kStateAlignment, "An object may be aligned to at most 8 bytes.");
+
+  static void Handle(void* state, Context& sim, std::span<const Message> bundle) {
+    T& object = *static_cast<T*>(state);
+    if constexpr ((Handles<T, M> || ...)) {
+      for (const Message& message : bundle) {
+        sim.sender_ = message.sender();
+        uint32_t type = Schema::kCreation;
+        const bool handled =
+            ((message.type() == ++type && Deliver<M>(object, sim, message)) || ...);
+        if (!handled && !Handles<T, Bundle>) sim.Unhandled(message, typeid(T));
+      }
+    }
+    if constexpr (Handles<T, Bundle>) {
+      sim.sender_ = bundle.back().sender();
+      object.On(sim, Bundle(bundle, sim.type_by_slot_));
+    }
+  }
+
+  template <typename Payload>
+  static bool Deliver(T& object, Context& sim, const Message& message) {
+    if constexpr (Handles<T, Payload>) object.On(sim, PayloadOf<Payload>(message));
+    return Handles<T, Payload>;
+  }
+
+  // Whether no handler that a message of this type reaches can change the object.
+  template <typename Payload>
+  static constexpr bool kLeavesAlone = !Handles<T, Payload> || requires {
+    static_cast<void (T::*)(Context&, const Payload&) const>(&T::On);
+  }
+  || requires { static_cast<void (T::*)(Context&, Payload) const>(&T::On); }
+  || requires { static_cast<void (*)(Context&, const Payload&)>(&T::On); };
+
+  static ObjectType Erase() {
+    ObjectType type;
+    type.size = sizeof(T);
+    type.trivial = std::is_trivially_copyable_v<T>;
+    type.queries = {false, (kLeavesAlone<M> && kLeavesAlone<Bundle>)..., false};
+    type.handle = &Handle;
+    if constexpr (requires { &T::Start; }) {
+      type.start = [](void* state, Context& sim) { static_cast<T*>(state)->Start(sim); };
+    }
+    if constexpr (requires { &T::Finish; }) {
+      static_assert(
+          requires(const T& object, Context& sim) { object.Finish(sim); },
+          "Declare Finish as: void Finish(rubato::Context& sim) const.");
+      type.finish = [](const void* state, Context& sim) {
+        static_cast<const T*>(state)->Finish(sim);
+      };
+    }
+    type.copy = [](void* to, const void* from) { new (to) T(*static_cast<const T*>(from)); };
+    type.move = [](void* to, void* from) { new (to) T(std::move(*static_cast<T*>(from))); };
+    type.decode = [](void* to, std::string_view bytes) { new (to) T(Decode<T>(bytes)); };
+    type.destroy = [](void* state) { std::destroy_at(static_cast<T*>(state)); };
+    type.encode = [](const void* state) { return Encode(*static_cast<const T*>(state)); };
+    type.copy_bytes = [](const void* state) { return CopyBytes(*static_cast<const T*>(state)); };
+    return type;
+  }
+};
+
+template <typename... T, typename... C, typename... M>
+Schema MakeSchema(Types<T...> /*objects*/, Types<C...> /*creates*/, Types<M...> /*messages*/) {
+  static_assert(sizeof...(T) + sizeof...(C) <= 1000 && sizeof...(M) <= 1000,
+                "A model may list 1,000 object types and 1,000 message types.");
+  Schema schema;
+  schema.objects = {Dispatcher<T, Types<M...>>::Erase()..., Dispatcher<C, Types<M...>>::Erase()...};
+  schema.first_created = sizeof...(T);
+  schema.message_names = {"creation", TypeName(typeid(M))..., "destruction"};
+  uint32_t number = 0;
+  for (const size_t slot : std::vector<size_t>{kTypeSlot<T>..., kTypeSlot<C>...}) {
+    schema.object_by_slot[slot] = number++;
+  }
+  number = Schema::kCreation;
+  for (const size_t slot : std::vector<size_t>{kTypeSlot<M>...}) {
+    schema.message_by_slot[slot] = ++number;
+  }
+  return schema;
+}
+
+}  // namespace internal
+}  // namespace rubato
+
+#endif  // RUBATO_RUNTIME_MODEL_SCHEMA_H_

@@ -1,0 +1,23 @@
+#include "runtime/model/type_slot.h"
+
+#include <cxxabi.h>
+
+#include <cstdlib>
+#include <memory>
+
+namespace rubato::internal {
+
+size_t& TypeSlotCount() {
+  static size_t count = 0;
+  return count;
+}
+
+std::string TypeName(const std::type_info& type) {
+  const std::unique_ptr<char, decltype(&std::free)> demangled(
+      abi::__cxa_demangle(type.name(), nullptr, nullptr, nullptr), &std::free);
+  const std::string name = demangled ? demangled.get() : type.name();
+  const size_t scope = name.rfind("::", name.find('<'));
+  return scope == std::string::npos ? name : name.substr(scope + 2);
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,97 @@
+#include "runtime/model/world.h"
+
+#include "runtime/model/blueprint.h"
+#include "runtime/model/errors.h"
+
+namespace rubato {
+namespace {
+
+void CheckLookahead(Ticks lookahead) {
+  if (lookahead < Ticks{} || lookahead == Ticks::Never()) {
+    throw ModelError("a lookahead must be at least 0, and within the range of time");
+  }
+}
+
+}  // namespace
+
+World::World(internal::Blueprint& blueprint) : Random(blueprint.seed), blueprint_(blueprint) {}
+
+size_t World::size() const { return blueprint_.object_count(); }
+
+ObjectId World::AddErased(size_t slot, const std::type_info& type, void* state,
+                          std::string_view name) {
+  const uint32_t number = blueprint_.schema.object_by_slot[slot];
+  if (number == internal::kUnlisted) {
+    throw ModelError("adds a ", internal::TypeName(type),
+                     ", which the model's Objects do not list");
+  }
+  if (size() == kMaxObjects) throw InputError("a model may have ", kMaxObjects, " objects");
+  const ObjectId id = ObjectAt(size());
+  if (!name.empty() && !blueprint_.names.Add(name, id)) {
+    throw ModelError("adds two objects named ", Quoted(name));
+  }
+  const internal::ObjectType& erased = blueprint_.schema.objects[number];
+  void* place = blueprint_.first_state_memory.allocate(erased.size, internal::kStateAlignment);
+  erased.move(place, state);
+  blueprint_.types.push_back(number);
+  blueprint_.first_states.push_back(place);
+  return id;
+}
+
+void* World::GetErased(size_t slot, const std::type_info& type, ObjectId id) {
+  if (Index(id) >= size() ||
+      blueprint_.types[Index(id)] != blueprint_.schema.object_by_slot[slot]) {
+    throw ModelError("object ", id, " is not a ", internal::TypeName(type));
+  }
+  return blueprint_.first_states[Index(id)];
+}
+
+void World::ShareErased(size_t slot, const std::type_info& type,
+                        std::shared_ptr<const void> value) {
+  if (blueprint_.shared_by_slot[slot] != nullptr) {
+    throw ModelError("shares a ", internal::TypeName(type), " twice");
+  }
+  blueprint_.shared_by_slot[slot] = value.get();
+  blueprint_.shared.push_back(std::move(value));
+}
+
+void World::SetLookahead(Ticks lookahead) {
+  CheckLookahead(lookahead);
+  blueprint_.links.SetGeneral(lookahead);
+}
+
+void World::Link(ObjectId from, ObjectId to, Ticks lookahead) {
+  CheckLookahead(lookahead);
+  if (Index(from) >= size() || Index(to) >= size()) {
+    throw ModelError("links object ", from, " to object ", to, " before adding both");
+  }
+  if (from == to) return;
+  blueprint_.links.Add({static_cast<uint32_t>(from), static_cast<uint32_t>(to), lookahead});
+}
+
+void World::SetDefaultEnd(Ticks end) {
+  if (end < Ticks{}) throw ModelError("the end must be at least 0");
+  blueprint_.end = end;
+}
+
+void World::SetTicksPerUnit(int64_t ticks) {
+  if (ticks < 1) throw ModelError("a unit needs at least one tick");
+  if (scale_used_) throw ModelError("calls SetTicksPerUnit after giving a time in units");
+  static_cast<TimeScale&>(*this) = blueprint_.scale = TimeScale(ticks);
+}
+
+Ticks World::Convert(double units) {
+  scale_used_ = true;
+  return ToTicks(units);
+}
+
+// Input comes through the world, so that a run knows the files that it depends on.
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static)
+TextFile World::ReadFile(const std::string& path) { return TextFile::Read(path); }
+
+FileId World::CreateFile(const std::string& path) {
+  blueprint_.files.push_back(path);
+  return static_cast<FileId>(blueprint_.files.size());
+}
+
+}  // namespace rubato

@@ -1,0 +1,39 @@
+load("//tools/bazel:proto.bzl", "rubato_proto")
+
+package(default_visibility = [
+    "//runtime:__subpackages__",
+    "//tests:__subpackages__",
+    "//tools:__subpackages__",
+])
+
+rubato_proto(
+    name = "report",
+    src = "report.proto",
+)
+
+cc_library(
+    name = "records",
+    srcs = [
+        "collector.cc",
+        "ledger.cc",
+        "output_file.cc",
+        "statistics.cc",
+        "tally.cc",
+    ],
+    hdrs = [
+        "collector.h",
+        "counters.h",
+        "ledger.h",
+        "output_file.h",
+        "run_result.h",
+        "statistics.h",
+        "tally.h",
+    ],
+    deps = [
+        ":report",
+        "//runtime/model",
+        "//transport:descriptor",
+        "//transport:message",
+        "@system//:absl",
+    ],
+)

@@ -1,0 +1,129 @@
+#include "runtime/records/collector.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "runtime/model/text.h"
+#include "runtime/records/ledger.h"
+#include "runtime/records/report.pb.h"
+
+namespace rubato::internal {
+namespace {
+
+EventKey KeyFrom(uint64_t high, uint64_t low) { return EventKey{high} << 64 | low; }
+EventKey KeyFrom(const wire::Key& key) { return KeyFrom(key.high(), key.low()); }
+
+// Every message is committed, annihilated or due after the end, and so for antimessages.
+absl::Status CheckBalance(const RunResult& result) {
+  const auto check = [&](std::initializer_list<const char*> left,
+                         std::initializer_list<const char*> right) {
+    int64_t difference = 0;
+    std::string terms;
+    for (const auto& [names, sign] : {std::pair(left, 1), std::pair(right, -1)}) {
+      for (const char* name : names) {
+        difference += sign * result.Count(name);
+        terms += Text(" ", name, "=", result.Count(name));
+      }
+    }
+    return difference == 0 ? absl::OkStatus()
+                           : absl::InternalError(Text("the messages do not balance:", terms));
+  };
+  absl::Status status = check({"remote_messages", "remote_antimessages"}, {"remote_arrivals"});
+  status.Update(check({"antimessages"}, {"annihilations", "antimessages_past_end"}));
+  status.Update(check({"messages"}, {"committed_messages", "annihilations", "messages_past_end"}));
+  return status;
+}
+
+}  // namespace
+
+Collector::Collector(size_t workers, size_t workers_per_process, std::vector<Sink> files)
+    : workers_per_process_(workers_per_process), files_(std::move(files)), sources_(workers) {
+  for (size_t i = 0; i < workers; ++i) watermarks_.insert(0);
+  result_.per_worker.resize(workers);
+}
+
+void Collector::Receive(WorkerId from, const std::string& bytes) {
+  wire::Report report;
+  if (!report.ParseFromString(bytes) ||
+      report.output_key_highs_size() != report.output_sizes_size() ||
+      report.output_key_lows_size() != report.output_sizes_size() ||
+      report.output_files_size() != report.output_sizes_size()) {
+    throw std::runtime_error(Text("a report from worker ", from, " is damaged"));
+  }
+  Source& source = sources_[Index(from)];
+  size_t start = 0;
+  for (int i = 0; i < report.output_sizes_size(); ++i, ++unwritten_) {
+    source.pieces.push_back({KeyFrom(report.output_key_highs(i), report.output_key_lows(i)),
+                             report.output_files(i),
+                             report.output_text().substr(start, report.output_sizes(i))});
+    start += report.output_sizes(i);
+  }
+  if (report.has_failure_key() &&
+      KeyFrom(report.failure_key()) < failure_key_.value_or(kFinalWatermark)) {
+    failure_key_ = KeyFrom(report.failure_key());
+    failure_ = report.failure();
+  }
+  events_ += report.events() - std::exchange(source.events, report.events());
+
+  if (report.has_totals()) {
+    const wire::Report::Totals& totals = report.totals();
+    result_.digest += totals.digest();
+    for (const auto& [name, count] : totals.counters()) {
+      result_.per_worker[Index(from)][name] = count;
+      result_.counts[name] += count;
+    }
+    for (const auto& result : totals.results()) tallies_[result.name()].Merge(result.tally());
+    int64_t& peak = peak_bytes_by_process_[Index(from) / workers_per_process_];
+    peak = std::max(peak, totals.peak_resident_bytes());
+  }
+
+  watermarks_.erase(watermarks_.find(source.watermark));
+  source.watermark = KeyFrom(report.watermark());
+  watermarks_.insert(source.watermark);
+  const EventKey least = *watermarks_.begin();
+  WriteBefore(failure_key_ ? std::min(least, *failure_key_ + 1) : least);
+  if (least < kNeverKey) committed_tick_ = InstantOf(least).tick.count;
+  if (least != kFinalWatermark) return;
+  result_.wall_seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
+  finished_.store(true, std::memory_order_release);
+}
+
+void Collector::WriteBefore(EventKey bound) {
+  if (unwritten_ == 0) return;
+  std::vector<Piece> due;
+  for (Source& source : sources_) {
+    for (; !source.pieces.empty() && source.pieces.front().key < bound; source.pieces.pop_front()) {
+      due.push_back(std::move(source.pieces.front()));
+    }
+  }
+  unwritten_ -= due.size();
+  if (sources_.size() > 1) std::ranges::stable_sort(due, {}, &Piece::key);
+  std::vector<std::string> texts(files_.size());
+  for (const Piece& piece : due) texts.at(piece.file) += piece.text;
+  for (size_t file = 0; file < files_.size(); ++file) {
+    if (!texts[file].empty()) files_[file](texts[file]);
+  }
+}
+
+absl::StatusOr<RunResult> Collector::Result() const {
+  if (failure_key_) return absl::AbortedError(failure_);
+  RunResult result = result_;
+  if (absl::Status balance = CheckBalance(result); !balance.ok()) return balance;
+  const bool more = result.Count("messages_past_end") > result.Count("antimessages_past_end");
+  result.stop_reason = more ? StopReason::kEndTime : StopReason::kNoEvents;
+  for (const auto& [name, tally] : tallies_) {
+    // A name may have been met in speculation alone.
+    const Summary summary = tally.Summarize();
+    if (summary.count > 0) result.results[name] = summary;
+  }
+  for (const auto& [process, bytes] : peak_bytes_by_process_) result.peak_memory_bytes += bytes;
+  // Every worker takes part in every round.
+  for (const char* name : {"gvt_rounds", "throttled_rounds"}) {
+    result.counts[name] = result.per_worker.front()[name];
+  }
+  return result;
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,83 @@
+#ifndef RUBATO_RUNTIME_RECORDS_COLLECTOR_H_
+#define RUBATO_RUNTIME_RECORDS_COLLECTOR_H_
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "runtime/records/run_result.h"
+#include "runtime/records/tally.h"
+#include "transport/ids.h"
+#include "transport/message.h"
+
+namespace rubato::internal {
+
+// Takes text, and throws if it cannot be written.
+using Sink = std::function<void(std::string_view)>;
+
+// Merges the workers' reports into the run's output and result. It lives with the first worker.
+// Output is written as soon as every worker's watermark has passed it, and never past an error.
+class Collector {
+ public:
+  // `files` is indexed by FileId.
+  Collector(size_t workers, size_t workers_per_process, std::vector<Sink> files);
+
+  // Starts the clock of wall_seconds.
+  void Begin() { begun_ = std::chrono::steady_clock::now(); }
+
+  void Receive(WorkerId from, const std::string& report);
+
+  // The key of the earliest error so far.
+  std::optional<EventKey> failure_key() const { return failure_key_; }
+
+  // Any thread may ask these.
+  bool finished() const { return finished_.load(std::memory_order_acquire); }
+  Ticks committed_time() const { return {committed_tick_.load(std::memory_order_relaxed)}; }
+  int64_t events() const { return events_.load(std::memory_order_relaxed); }
+
+  // Once finished. It fails with the model's error, or if messages were lost or made up.
+  absl::StatusOr<RunResult> Result() const;
+
+ private:
+  struct Piece {
+    EventKey key;
+    uint32_t file;
+    std::string text;
+  };
+  struct Source {
+    EventKey watermark = 0;
+    std::deque<Piece> pieces;
+    int64_t events = 0;
+  };
+
+  void WriteBefore(EventKey bound);
+
+  size_t workers_per_process_;
+  std::vector<Sink> files_;
+  std::vector<Source> sources_;
+  std::multiset<EventKey> watermarks_;
+  size_t unwritten_ = 0;
+  std::optional<EventKey> failure_key_;
+  std::string failure_;
+  std::map<std::string, Tally> tallies_;
+  std::map<size_t, int64_t> peak_bytes_by_process_;
+  RunResult result_;
+  std::chrono::steady_clock::time_point begun_;
+
+  std::atomic<bool> finished_ = false;
+  std::atomic<int64_t> committed_tick_ = 0;
+  std::atomic<int64_t> events_ = 0;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_RECORDS_COLLECTOR_H_

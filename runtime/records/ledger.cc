@@ -1,0 +1,97 @@
+#include "runtime/records/ledger.h"
+
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "runtime/model/effects.h"
+#include "runtime/records/report.pb.h"
+
+namespace rubato::internal {
+namespace {
+
+void SetKey(wire::Key& out, EventKey key) {
+  out.set_high(static_cast<uint64_t>(key >> 64));
+  out.set_low(static_cast<uint64_t>(key));
+}
+
+int64_t PeakResidentBytes() {
+  rusage usage = {};
+  getrusage(RUSAGE_SELF, &usage);
+  return usage.ru_maxrss * 1024;
+}
+
+}  // namespace
+
+bool Ledger::Commit(EventKey key, std::string_view effects) {
+  while (!effects.empty()) {
+    const Effect effect = Effect::TakeFrom(effects);
+    switch (effect.kind) {
+      case Effect::Kind::kText:
+        pieces_.push_back({key, effect.channel, text_.size(), effect.data.size()});
+        text_ += effect.data;
+        break;
+      case Effect::Kind::kSample: {
+        double sample = 0;
+        std::memcpy(&sample, effect.data.data(), sizeof sample);
+        if (effect.channel >= tallies_.size()) tallies_.resize(effect.channel + 1);
+        tallies_[effect.channel].Add(sample);
+        break;
+      }
+      case Effect::Kind::kFailure:
+        if (!failure_key_ || key < *failure_key_) {
+          failure_key_ = key;
+          failure_ = effect.data;
+          failure_is_news_ = true;
+        }
+        return false;
+    }
+  }
+  return true;
+}
+
+void Ledger::Fill(wire::Report& report, EventKey watermark, const Counters& counters) {
+  SetKey(*report.mutable_watermark(), watermark);
+  report.set_events(counters.committed_events);
+  std::ranges::stable_sort(pieces_, {}, &Piece::key);
+  for (const Piece& piece : pieces_) {
+    report.add_output_key_highs(static_cast<uint64_t>(piece.key >> 64));
+    report.add_output_key_lows(static_cast<uint64_t>(piece.key));
+    report.add_output_files(piece.file);
+    report.add_output_sizes(piece.size);
+    report.mutable_output_text()->append(text_, piece.start, piece.size);
+  }
+  pieces_.clear();
+  text_.clear();
+  if (failure_key_) {
+    SetKey(*report.mutable_failure_key(), *failure_key_);
+    report.set_failure(failure_);
+    failure_is_news_ = false;
+  }
+}
+
+std::string Ledger::Report(EventKey watermark, const Counters& counters) {
+  wire::Report report;
+  Fill(report, watermark, counters);
+  return report.SerializeAsString();
+}
+
+std::string Ledger::FinalReport(const Counters& counters, const Counts& other_counts) {
+  wire::Report report;
+  Fill(report, kFinalWatermark, counters);
+  wire::Report::Totals& totals = *report.mutable_totals();
+  totals.set_digest(counters.digest);
+  totals.set_peak_resident_bytes(PeakResidentBytes());
+  auto& counts = *totals.mutable_counters();
+  for (const auto& [name, count] : other_counts) counts[name] = count;
+  for (const auto& [name, field] : kCounterNames) counts[std::string(name)] = counters.*field;
+  for (size_t channel = 0; channel < tallies_.size(); ++channel) {
+    wire::Report::Totals::Result& result = *totals.add_results();
+    result.set_name(result_names_[channel]);
+    tallies_[channel].Save(*result.mutable_tally());
+  }
+  return report.SerializeAsString();
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,53 @@
+#ifndef RUBATO_RUNTIME_RECORDS_RUN_RESULT_H_
+#define RUBATO_RUNTIME_RECORDS_RUN_RESULT_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rubato {
+
+// Of the samples that were recorded under one name.
+struct Summary {
+  int64_t count = 0;
+  double mean = 0;
+  double stddev = 0;  // Of a sample: it divides by count - 1.
+  double min = 0;
+  double max = 0;
+
+  friend bool operator==(const Summary&, const Summary&) = default;
+};
+
+// Counts by name, as docs/statistics.md lists them.
+using Counts = std::map<std::string, int64_t, std::less<>>;
+
+enum class StopReason { kEndTime, kNoEvents };
+
+struct RunResult {
+  // The total of a counter over all workers, or 0 if none has it.
+  int64_t Count(std::string_view name) const {
+    const auto found = counts.find(name);
+    return found == counts.end() ? 0 : found->second;
+  }
+
+  // The same under every protocol and placement, as are the committed_ counts.
+  uint64_t digest = 0;
+  StopReason stop_reason = StopReason::kNoEvents;
+  std::map<std::string, Summary> results;
+
+  std::string sync;
+  double wall_seconds = 0;
+  int64_t peak_memory_bytes = 0;
+  std::optional<double> predicted_speedup;  // On the virtual cluster.
+  Counts counts;
+  std::vector<Counts> per_worker;
+};
+
+}  // namespace rubato
+
+#endif  // RUBATO_RUNTIME_RECORDS_RUN_RESULT_H_

@@ -1,0 +1,40 @@
+// PUBLIC. All that a model includes. Names in rubato::internal, and the paths of the headers
+// below, may change between releases.
+//
+//   struct Ball { int32_t hits; };
+//
+//   struct Player {
+//     rubato::ObjectId partner;
+//     void Start(rubato::Context& sim);                 // Optional: the first messages.
+//     void On(rubato::Context& sim, const Ball& ball);  // One for each type that it receives.
+//     void Finish(rubato::Context& sim) const;          // Optional: after the last event.
+//   };
+//
+//   struct Match {
+//     using Objects = rubato::Types<Player>;
+//     using Messages = rubato::Types<Ball>;
+//     void Declare(rubato::Parameters& parameters);     // Optional.
+//     void Build(rubato::World& world) const;
+//   };
+//
+//   RUBATO_MODEL(Match, "match", "Two players and a ball.");
+
+#ifndef RUBATO_RUNTIME_RUBATO_MODEL_H_
+#define RUBATO_RUNTIME_RUBATO_MODEL_H_
+
+#include "runtime/model/any_model.h"      // RUBATO_MODEL
+#include "runtime/model/bundle.h"         // Bundle, Received
+#include "runtime/model/context.h"        // Context, FileId
+#include "runtime/model/errors.h"         // InputError, ModelError
+#include "runtime/model/fields.h"         // RUBATO_FIELDS
+#include "runtime/model/parameters.h"     // Parameters
+#include "runtime/model/portable_math.h"  // Log, Exp, Sin, Cos, Atan2, Pow
+#include "runtime/model/random.h"         // Random
+#include "runtime/model/schema.h"         // Types
+#include "runtime/model/text.h"           // Text, Fixed, Quoted
+#include "runtime/model/text_file.h"      // TextFile, Trim
+#include "runtime/model/world.h"          // World
+#include "transport/ids.h"                // ObjectId, ObjectAt, Index
+#include "transport/instant.h"            // Ticks
+
+#endif  // RUBATO_RUNTIME_RUBATO_MODEL_H_

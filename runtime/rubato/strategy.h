@@ -1,0 +1,20 @@
+// PUBLIC. All that a protocol includes. Names in rubato::internal, and the paths of the headers
+// below, may change between releases.
+//
+// There is one event loop. A protocol gives each worker two bounds, `safe` and `limit`, and
+// exchanges control messages to move them. The kernel does the rest: state saving, rollback,
+// antimessages, commitment and, on request, GVT.
+
+#ifndef RUBATO_RUNTIME_RUBATO_STRATEGY_H_
+#define RUBATO_RUNTIME_RUBATO_STRATEGY_H_
+
+#include "runtime/model/parameters.h"   // Parameters
+#include "runtime/model/text.h"         // Text
+#include "runtime/strategy/strategy.h"  // Bounds, Strategy, Protocol, RUBATO_PROTOCOL
+#include "runtime/strategy/topology.h"  // Topology, Channel
+#include "runtime/strategy/worker.h"    // Worker, Gvt, Activity
+#include "transport/control.h"          // Control
+#include "transport/ids.h"              // WorkerId, WorkerAt, Index
+#include "transport/instant.h"          // Ticks, Instant
+
+#endif  // RUBATO_RUNTIME_RUBATO_STRATEGY_H_

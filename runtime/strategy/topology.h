@@ -1,0 +1,55 @@
+#ifndef RUBATO_RUNTIME_STRATEGY_TOPOLOGY_H_
+#define RUBATO_RUNTIME_STRATEGY_TOPOLOGY_H_
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "transport/ids.h"
+#include "transport/instant.h"
+
+namespace rubato {
+
+// The way from one worker to another. Its lookahead is the least of any two of their objects.
+struct Channel {
+  WorkerId peer;
+  Ticks lookahead;
+};
+
+// Which workers can send messages to which. It follows from the model's links and the placement.
+// Control messages may go anywhere.
+class Topology {
+ public:
+  explicit Topology(size_t workers) : nodes_(workers) {}
+
+  // Gives `worker` a channel to and from each other worker that this is called for.
+  void JoinClique(WorkerId worker, Ticks lookahead);
+  void Connect(WorkerId from, WorkerId to, Ticks lookahead);
+
+  size_t workers() const { return nodes_.size(); }
+
+  // In the order of their peers.
+  std::vector<Channel> Inputs(WorkerId worker) const { return Channels(worker, &Node::inputs); }
+  std::vector<Channel> Outputs(WorkerId worker) const { return Channels(worker, &Node::outputs); }
+
+  // Over a worker's outputs, or Ticks::Never() if it has none.
+  Ticks LeastLookahead(WorkerId worker) const;
+
+ private:
+  using Links = std::map<WorkerId, Ticks>;
+  // A clique is implied, not stored, so a thousand workers do not cost a million channels.
+  struct Node {
+    std::optional<Ticks> clique;
+    Links inputs;
+    Links outputs;
+  };
+
+  std::vector<Channel> Channels(WorkerId worker, Links Node::*links) const;
+
+  std::vector<Node> nodes_;
+};
+
+}  // namespace rubato
+
+#endif  // RUBATO_RUNTIME_STRATEGY_TOPOLOGY_H_

@@ -1,0 +1,77 @@
+#ifndef RUBATO_RUNTIME_STRATEGY_WORKER_H_
+#define RUBATO_RUNTIME_STRATEGY_WORKER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "runtime/model/time_scale.h"
+#include "runtime/strategy/topology.h"
+#include "transport/control.h"
+#include "transport/ids.h"
+#include "transport/instant.h"
+
+namespace rubato {
+
+// The result of the latest round of GVT. Both instants are Never once no event is left to run.
+struct Gvt {
+  // No unprocessed message is earlier, on any worker or on its way to one.
+  Instant time;
+  // No earlier message can still pass between workers. It is GVT plus what lookahead adds, and it
+  // is later than GVT whenever no message was sent during the round.
+  Instant horizon;
+  int64_t rounds = 0;
+};
+
+// What a worker has done so far.
+struct Activity {
+  int64_t executed = 0;
+  int64_t rolled_back = 0;
+  // Messages and antimessages, to and from other workers.
+  int64_t sent = 0;
+  int64_t received = 0;
+
+  friend bool operator==(const Activity&, const Activity&) = default;
+};
+
+// A worker, as its strategy sees it.
+class Worker {
+ public:
+  virtual WorkerId id() const = 0;
+  virtual const Topology& topology() const = 0;
+  virtual const TimeScale& scale() const = 0;
+
+  // The instant of its earliest unprocessed message, or Never if it has none before the end.
+  virtual Instant Earliest() = 0;
+
+  // The earliest instant of any message that it may yet send over a channel with this lookahead,
+  // given that it receives none before `safe`. That covers what rollbacks cancel and send again.
+  virtual Instant EarliestOutput(Instant safe, Ticks lookahead) = 0;
+
+  // How many objects have an event before `limit`. It stops counting at `enough`.
+  virtual size_t ActiveObjects(Instant limit, size_t enough) const = 0;
+
+  // The instant by which it has speculated about `events` events past GVT, or Never.
+  virtual Instant Reach(size_t events) const = 0;
+
+  virtual Activity activity() const = 0;
+
+  // Sends a control message, which arrives after all that this worker sent `to` before. It shares a
+  // batch with any messages that are about to leave.
+  virtual void Send(WorkerId to, const Control& control) = 0;
+  virtual bool HasMessagesFor(WorkerId to) const = 0;
+
+  // Asks for a round of GVT, unless one is under way. No worker stops for it.
+  virtual void RequestGvt() = 0;
+  virtual const Gvt& gvt() const = 0;
+
+  // A counter for the statistics file. The reference stays valid.
+  virtual int64_t& Counter(std::string_view name) = 0;
+
+ protected:
+  ~Worker() = default;
+};
+
+}  // namespace rubato
+
+#endif  // RUBATO_RUNTIME_STRATEGY_WORKER_H_

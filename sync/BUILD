@@ -1,0 +1,70 @@
+load("//tools/bazel:plugin.bzl", "rubato_protocol")
+
+package(default_visibility = ["//visibility:public"])
+
+cc_library(
+    name = "sync",
+    deps = [
+        ":barrier",
+        ":deadlock",
+        ":hybrid",
+        ":null_message",
+        ":sequential",
+        ":time_warp",
+        ":window",
+    ],
+)
+
+rubato_protocol(
+    name = "adaptive_window",
+    hdrs = ["adaptive_window.h"],
+    visibility = ["//tests:__subpackages__"],
+)
+
+rubato_protocol(
+    name = "channel_clocks",
+    hdrs = ["channel_clocks.h"],
+    visibility = ["//tests:__subpackages__"],
+)
+
+rubato_protocol(
+    name = "barrier",
+    srcs = ["barrier.cc"],
+)
+
+rubato_protocol(
+    name = "deadlock",
+    srcs = ["deadlock.cc"],
+    deps = [":channel_clocks"],
+)
+
+rubato_protocol(
+    name = "hybrid",
+    srcs = ["hybrid.cc"],
+    deps = [
+        ":adaptive_window",
+        ":channel_clocks",
+    ],
+)
+
+rubato_protocol(
+    name = "null_message",
+    srcs = ["null_message.cc"],
+    deps = [":channel_clocks"],
+)
+
+rubato_protocol(
+    name = "sequential",
+    srcs = ["sequential.cc"],
+)
+
+rubato_protocol(
+    name = "time_warp",
+    srcs = ["time_warp.cc"],
+)
+
+rubato_protocol(
+    name = "window",
+    srcs = ["window.cc"],
+    deps = [":adaptive_window"],
+)

@@ -1,0 +1,98 @@
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "runtime/model/hash.h"
+#include "runtime/records/statistics.h"
+#include "tools/command/command.h"
+#include "tools/command/terminal.h"
+
+namespace rubato::internal {
+namespace {
+
+struct Trial {
+  bool Agrees(const Trial& other) const {
+    return result->digest == other.result->digest && result->results == other.result->results &&
+           result->stop_reason == other.result->stop_reason && output_hash == other.output_hash;
+  }
+
+  absl::StatusOr<RunResult> result;
+  uint64_t output_hash = 0;
+};
+
+Trial Try(Simulation& simulation, const std::string& protocol) {
+  simulation.flags().Set("sync", protocol);
+  Trial trial;
+  // Byte by byte, since runs cut their output into different pieces.
+  TerminalObserver observer(protocol, [&](std::string_view text) {
+    for (const char byte : text)
+      trial.output_hash = Hash(trial.output_hash, static_cast<uint8_t>(byte));
+  });
+  trial.result = simulation.Run(observer);
+  return trial;
+}
+
+std::vector<std::string> RowOf(const RunResult& result, const RunResult& sequential) {
+  const auto events = static_cast<double>(result.Count("committed_events"));
+  return {result.sync,
+          HexDigest(result.digest),
+          Text(result.per_worker.size()),
+          Text(Fixed{result.wall_seconds}),
+          Text(Fixed{events / result.wall_seconds / 1e6, 2}),
+          Text(Fixed{
+              result.predicted_speedup.value_or(sequential.wall_seconds / result.wall_seconds), 2}),
+          Grouped(result.Count("rolled_back_events")),
+          Grouped(result.Count("null_messages")),
+          Grouped(result.Count("deadlocks")),
+          Grouped(result.Count("gvt_rounds"))};
+}
+
+class CompareCommand final : public ModelCommand {
+ private:
+  absl::Status RunModel(const std::string& model, Simulation& simulation) override {
+    if (simulation.options().sync) throw InputError("compare runs every protocol; drop --sync");
+    const Trial sequential = Try(simulation, "sequential");
+    if (!sequential.result.ok()) return sequential.result.status();
+    std::vector<std::vector<std::string>> rows = {
+        {"protocol", "digest", "workers", "seconds", "M events/s",
+         sequential.result->predicted_speedup ? "predicted speedup" : "speedup", "rolled back",
+         "nulls", "deadlocks", "GVT rounds"},
+        RowOf(*sequential.result, *sequential.result)};
+    absl::Status verdict;
+    for (const std::string& protocol : ProtocolRegistry::Names()) {
+      if (protocol == "sequential") continue;
+      const Trial trial = Try(simulation, protocol);
+      const absl::Status& status = trial.result.status();
+      if (absl::IsCancelled(status) || absl::IsInvalidArgument(status)) return status;
+      if (status.ok()) {
+        rows.push_back(RowOf(*trial.result, *sequential.result));
+      } else {
+        const bool refused = absl::IsFailedPrecondition(status);
+        const std::string reason(status.message());
+        rows.push_back(
+            {protocol, refused ? reason.substr(0, reason.find(';')) : "FAILED: " + reason});
+        if (refused) continue;
+      }
+      if (!status.ok() || !trial.Agrees(sequential)) {
+        verdict.Update(absl::InternalError(
+            Text(protocol, " differs from sequential; does ", model,
+                 " use anything outside its objects' state, such as a global variable?")));
+      }
+    }
+    PrintOut(Table(rows, 2));
+    if (verdict.ok()) {
+      PrintOut(Text("All give the same digest, output and results, from ",
+                    Grouped(sequential.result->Count("committed_events")), " events.\n"));
+    }
+    return verdict;
+  }
+};
+
+RUBATO_COMMAND(CompareCommand, "compare",
+               "Run under every protocol, check that all agree, and print one table.\n"
+               "With no worker count, the parallel protocols use every core.");
+
+}  // namespace
+}  // namespace rubato::internal

@@ -1,0 +1,99 @@
+// The commands that describe the program: list and help.
+
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_join.h"
+#include "tools/command/command.h"
+#include "tools/command/terminal.h"
+
+namespace rubato::internal {
+namespace {
+
+template <typename Product>
+std::string ListOf(std::string_view title) {
+  std::vector<std::vector<std::string>> rows;
+  for (const auto& [name, entry] : Registry<Product>::All()) {
+    rows.push_back({"  " + name, entry.help.substr(0, entry.help.find('\n'))});
+  }
+  return Text(title, ":\n", Table(rows));
+}
+
+std::string Describe(std::string_view title, const Parameters& parameters) {
+  if (parameters.list().empty()) return "";
+  std::vector<std::vector<std::string>> rows;
+  for (const Parameter& parameter : parameters.list()) {
+    std::string help = parameter.help();
+    if (parameter.words().size() > 1)
+      help += Text(" (", absl::StrJoin(parameter.words(), ", "), ")");
+    if (parameter.required()) help += " (required)";
+    rows.push_back(
+        {Text("  ", parameters.prefix(), parameter.name(), "=", parameter.value()), help});
+  }
+  return Text("\n", title, ", with any defaults:\n", Table(rows));
+}
+
+std::string Overview() {
+  return Text("Usage: rubato COMMAND ...\n\n", ListOf<Command>("Commands"),
+              "\nname=value belongs to the model, and --flag to the runtime. For either, see\n"
+              "`rubato help MODEL`, `rubato help PROTOCOL` and `rubato help run`.\n"
+              "Exit status: 0 done, 1 the run failed, 2 bad usage or input, 130 interrupted.\n");
+}
+
+std::string HelpOn(const std::string& topic) {
+  Parameters flags("--");
+  if (const auto found = CommandRegistry::All().find(topic);
+      found != CommandRegistry::All().end()) {
+    const std::unique_ptr<Command> command = found->second.make();
+    Options options;
+    if (dynamic_cast<ModelCommand*>(command.get()) != nullptr) options.Declare(flags);
+    command->Declare(flags);
+    return Text("Usage: rubato ", topic, " ", command->Usage(), "\n\n", found->second.help, "\n",
+                Describe("Flags", flags));
+  }
+  if (const auto found = ModelRegistry::All().find(topic); found != ModelRegistry::All().end()) {
+    Simulation simulation(found->second.make());
+    return Text(topic, ": ", found->second.help, "\n",
+                Describe("Parameters", simulation.parameters()));
+  }
+  if (const auto found = ProtocolRegistry::All().find(topic);
+      found != ProtocolRegistry::All().end()) {
+    const std::unique_ptr<Protocol> protocol = found->second.make();
+    protocol->Declare(flags);
+    return Text(topic, ": ", found->second.help, "\n", Describe("Flags", flags));
+  }
+  std::vector<std::string> topics;
+  for (const auto& names :
+       {CommandRegistry::Names(), ModelRegistry::Names(), ProtocolRegistry::Names()}) {
+    topics.insert(topics.end(), names.begin(), names.end());
+  }
+  throw InputError("no help on ", Quoted(topic), Suggest(topic, topics));
+}
+
+class ListCommand final : public Command {
+ public:
+  std::string_view Usage() const override { return ""; }
+
+  absl::Status Run(Arguments arguments) override {
+    if (!arguments.empty()) throw InputError("list takes no ", Quoted(arguments.front()));
+    PrintOut(Text(ListOf<AnyModel>("Models"), "\n", ListOf<Protocol>("Protocols")));
+    return absl::OkStatus();
+  }
+};
+
+class HelpCommand final : public Command {
+ public:
+  std::string_view Usage() const override { return "[COMMAND | MODEL | PROTOCOL]"; }
+
+  absl::Status Run(Arguments arguments) override {
+    if (arguments.size() > 1) throw InputError("help takes one topic");
+    PrintOut(arguments.empty() ? Overview() : HelpOn(arguments.front()));
+    return absl::OkStatus();
+  }
+};
+
+RUBATO_COMMAND(ListCommand, "list", "List the models and protocols.");
+RUBATO_COMMAND(HelpCommand, "help", "Describe a command, a model or a protocol.");
+
+}  // namespace
+}  // namespace rubato::internal

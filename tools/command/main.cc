@@ -1,0 +1,46 @@
+#include "rubato/main.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <exception>
+#include <string>
+#include <vector>
+
+#include "tools/command/command.h"
+#include "tools/command/terminal.h"
+
+namespace rubato {
+namespace internal {
+namespace {
+
+absl::Status Dispatch(std::vector<std::string> words) {
+  if (words.empty()) throw InputError("name a command", Suggest("", CommandRegistry::Names()));
+  const auto help = std::ranges::find_if(
+      words, [](const std::string& word) { return word == "--help" || word == "-h"; });
+  if (help != words.end()) {
+    // It asks about the model, if one was named before it, and else about the command.
+    words.erase(help, words.end());
+    if (words.size() > 1) words = {words[1]};
+    words.insert(words.begin(), "help");
+  }
+  return CommandRegistry::Make(words.front())->Run(Arguments(words).subspan(1));
+}
+
+}  // namespace
+}  // namespace internal
+
+int Main(int argc, char** argv) {
+  internal::HandleSignals();
+  absl::Status status;
+  try {
+    status = internal::Dispatch({argv + std::min(argc, 1), argv + argc});
+  } catch (const InputError& error) {
+    status = absl::InvalidArgumentError(error.what());
+  } catch (const std::exception& error) {
+    status = absl::InternalError(error.what());
+  }
+  if (!status.ok()) std::fputs(Text("rubato: ", status.message(), "\n").c_str(), stderr);
+  return internal::ExitStatus(status);
+}
+
+}  // namespace rubato

@@ -1,0 +1,130 @@
+#include "tools/command/terminal.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <csignal>
+#include <cstring>
+#include <tuple>
+#include <utility>
+
+#include "runtime/model/text.h"
+#include "runtime/records/output_file.h"
+
+namespace rubato::internal {
+namespace {
+
+constexpr int kInterruptedStatus = 130;
+constexpr unsigned kGraceSeconds = 3;
+constexpr std::chrono::milliseconds kRefresh{250};
+
+// What signal handlers may touch.
+std::atomic<bool> interrupted = false;
+std::atomic<int> last_status = kInterruptedStatus;
+std::array<char, 1024> last_words = {"rubato: interrupted\n"};
+
+void Interrupt(int /*signal*/) {
+  if (!interrupted.exchange(true)) alarm(kGraceSeconds);
+}
+
+void GiveUp(int /*signal*/) {
+  std::ignore = write(STDERR_FILENO, last_words.data(), std::strlen(last_words.data()));
+  _exit(last_status);
+}
+
+}  // namespace
+
+void HandleSignals() {
+  std::signal(SIGINT, Interrupt);
+  std::signal(SIGTERM, Interrupt);
+  std::signal(SIGALRM, GiveUp);
+  std::signal(SIGPIPE, SIG_IGN);
+}
+
+int ExitStatus(const absl::Status& status) {
+  if (absl::IsCancelled(status)) return kInterruptedStatus;
+  if (absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status)) return 2;
+  return status.ok() ? 0 : 1;
+}
+
+void PrintOut(std::string_view text) { WriteAll(STDOUT_FILENO, text, "standard output"); }
+void PrintError(std::string_view text) { WriteAll(STDERR_FILENO, text, "standard error"); }
+
+std::string Grouped(int64_t count) {
+  std::string digits = Text(count);
+  const int first = count < 0 ? 1 : 0;
+  for (int at = static_cast<int>(digits.size()) - 3; at > first; at -= 3) digits.insert(at, 1, ',');
+  return digits;
+}
+
+std::string Table(const std::vector<std::vector<std::string>>& rows, size_t first_number) {
+  std::vector<size_t> widths;
+  for (const auto& row : rows) widths.resize(std::max(widths.size(), row.size()));
+  // A short row's last cell is a remark, which runs on across the other columns.
+  const auto is_remark = [&](const auto& row, size_t i) {
+    return i + 1 == row.size() && row.size() < widths.size();
+  };
+  for (const auto& row : rows) {
+    for (size_t i = 0; i < row.size() && !is_remark(row, i); ++i) {
+      widths[i] = std::max(widths[i], row[i].size());
+    }
+  }
+  std::string table;
+  for (const auto& row : rows) {
+    std::string line;
+    for (size_t i = 0; i < row.size(); ++i) {
+      const std::string padding(is_remark(row, i) ? 0 : widths[i] - row[i].size(), ' ');
+      line += i < first_number ? Text(row[i], padding, "  ") : Text(padding, row[i], "  ");
+    }
+    table += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
+  }
+  return table;
+}
+
+TerminalObserver::TerminalObserver(std::string label, Sink output)
+    : label_(std::move(label)),
+      output_(std::move(output)),
+      is_terminal_(isatty(STDERR_FILENO) != 0) {}
+
+void TerminalObserver::Output(std::string_view text) {
+  const std::lock_guard lock(mutex_);
+  EraseLine();
+  output_(text);
+}
+
+bool TerminalObserver::Continue(const Progress& progress) {
+  if (!is_terminal_) return !interrupted;
+  const auto now = std::chrono::steady_clock::now();
+  // The lock may be held for long, by a write to a pipe that nobody reads.
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (lock && now - last_shown_ >= kRefresh) {
+    last_shown_ = now;
+    line_shown_ = true;
+    const double seconds = std::chrono::duration<double>(now - start_).count();
+    const bool has_end = progress.end && *progress.end > 0;
+    PrintError(Text("\r\x1b[K", label_, ": time ", Fixed{progress.time, 2},
+                    has_end ? Text(" (", Fixed{100 * progress.time / *progress.end, 0}, "%)") : "",
+                    ", ", Grouped(progress.events), " events, ", Fixed{seconds, 0}, " s"));
+  }
+  return !interrupted;
+}
+
+void TerminalObserver::Stopping(const absl::Status& reason) {
+  if (interrupted) return;
+  const std::string words =
+      Text("rubato: ", reason.message().substr(0, last_words.size() / 2), "\n");
+  std::memcpy(last_words.data(), words.c_str(), words.size() + 1);
+  last_status = ExitStatus(reason);
+  alarm(kGraceSeconds);
+}
+
+void TerminalObserver::EraseLine() {
+  constexpr std::string_view kErase = "\r\x1b[K";
+  if (std::exchange(line_shown_, false)) {
+    std::ignore = write(STDERR_FILENO, kErase.data(), kErase.size());
+  }
+}
+
+}  // namespace rubato::internal

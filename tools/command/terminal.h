@@ -1,0 +1,59 @@
+#ifndef RUBATO_TOOLS_COMMAND_TERMINAL_H_
+#define RUBATO_TOOLS_COMMAND_TERMINAL_H_
+
+#include <chrono>
+#include <cstdint>
+#include <mutex>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "runtime/cluster/observer.h"
+#include "runtime/records/collector.h"
+
+namespace rubato::internal {
+
+// Makes SIGINT and SIGTERM interrupt the run, and a closed pipe a failed write. If a run does not
+// stop within seconds, because a handler never returns, the process exits regardless.
+void HandleSignals();
+
+// 0 done, 1 the run failed, 2 bad usage or input, 130 interrupted.
+int ExitStatus(const absl::Status& status);
+
+// These throw if they cannot write.
+void PrintOut(std::string_view text);
+void PrintError(std::string_view text);
+
+// As in 16,379,367.
+std::string Grouped(int64_t count);
+
+// Lines up the cells of each column. The columns from `first_number` on are aligned to the right.
+std::string Table(const std::vector<std::vector<std::string>>& rows, size_t first_number = ~0U);
+
+// Watches a run for the command line: it passes on output and signals, and shows a progress line if
+// standard error is a terminal.
+class TerminalObserver final : public Observer {
+ public:
+  TerminalObserver(std::string label, Sink output);
+  ~TerminalObserver() override { EraseLine(); }
+
+  void Output(std::string_view text) override;
+  bool Continue(const Progress& progress) override;
+  void Stopping(const absl::Status& reason) override;
+
+ private:
+  void EraseLine();
+
+  std::string label_;
+  Sink output_;
+  bool is_terminal_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::chrono::steady_clock::time_point last_shown_ = start_;
+  std::mutex mutex_;  // Output and the progress line come from different threads.
+  bool line_shown_ = false;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_TOOLS_COMMAND_TERMINAL_H_
