@@ -1,5 +1,6 @@
 // PHOLD, Fujimoto's benchmark: a fixed population of messages hops between objects.
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -15,6 +16,7 @@ struct Settings {
   double mean = 1;
   int64_t work = 0;
   int64_t state_bytes = 0;
+  bool cow = false;
 };
 
 struct Hop {};
@@ -45,21 +47,33 @@ struct Node {
   }
 };
 
-// A node with more state, of which each message reads and changes a byte.
+uint8_t& ByteAt(std::vector<uint8_t>& bytes, size_t index) { return bytes[index]; }
+uint8_t& ByteAt(rubato::CowVector<uint8_t>& bytes, size_t index) { return bytes.Mutable(index); }
+
+// A node with more state, of which each message reads and changes a stretch.
+template <typename Bytes>
 struct HeavyNode {
+  static constexpr size_t kStretch = 64;
+
   Node node;
-  std::vector<uint8_t> bytes;
+  Bytes bytes;
 
   static void Start(rubato::Context& sim) { Node::Start(sim); }
 
   void On(rubato::Context& sim, const Hop& hop) {
-    node.state += ++bytes[node.state % bytes.size()];
+    const size_t first = node.state % bytes.size() / kStretch * kStretch;
+    for (size_t i = first; i < std::min(first + kStretch, bytes.size()); ++i) {
+      node.state += ++ByteAt(bytes, i);
+    }
     node.On(sim, hop);
   }
 };
 
+using CopiedNode = HeavyNode<std::vector<uint8_t>>;
+using CowNode = HeavyNode<rubato::CowVector<uint8_t>>;
+
 struct Phold {
-  using Objects = rubato::Types<Node, HeavyNode>;
+  using Objects = rubato::Types<Node, CopiedNode, CowNode>;
   using Messages = rubato::Types<Hop>;
 
   Settings settings;
@@ -78,9 +92,12 @@ struct Phold {
     parameters.Add("mean", &settings.mean, "the mean delay").Above(0).AtMost(1e6);
     parameters.Add("work", &settings.work, "rounds of arithmetic per message, about 1.5 ns each")
         .AtLeast(0);
-    parameters.Add("state_bytes", &settings.state_bytes, "extra state in each object")
+    parameters
+        .Add("state_bytes", &settings.state_bytes,
+             "extra state in each object; a message changes 64 bytes")
         .AtLeast(0)
         .AtMost(1 << 30);
+    parameters.Add("cow", &settings.cow, "keep the extra state in a copy-on-write vector");
   }
 
   void Build(rubato::World& world) const {
@@ -94,8 +111,10 @@ struct Phold {
     for (int64_t i = 0; i < settings.objects; ++i) {
       if (settings.state_bytes == 0) {
         world.Add(Node{});
+      } else if (settings.cow) {
+        world.Add(CowNode{{}, rubato::CowVector<uint8_t>(settings.state_bytes)});
       } else {
-        world.Add(HeavyNode{{}, std::vector<uint8_t>(settings.state_bytes)});
+        world.Add(CopiedNode{{}, std::vector<uint8_t>(settings.state_bytes)});
       }
     }
   }

@@ -20,21 +20,22 @@ Simulation::Simulation(std::unique_ptr<AnyModel> model) : model_(std::move(model
   }
 }
 
-void Simulation::Apply(std::span<const std::string> arguments) {
+void ApplyArguments(std::span<const std::string> arguments, Parameters& parameters,
+                    Parameters& flags) {
   for (size_t i = 0; i < arguments.size(); ++i) {
     std::string_view name = arguments[i];
     const bool is_flag = name.starts_with("--");
     if (is_flag) name.remove_prefix(2);
     if (const size_t equals = name.find('='); equals != std::string_view::npos) {
-      (is_flag ? flags_ : parameters_).Set(name.substr(0, equals), name.substr(equals + 1));
+      (is_flag ? flags : parameters).Set(name.substr(0, equals), name.substr(equals + 1));
       continue;
     }
     if (!is_flag) throw InputError(Quoted(name), " is neither name=value nor a --flag");
-    const Parameter* flag = flags_.Find(name);
+    const Parameter* flag = flags.Find(name);
     if (flag == nullptr || flag->is_switch()) {
-      flags_.Set(name, "true");
+      flags.Set(name, "true");
     } else if (i + 1 < arguments.size() && !arguments[i + 1].starts_with("--")) {
-      flags_.Set(name, arguments[++i]);
+      flags.Set(name, arguments[++i]);
     } else {
       throw InputError("--", name, " needs a value: ", flag->help());
     }
@@ -88,6 +89,7 @@ absl::StatusOr<RunResult> Simulation::RunOrThrow(Observer& observer) {
   const KernelSettings settings = options_.MakeSettings(layout);
 
   Blueprint blueprint(model_->MakeSchema(), options_.seed, options_.step_limit);
+  blueprint.simulates_clock = layout.is_virtual;
   Build(blueprint);
   const Directory directory(blueprint, settings,
                             Place(options_.placement, blueprint, layout.workers()),

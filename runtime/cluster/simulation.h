@@ -16,6 +16,11 @@
 
 namespace rubato::internal {
 
+// Takes "name=value" for `parameters`, and "--flag=value", "--flag value" or "--flag" for `flags`.
+// Throws InputError.
+void ApplyArguments(std::span<const std::string> arguments, Parameters& parameters,
+                    Parameters& flags);
+
 // A model with its parameters and the flags of a run. It may be run many times.
 class Simulation {
  public:
@@ -28,9 +33,9 @@ class Simulation {
   Parameters& flags() { return flags_; }
   const Options& options() const { return options_; }
 
-  // Takes "name=value" for the model, and "--flag=value", "--flag value" or "--flag" for the run.
-  // Throws InputError.
-  void Apply(std::span<const std::string> arguments);
+  void Apply(std::span<const std::string> arguments) {
+    ApplyArguments(arguments, parameters_, flags_);
+  }
 
   // The status is InvalidArgument for bad input, FailedPrecondition if the protocol cannot run the
   // model, Aborted for an error of the model, Cancelled if interrupted, and otherwise Internal.

@@ -64,9 +64,9 @@ Trail* StateSaver::NewTrail(const ObjectKind& kind, Object& object) {
   Costs& costs = CostsOf(kind);
   const bool measures = !save_every_ && costs.copies++ % kCopiesPerMeasurement == 0;
   const auto start = measures ? clock_.Now() : std::chrono::nanoseconds();
+  const size_t bytes = sizeof(Trail) + kind.copy_bytes(object.state());
   auto memory = std::make_unique_for_overwrite<char[]>(sizeof(Trail) + kind.size);
   kind.copy(memory.get() + sizeof(Trail), object.state());
-  const size_t bytes = sizeof(Trail) + kind.copy_bytes(object.state());
   if (measures) {
     // Saving every n-th event costs copy / n per event, and coasting rebuilds * event * n / 2.
     const double guess = 50 + static_cast<double>(bytes) / 16;

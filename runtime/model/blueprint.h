@@ -51,6 +51,7 @@ struct Blueprint {
   Schema schema;
   uint64_t seed;
   uint32_t step_limit;
+  bool simulates_clock = false;  // The run is on the virtual cluster.
   TimeScale scale;
   Ticks end = Ticks::Never();
   Links links;
@@ -60,6 +61,9 @@ struct Blueprint {
   std::vector<uint16_t> types;  // By object, as are the first states.
   std::vector<void*> first_states;
   std::pmr::monotonic_buffer_resource first_state_memory;
+
+  // By object, as far as any has one: 1 + its group, or 0.
+  std::vector<uint32_t> groups;
 
   std::vector<const void*> shared_by_slot;
   std::vector<std::shared_ptr<const void>> shared;

@@ -237,6 +237,9 @@ struct Codec<T> {
 
   template <typename Sink>
   static void Write(const T& container, Sink& sink) {
+    if constexpr (std::is_same_v<Sink, Measure> && requires { T::kCopyBytes; }) {
+      if (sink.of_a_copy) return sink.Put(nullptr, T::kCopyBytes);
+    }
     internal::Write(static_cast<uint32_t>(container.size()), sink);
     if constexpr (kBytes) {
       sink.Put(container.data(), container.size());

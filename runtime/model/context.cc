@@ -102,6 +102,15 @@ void Context::Record(std::string_view name, double value) {
   Effect{Effect::Kind::kSample, found->second, bytes}.AppendTo(effects_);
 }
 
+void Context::Compute(std::chrono::nanoseconds duration) {
+  if (duration.count() < 0) Fail("computes for a negative time");
+  computed_ += duration;
+  if (blueprint_.simulates_clock) return;
+  const auto start = std::chrono::steady_clock::now();
+  while (std::chrono::steady_clock::now() - start < duration) {
+  }
+}
+
 void Context::Unhandled(const internal::Message& message, const std::type_info& receiver) {
   Fail(internal::TypeName(receiver), " has no On for the ",
        blueprint_.schema.message_names[message.type()], " from ",

@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_MODEL_CONTEXT_H_
 #define RUBATO_RUNTIME_MODEL_CONTEXT_H_
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -103,6 +104,10 @@ class Context : public Random, public TimeScale {
   // Adds a finite sample to the result `name`.
   void Record(std::string_view name, double value);
 
+  // Stands in for computation that the model does not really do. A real worker spins for this long,
+  // and the virtual cluster charges it to the worker's clock.
+  void Compute(std::chrono::nanoseconds duration);
+
   // Ends the run with an error, if this event commits.
   template <typename... Pieces>
   [[noreturn]] void Fail(const Pieces&... reason) const {
@@ -124,6 +129,7 @@ class Context : public Random, public TimeScale {
   std::vector<internal::Message> sent_;
   std::string effects_;
   std::vector<std::string> result_names_;  // By the channel of a sample.
+  std::chrono::nanoseconds computed_{};    // In all.
   const internal::Blueprint& blueprint_;
 
  private:

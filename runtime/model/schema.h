@@ -109,10 +109,16 @@ struct Dispatcher<T, Types<M...>> {
     type.trivial = std::is_trivially_copyable_v<T>;
     type.queries = {false, (kLeavesAlone<M> && kLeavesAlone<Bundle>)..., false};
     type.handle = &Handle;
-    if constexpr (requires { &T::Start; }) {
+    // A Start or Finish with the wrong signature must not be passed over in silence.
+    if constexpr (
+        requires { &T::Start; } || requires(T & object, Context & sim) { object.Start(sim); }) {
+      static_assert(
+          requires(T & object, Context & sim) { object.Start(sim); },
+          "Declare Start as: void Start(rubato::Context& sim).");
       type.start = [](void* state, Context& sim) { static_cast<T*>(state)->Start(sim); };
     }
-    if constexpr (requires { &T::Finish; }) {
+    if constexpr (
+        requires { &T::Finish; } || requires(T & object, Context & sim) { object.Finish(sim); }) {
       static_assert(
           requires(const T& object, Context& sim) { object.Finish(sim); },
           "Declare Finish as: void Finish(rubato::Context& sim) const.");

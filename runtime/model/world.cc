@@ -69,6 +69,14 @@ void World::Link(ObjectId from, ObjectId to, Ticks lookahead) {
   blueprint_.links.Add({static_cast<uint32_t>(from), static_cast<uint32_t>(to), lookahead});
 }
 
+void World::Group(ObjectId id, uint32_t group) {
+  if (Index(id) >= size() || group >= kMaxObjects) {
+    throw ModelError("puts object ", id, " in group ", group, ", but one of them is out of range");
+  }
+  if (blueprint_.groups.size() <= Index(id)) blueprint_.groups.resize(Index(id) + 1);
+  blueprint_.groups[Index(id)] = group + 1;
+}
+
 void World::SetDefaultEnd(Ticks end) {
   if (end < Ticks{}) throw ModelError("the end must be at least 0");
   blueprint_.end = end;

@@ -58,6 +58,10 @@ class World : public Random, public TimeScale {
   void Link(ObjectId from, ObjectId to, Ticks lookahead);
   void Link(ObjectId from, ObjectId to, double lookahead) { Link(from, to, Convert(lookahead)); }
 
+  // Keeps the object on one worker with the others of its group. Placement then deals out the
+  // groups, in the order of their numbers, and after them the objects that have none.
+  void Group(ObjectId id, uint32_t group);
+
   // When the run ends if --end is not given. The default is when no events are left.
   void SetDefaultEnd(Ticks end);
   void SetDefaultEnd(double end) { SetDefaultEnd(Convert(end)); }

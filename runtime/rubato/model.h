@@ -25,6 +25,9 @@
 #include "runtime/model/any_model.h"      // RUBATO_MODEL
 #include "runtime/model/bundle.h"         // Bundle, Received
 #include "runtime/model/context.h"        // Context, FileId
+#include "runtime/model/cow.h"            // Cow
+#include "runtime/model/cow_map.h"        // CowMap
+#include "runtime/model/cow_vector.h"     // CowVector
 #include "runtime/model/errors.h"         // InputError, ModelError
 #include "runtime/model/fields.h"         // RUBATO_FIELDS
 #include "runtime/model/parameters.h"     // Parameters

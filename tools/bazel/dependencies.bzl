@@ -14,6 +14,7 @@ _LIBRARIES = {
     ],
     "gtest": ["gmock_main"],
     "protobuf": ["protobuf"],
+    "toml": ["tomlplusplus"],
     "zeromq": ["libzmq"],
 }
 
@@ -25,8 +26,11 @@ def _pkg_config(ctx, option, modules):
 
 def _system_impl(ctx):
     targets = [
-        "cc_library(name = %r, linkopts = %r, visibility = ['//visibility:public'])" %
-        (name, ["-Wl,--as-needed"] + _pkg_config(ctx, "--libs", modules) + ["-pthread"])
+        "cc_library(name = %r, defines = %r, linkopts = %r, visibility = ['//visibility:public'])" % (
+            name,
+            [flag[2:] for flag in _pkg_config(ctx, "--cflags", modules) if flag.startswith("-D")],
+            ["-Wl,--as-needed"] + _pkg_config(ctx, "--libs", modules) + ["-pthread"],
+        )
         for name, modules in _LIBRARIES.items()
     ]
     ctx.file("BUILD", "\n".join(targets))

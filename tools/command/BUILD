@@ -27,6 +27,7 @@ cc_library(
     srcs = [
         "command.h",
         "compare.cc",
+        "conform.cc",
         "help.cc",
         "main.cc",
         "run.cc",
@@ -37,6 +38,7 @@ cc_library(
         ":terminal",
         "//runtime/cluster",
         "//sync",
+        "//tools/conformance",
     ],
     alwayslink = True,
 )

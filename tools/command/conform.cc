@@ -1,0 +1,61 @@
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "tools/command/command.h"
+#include "tools/command/terminal.h"
+#include "tools/conformance/conformance.h"
+
+namespace rubato::internal {
+namespace {
+
+class ConformCommand final : public Command {
+ public:
+  std::string_view Usage() const override { return "[PROTOCOL ...] [flags]"; }
+
+  void Declare(Parameters& flags) override {
+    flags.Add("seeds", &seeds_, "how many random models to try").AtLeast(1);
+    flags.Add("seed", &first_, "the first of them");
+  }
+
+  absl::Status Run(Arguments arguments) override {
+    std::vector<std::string> protocols;
+    for (; !arguments.empty() && !arguments.front().starts_with("-");
+         arguments = arguments.subspan(1)) {
+      ProtocolRegistry::Make(protocols.emplace_back(arguments.front()));
+    }
+    if (protocols.empty()) protocols = ProtocolRegistry::Names();
+    Parameters none;
+    Parameters flags("--");
+    Declare(flags);
+    ApplyArguments(arguments, none, flags);
+
+    Counts totals;
+    TerminalObserver observer("conform", {});
+    for (uint64_t done = 0; done < seeds_; ++done) {
+      if (!observer.Continue({static_cast<double>(done), seeds_, totals["committed_events"]})) {
+        return absl::CancelledError(Text("interrupted at --seed=", first_ + done));
+      }
+      absl::Status status = conformance::CheckSeed(first_ + done, protocols, totals);
+      if (!status.ok()) return status;
+    }
+    totals.erase("peak_event_bytes");
+    std::vector<std::vector<std::string>> rows;
+    for (const auto& [name, count] : totals) rows.push_back({name, Grouped(count)});
+    PrintOut(Text(Table(rows, 1), Grouped(static_cast<int64_t>(seeds_)), " seeds conform.\n"));
+    return absl::OkStatus();
+  }
+
+ private:
+  uint64_t seeds_ = 1000;
+  uint64_t first_ = 1;
+};
+
+RUBATO_COMMAND(
+    ConformCommand, "conform",
+    "Put protocols through the conformance suite.\n"
+    "Each seed is a random, order-sensitive model with random options, run on the virtual\n"
+    "cluster and checked against a naive simulator. A failure repeats with its --seed.");
+
+}  // namespace
+}  // namespace rubato::internal

@@ -1,0 +1,75 @@
+#include "tools/conformance/scenario.h"
+
+#include <initializer_list>
+#include <random>
+
+#include "runtime/model/text.h"
+
+namespace rubato::conformance {
+namespace {
+
+// The standard fixes this engine's numbers, though not those of its distributions.
+class Dice {
+ public:
+  explicit Dice(uint64_t seed) : engine_(seed) {}
+
+  uint64_t Below(uint64_t count) { return engine_() % count; }
+
+  template <typename T>
+  T OneOf(std::initializer_list<T> choices) {
+    return choices.begin()[Below(choices.size())];
+  }
+
+ private:
+  std::mt19937_64 engine_;
+};
+
+void Connect(Scenario& scenario, Dice& dice) {
+  enum Shape { kClique, kCliqueWithLinks, kLinks, kAcyclic };
+  const Shape shape = dice.OneOf({kClique, kClique, kCliqueWithLinks, kLinks, kAcyclic});
+  const int64_t least = dice.OneOf({0, 0, 1, 1, 2, 5});
+  const uint64_t objects = scenario.kinds.size();
+  scenario.links.resize(objects);
+  for (uint64_t from = 0; from < objects && shape != kClique; ++from) {
+    const uint64_t stride = 1 + dice.Below(objects);
+    for (uint64_t to = dice.Below(stride); to < objects; to += stride) {
+      if (to == from || (shape == kAcyclic && to < from)) continue;
+      scenario.links[from].push_back({to, least + dice.OneOf({0, 0, 1, 3})});
+    }
+  }
+  if (shape == kClique || shape == kCliqueWithLinks) scenario.lookahead = least;
+  // These need any two objects to be able to talk.
+  scenario.creates = shape == kClique && dice.Below(2) == 0;
+}
+
+std::vector<std::string> ChooseFlags(const Scenario& scenario, Dice& dice) {
+  std::vector<std::string> flags = {
+      Text("--virtual=", dice.OneOf({1, 2, 2, 3, 3, 4, 5, 7, 9, 22})),
+      Text("--placement=", dice.OneOf({"block", "round-robin", "random"})),
+      Text("--cancellation=", dice.OneOf({"aggressive", "lazy", "reevaluate"})),
+      Text("--save-every=", dice.OneOf({"auto", "auto", "1", "2", "5"})),
+      Text("--risk-free=", dice.Below(4) == 0)};
+  if (dice.Below(8) != 0) flags.push_back(Text("--chaos=", dice.Below(1'000'000)));
+  if (scenario.payload_bytes < 1000 && dice.Below(3) == 0) flags.emplace_back("--memory=64KiB");
+  return flags;
+}
+
+}  // namespace
+
+Scenario Scenario::FromSeed(uint64_t seed) {
+  Dice dice(seed);
+  Scenario scenario;
+  scenario.seed = seed;
+  scenario.kinds.resize(1 + dice.Below(dice.OneOf({3, 8, 8, 20})));
+  for (int& kind : scenario.kinds) kind = static_cast<int>(dice.Below(3));
+  Connect(scenario, dice);
+  scenario.energy = dice.OneOf({0, 10, 40, 40, 80, 80, 160, 160});
+  scenario.delays = dice.OneOf({1, 2, 3, 8, 40, 300});
+  scenario.payload_bytes = dice.OneOf({3, 3, 40, 400, 400, 12000});
+  if (dice.Below(6) == 0) scenario.failure_odds = 300;
+  if (dice.Below(3) == 0) scenario.end = dice.Below(20 * scenario.delays);
+  scenario.flags = ChooseFlags(scenario, dice);
+  return scenario;
+}
+
+}  // namespace rubato::conformance

@@ -1,0 +1,37 @@
+#ifndef RUBATO_TOOLS_CONFORMANCE_SCENARIO_H_
+#define RUBATO_TOOLS_CONFORMANCE_SCENARIO_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace rubato::conformance {
+
+// A random model, and a random way to run it. A tick is the unit of time.
+struct Scenario {
+  static Scenario FromSeed(uint64_t seed);
+
+  struct Link {
+    uint64_t to;
+    int64_t lookahead;
+  };
+
+  uint64_t seed = 0;
+  std::vector<int> kinds;                // Of each object.
+  std::optional<int64_t> lookahead;      // Between any two objects. Without it, only links count.
+  std::vector<std::vector<Link>> links;  // By sender.
+  std::optional<int64_t> end;
+
+  int32_t energy = 0;   // Bounds the messages that descend from each object's first.
+  uint64_t delays = 1;  // The number of different delays. Few make many ties.
+  uint64_t payload_bytes = 0;
+  uint64_t failure_odds = 0;  // If not 0, one event in this many really fails.
+  bool creates = false;
+
+  std::vector<std::string> flags;  // Workers, chaos and the kernel's options.
+};
+
+}  // namespace rubato::conformance
+
+#endif  // RUBATO_TOOLS_CONFORMANCE_SCENARIO_H_
