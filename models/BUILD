@@ -5,5 +5,6 @@ cc_library(
         "//models/circuit",
         "//models/phold",
         "//models/ping",
+        "//models/stress",
     ],
 )

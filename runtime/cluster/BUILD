@@ -4,7 +4,6 @@ cc_library(
         "child_process.cc",
         "crew.cc",
         "options.cc",
-        "placement.cc",
         "process_driver.cc",
         "simulation.cc",
         "thread_driver.cc",
@@ -16,7 +15,6 @@ cc_library(
         "driver.h",
         "observer.h",
         "options.h",
-        "placement.h",
         "simulation.h",
     ],
     visibility = [
@@ -27,6 +25,7 @@ cc_library(
     deps = [
         "//runtime/kernel",
         "//runtime/model",
+        "//runtime/placement",
         "//runtime/records",
         "//runtime/strategy",
         "//transport:mesh",

@@ -76,8 +76,8 @@ void Options::Declare(Parameters& flags) {
   flags.Add("step-limit", &step_limit, "the longest chain of zero-delay messages")
       .AtLeast(1)
       .AtMost(1'000'000);
-  flags.Add("placement", &placement, "which worker gets which object")
-      .OneOf({"block", "round-robin", "random"});
+  flags.Add("placement", &placement,
+            "which worker gets which object: block, round-robin, random, graph, profile or a file");
   flags.Add("cancellation", &cancellation, "what a rollback does with the messages it undoes")
       .OneOf({"aggressive", "lazy", "reevaluate"});
   flags.Add("save-every", &save_every, "events per saved state; auto chooses by measurement")

@@ -7,7 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "runtime/cluster/crew.h"
 #include "runtime/cluster/driver.h"
-#include "runtime/cluster/placement.h"
+#include "runtime/placement/placement.h"
 #include "runtime/records/output_file.h"
 
 namespace rubato::internal {
@@ -56,17 +56,22 @@ absl::StatusOr<RunResult> Simulation::Run(Observer& observer) {
   }
 }
 
-void Simulation::Build(Blueprint& blueprint) const {
+std::unique_ptr<Blueprint> Simulation::Build(bool simulates_clock) const {
   parameters_.CheckComplete();
-  World world(blueprint);
+  auto blueprint =
+      std::make_unique<Blueprint>(model_->MakeSchema(), options_.seed, options_.step_limit);
+  blueprint->simulates_clock = simulates_clock;
+  World world(*blueprint);
   model_->Build(world);
-  blueprint.links.Seal(blueprint.object_count());
-  if (!options_.end) return;
-  blueprint.end = blueprint.scale.ToTicks(*options_.end);
-  if (blueprint.end == Ticks::Never()) {
-    throw InputError("--end must be below ", blueprint.scale.ToUnits(Ticks::Never()),
-                     ", where this model's time ends");
+  blueprint->links.Seal(blueprint->object_count());
+  if (options_.end) {
+    blueprint->end = world.ToTicks(*options_.end);
+    if (blueprint->end == Ticks::Never()) {
+      throw InputError("--end must be below ", world.ToUnits(Ticks::Never()),
+                       ", where this model's time ends");
+    }
   }
+  return blueprint;
 }
 
 absl::Status Simulation::CheckProtocol(const std::string& name, const Topology& topology) const {
@@ -88,11 +93,11 @@ absl::StatusOr<RunResult> Simulation::RunOrThrow(Observer& observer) {
   const Layout layout = options_.MakeLayout(protocol.IsParallel());
   const KernelSettings settings = options_.MakeSettings(layout);
 
-  Blueprint blueprint(model_->MakeSchema(), options_.seed, options_.step_limit);
-  blueprint.simulates_clock = layout.is_virtual;
-  Build(blueprint);
+  const std::unique_ptr<Blueprint> built = Build(layout.is_virtual);
+  Blueprint& blueprint = *built;
+  const auto profile = [&] { return ProfileTraffic(*Build(true), settings); };
   const Directory directory(blueprint, settings,
-                            Place(options_.placement, blueprint, layout.workers()),
+                            Place(options_.placement, blueprint, layout.workers(), profile),
                             layout.workers());
   const Topology topology = TopologyOf(blueprint, directory);
   if (absl::Status status = CheckProtocol(name, topology); !status.ok()) return status;

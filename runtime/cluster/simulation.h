@@ -11,6 +11,7 @@
 #include "runtime/cluster/observer.h"
 #include "runtime/cluster/options.h"
 #include "runtime/model/any_model.h"
+#include "runtime/model/blueprint.h"
 #include "runtime/records/run_result.h"
 #include "runtime/strategy/strategy.h"
 
@@ -43,7 +44,7 @@ class Simulation {
 
  private:
   absl::StatusOr<RunResult> RunOrThrow(Observer& observer);
-  void Build(Blueprint& blueprint) const;
+  std::unique_ptr<Blueprint> Build(bool simulates_clock) const;
   absl::Status CheckProtocol(const std::string& name, const Topology& topology) const;
 
   std::unique_ptr<AnyModel> model_;

@@ -23,9 +23,10 @@ constexpr nanoseconds kStep{50};
 
 constexpr uint64_t kTurnsPerCheckIn = 256;
 
-nanoseconds CostOf(const Counters& work) {
-  return (work.executed_events + work.coasted_events) * kEvent + work.states_saved * kSavedState +
-         work.rolled_back_events * kUndoneEvent +
+nanoseconds CostOf(WorkerMachine& worker) {
+  const Counters& work = worker.counters();
+  return worker.computed() + (work.executed_events + work.coasted_events) * kEvent +
+         work.states_saved * kSavedState + work.rolled_back_events * kUndoneEvent +
          (work.remote_messages + work.remote_antimessages + work.remote_arrivals) * kRemoteMessage;
 }
 
@@ -48,9 +49,9 @@ double RunOnVirtualCluster(const Launch& launch) {
     if (!id)
       throw std::logic_error("the protocol hangs: all workers wait, and nothing is in transit");
     WorkerMachine& worker = workers[Index(*id)];
-    const nanoseconds before = CostOf(worker.counters());
+    const nanoseconds before = CostOf(worker);
     const bool busy = worker.Step();
-    network.EndTurn(*id, kStep + CostOf(worker.counters()) - before, !busy);
+    network.EndTurn(*id, kStep + CostOf(worker) - before, !busy);
   }
   using Seconds = std::chrono::duration<double>;
   return Seconds(launch.collector.events() * kEvent) / Seconds(network.endpoint(WorkerAt(0)).Now());

@@ -61,6 +61,7 @@ cc_library(
         "history.h",
         "lazy_cancellation.h",
         "outbox.h",
+        "probe.h",
         "router.h",
         "state_saver.h",
     ],

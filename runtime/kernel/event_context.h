@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_KERNEL_EVENT_CONTEXT_H_
 #define RUBATO_RUNTIME_KERNEL_EVENT_CONTEXT_H_
 
+#include <chrono>
 #include <span>
 #include <string>
 #include <vector>
@@ -43,6 +44,8 @@ class EventContext final : public Context {
   std::vector<Message>& sent() { return sent_; }
   std::string& effects() { return effects_; }
   const std::vector<std::string>& result_names() const { return result_names_; }
+
+  std::chrono::nanoseconds computed() const { return computed_; }
 
   void DropSent();
 

@@ -36,10 +36,96 @@ Executor::~Executor() {
   });
 }
 
+template <bool kOptions>
+[[gnu::always_inline]] inline Condition Executor::Evaluate(Object& object, void* state,
+                                                           Condition condition,
+                                                           std::span<const Message> bundle) {
+  ++counters_.committed_events;
+  counters_.committed_messages += std::ssize(bundle);
+  counters_.digest += DigestOf(bundle);
+  if (!(kOptions && !lazy_.empty() && condition == Condition::kLive &&
+        Replay(object, state, bundle))) {
+    ++counters_.executed_events;
+    condition = context_.Handle(objects_.KindOf(object), state, condition, bundle);
+  }
+  if (kOptions && probe_ != nullptr) probe_->Ran(bundle, context_.sent());
+  return condition;
+}
+
+template <bool kOptions>
+[[gnu::always_inline]] inline void Executor::SendAndCommit(EventKey key) {
+  if (kOptions && !lazy_.empty()) [[unlikely]] {
+    lazy_.Settle(key, context_.sent());
+  }
+  for (const Message& message : context_.sent()) router_.Send(message);
+  context_.sent().clear();
+  if (!context_.effects().empty()) {
+    CommitEffects(key, context_.effects());
+    context_.effects().clear();
+  }
+}
+
+template <bool kOptions>
+[[gnu::always_inline]] inline void Executor::RunIrrevocably(Object& object,
+                                                            std::span<Message> bundle) {
+  frontier_ = bundle.front().key();
+  saver_.EndTrail(objects_.KindOf(object), object);
+  object.set_last(bundle.front().instant());
+  object.condition = Evaluate<kOptions>(object, object.state(), object.condition, bundle);
+  for (const Message& message : bundle) payloads_.Release(message);
+  SendAndCommit<kOptions>(frontier_);
+}
+
+template <bool kOptions>
+[[gnu::always_inline]] inline void Executor::Keep(Record& record, bool has_chores) {
+  std::vector<Message>& sent = context_.sent();
+  history_.End(record, sent, context_.effects());
+  for (const Message& input : record.inputs()) has_chores |= input.out_of_line();
+  for (Message& output : record.outputs()) {
+    if (!output.out_of_line()) continue;
+    output = payloads_.Duplicate(output);
+    has_chores = true;
+  }
+  if (kOptions && !lazy_.empty()) [[unlikely]] {
+    lazy_.Settle(record.key(), sent);
+  }
+  EventKey withheld = kNeverKey;
+  for (const Message& message : sent) {
+    if (kOptions && settings_.risk_free && router_.Leaves(message)) [[unlikely]] {
+      withheld = std::min(withheld, message.key());
+      payloads_.Release(message);
+      has_chores = true;
+    } else {
+      router_.Send(message);
+    }
+  }
+  sent.clear();
+  if (has_chores || !context_.effects().empty()) {
+    history_.AddChore(record, withheld);
+    context_.effects().clear();
+  }
+}
+
+template <bool kOptions>
+[[gnu::always_inline]] inline void Executor::RunSpeculatively(Object& object,
+                                                              std::span<Message> bundle) {
+  const ObjectKind& kind = objects_.KindOf(object);
+  const bool changes = object.condition == Condition::kLive && !kind.IsQuery(bundle);
+  Record& record =
+      history_.Begin(object, bundle, changes ? Record::Kind::kChange : Record::Kind::kQuery,
+                     changes ? StateSaver::SavedBytes(kind) : 0);
+  if (changes) saver_.Save(kind, object, record);
+  object.set_last(bundle.front().instant());
+  object.newest = &record;
+  const Condition condition = Evaluate<kOptions>(object, object.state(), object.condition, bundle);
+  if (changes) object.condition = condition;
+  Keep<kOptions>(record, changes && kind.keeps_trail);
+}
+
 void Executor::Start() {
   objects_.ForEach([this](ObjectId id, Object& object) {
     object.condition = context_.Start(id, objects_.KindOf(object), object.state());
-    SendAndCommit(KeyOf(Instant{}, id));
+    SendAndCommit<true>(KeyOf(Instant{}, id));
   });
 }
 
@@ -59,7 +145,8 @@ EventKey Executor::Accept(Batch& batch) {
   return earliest;
 }
 
-size_t Executor::Run(EventKey safe, EventKey limit, size_t budget) {
+template <bool kOptions>
+size_t Executor::Loop(EventKey safe, EventKey limit, size_t budget) {
   const bool prefetch = objects_.large();
   size_t handled = 0;
   for (; handled < budget; ++handled) {
@@ -74,7 +161,7 @@ size_t Executor::Run(EventKey safe, EventKey limit, size_t budget) {
     if (bundle.size() > 1 || bundle.front().anti()) {
       awaits = Normalize(bundle);
       if (bundle.empty()) {
-        SendAndCommit(key);  // Nothing is sent, so all that lazy cancellation holds goes.
+        SendAndCommit<true>(key);  // Nothing is sent, so all that lazy cancellation holds goes.
         continue;
       }
     }
@@ -84,13 +171,16 @@ size_t Executor::Run(EventKey safe, EventKey limit, size_t budget) {
     } else if (awaits) [[unlikely]] {
       AwaitMessage(object, bundle);
     } else if (key < safe) {
-      RunIrrevocably(object, bundle);
+      RunIrrevocably<kOptions>(object, bundle);
     } else {
-      RunSpeculatively(object, bundle);
+      RunSpeculatively<kOptions>(object, bundle);
     }
   }
   return handled;
 }
+
+template size_t Executor::Loop<false>(EventKey, EventKey, size_t);
+template size_t Executor::Loop<true>(EventKey, EventKey, size_t);
 
 bool Executor::Normalize(std::span<Message>& bundle) {
   if (bundle.size() != 2) {
@@ -104,86 +194,6 @@ bool Executor::Normalize(std::span<Message>& bundle) {
   bundle = Annihilate(bundle, payloads_);
   counters_.annihilations += static_cast<int64_t>(size - bundle.size()) / 2;
   return std::ranges::any_of(bundle, &Message::anti);
-}
-
-[[gnu::always_inline]] inline Condition Executor::Evaluate(Object& object, void* state,
-                                                           Condition condition,
-                                                           std::span<const Message> bundle) {
-  ++counters_.committed_events;
-  counters_.committed_messages += std::ssize(bundle);
-  counters_.digest += DigestOf(bundle);
-  if (!lazy_.empty() && condition == Condition::kLive && Replay(object, state, bundle))
-      [[unlikely]] {
-    return condition;
-  }
-  ++counters_.executed_events;
-  return context_.Handle(objects_.KindOf(object), state, condition, bundle);
-}
-
-[[gnu::always_inline]] inline void Executor::SendAndCommit(EventKey key) {
-  if (!lazy_.empty()) [[unlikely]] {
-    lazy_.Settle(key, context_.sent());
-  }
-  for (const Message& message : context_.sent()) router_.Send(message);
-  context_.sent().clear();
-  if (!context_.effects().empty()) {
-    CommitEffects(key, context_.effects());
-    context_.effects().clear();
-  }
-}
-
-[[gnu::always_inline]] inline void Executor::RunIrrevocably(Object& object,
-                                                            std::span<Message> bundle) {
-  frontier_ = bundle.front().key();
-  saver_.EndTrail(objects_.KindOf(object), object);
-  object.set_last(bundle.front().instant());
-  object.condition = Evaluate(object, object.state(), object.condition, bundle);
-  for (const Message& message : bundle) payloads_.Release(message);
-  SendAndCommit(frontier_);
-}
-
-[[gnu::always_inline]] inline void Executor::Keep(Record& record, bool has_chores) {
-  std::vector<Message>& sent = context_.sent();
-  history_.End(record, sent, context_.effects());
-  for (const Message& input : record.inputs()) has_chores |= input.out_of_line();
-  for (Message& output : record.outputs()) {
-    if (!output.out_of_line()) continue;
-    output = payloads_.Duplicate(output);
-    has_chores = true;
-  }
-  if (!lazy_.empty()) [[unlikely]] {
-    lazy_.Settle(record.key(), sent);
-  }
-  EventKey withheld = kNeverKey;
-  for (const Message& message : sent) {
-    if (settings_.risk_free && router_.Leaves(message)) [[unlikely]] {
-      withheld = std::min(withheld, message.key());
-      payloads_.Release(message);
-      has_chores = true;
-    } else {
-      router_.Send(message);
-    }
-  }
-  sent.clear();
-  if (has_chores || !context_.effects().empty()) {
-    history_.AddChore(record, withheld);
-    context_.effects().clear();
-  }
-}
-
-[[gnu::always_inline]] inline void Executor::RunSpeculatively(Object& object,
-                                                              std::span<Message> bundle) {
-  const ObjectKind& kind = objects_.KindOf(object);
-  const bool changes = object.condition == Condition::kLive && !kind.IsQuery(bundle);
-  Record& record =
-      history_.Begin(object, bundle, changes ? Record::Kind::kChange : Record::Kind::kQuery,
-                     changes ? StateSaver::SavedBytes(kind) : 0);
-  if (changes) saver_.Save(kind, object, record);
-  object.set_last(bundle.front().instant());
-  object.newest = &record;
-  const Condition condition = Evaluate(object, object.state(), object.condition, bundle);
-  if (changes) object.condition = condition;
-  Keep(record, changes && kind.keeps_trail);
 }
 
 // A late query changes nothing, so it is slotted into the object's history.
@@ -212,13 +222,13 @@ bool Executor::AnswerFromHistory(Object& object, std::span<Message> bundle) {
   Record& record = history_.Begin(*link, bundle, Record::Kind::kQuery, 0);
   link->set_last(instant);
   link->newest = &record;
-  const auto answer = [&](void* state) { Evaluate(object, state, link->condition, bundle); };
+  const auto answer = [&](void* state) { Evaluate<true>(object, state, link->condition, bundle); };
   if (next_change == nullptr) {
     answer(object.state());
   } else {
     saver_.Visit(objects_.KindOf(object), *next_change, answer);
   }
-  Keep(record, false);
+  Keep<true>(record, false);
   return true;
 }
 
@@ -227,7 +237,7 @@ void Executor::AwaitMessage(Object& object, std::span<Message> bundle) {
   Record& record = history_.Begin(object, bundle, Record::Kind::kWaiting, 0);
   object.set_last(bundle.front().instant());
   object.newest = &record;
-  Keep(record, true);
+  Keep<true>(record, true);
 }
 
 void Executor::CommitEffects(EventKey key, std::string_view effects) {
@@ -275,7 +285,7 @@ void Executor::Finish() {
     counters_.digest += DigestOf(id, kind.encode(object.state()));
     const Ticks now = model_end_ == Ticks::Never() ? object.last().tick : model_end_;
     context_.Finish(id, kind, object.state(), now);
-    SendAndCommit(KeyOf(Instant::Never(), id));
+    SendAndCommit<true>(KeyOf(Instant::Never(), id));
   });
 }
 

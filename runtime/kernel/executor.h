@@ -12,6 +12,7 @@
 #include "runtime/kernel/object_table.h"
 #include "runtime/kernel/outbox.h"
 #include "runtime/kernel/pending_set.h"
+#include "runtime/kernel/probe.h"
 #include "runtime/kernel/router.h"
 #include "runtime/kernel/settings.h"
 #include "runtime/kernel/state_saver.h"
@@ -31,6 +32,8 @@ class Executor {
            const KernelSettings& settings, const Endpoint& clock);
   ~Executor();
 
+  void Watch(Probe& probe) { probe_ = &probe; }
+
   // Runs each object's Start.
   void Start();
 
@@ -38,7 +41,11 @@ class Executor {
   EventKey Accept(Batch& batch);
 
   // Handles up to `budget` bundles, and returns how many.
-  size_t Run(EventKey safe, EventKey limit, size_t budget);
+  size_t Run(EventKey safe, EventKey limit, size_t budget) {
+    const bool options = settings_.cancellation != Cancellation::kAggressive ||
+                         settings_.risk_free || probe_ != nullptr;
+    return options ? Loop<true>(safe, limit, budget) : Loop<false>(safe, limit, budget);
+  }
 
   // Commits all events before `bound`, and frees their history.
   void Commit(EventKey bound);
@@ -75,6 +82,9 @@ class Executor {
            saver_.bytes() + lazy_.bytes();
   }
 
+  // All that the model has asked Context::Compute for.
+  std::chrono::nanoseconds computed() const { return context_.computed(); }
+
   const PendingSet& pending() const { return pending_; }
   const History& history() const { return history_; }
   Outbox& outbox() { return outbox_; }
@@ -82,17 +92,27 @@ class Executor {
   Counters& counters() { return counters_; }
 
  private:
+  // Without kOptions, the checks for lazy cancellation, risk-free execution and a probe are
+  // compiled out.
+  template <bool kOptions>
+  size_t Loop(EventKey safe, EventKey limit, size_t budget);
+
   // Puts a bundle in order and annihilates. Returns whether antimessages are left in it.
   bool Normalize(std::span<Message>& bundle);
 
+  template <bool kOptions>
   void RunIrrevocably(Object& object, std::span<Message> bundle);
+  template <bool kOptions>
   void RunSpeculatively(Object& object, std::span<Message> bundle);
   // Runs the handlers on `state`, or replays what they did if re-evaluation finds nothing changed.
+  template <bool kOptions>
   Condition Evaluate(Object& object, void* state, Condition condition,
                      std::span<const Message> bundle);
   bool Replay(Object& object, void* state, std::span<const Message> bundle);
   // Completes the record with what the event sent and its effects, and sends the messages.
+  template <bool kOptions>
   void Keep(Record& record, bool has_chores);
+  template <bool kOptions>
   void SendAndCommit(EventKey key);
   void CommitEffects(EventKey key, std::string_view effects);
   EventKey WithheldBy(const Record& record) const;
@@ -110,6 +130,7 @@ class Executor {
   const Ticks model_end_;
   EventKey end_;
   EventKey frontier_ = 0;
+  Probe* probe_ = nullptr;
   Counters counters_;
   PayloadPool payloads_;
   PendingSet pending_;

@@ -34,6 +34,8 @@ class WorkerMachine final : public Worker {
 
   const Counters& counters() { return executor_.counters(); }
 
+  std::chrono::nanoseconds computed() const { return executor_.computed(); }
+
   WorkerId id() const override { return id_; }
   const Topology& topology() const override { return plan_.topology; }
   const TimeScale& scale() const override { return plan_.blueprint.scale; }

@@ -33,6 +33,9 @@ def _system_impl(ctx):
         )
         for name, modules in _LIBRARIES.items()
     ]
+
+    # METIS has no pkg-config module.
+    targets.append("cc_library(name = 'metis', linkopts = ['-lmetis'], visibility = ['//visibility:public'])")
     ctx.file("BUILD", "\n".join(targets))
 
 _system = repository_rule(_system_impl, environ = ["PKG_CONFIG_PATH"], local = True)

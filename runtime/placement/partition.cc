@@ -1,0 +1,91 @@
+#include "runtime/placement/partition.h"
+
+#include <metis.h>
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "runtime/model/errors.h"
+
+namespace rubato::internal {
+namespace {
+
+// METIS adds weights in 32 bits.
+constexpr int64_t kMaxTotal = int64_t{1} << 29;
+// When its recursion meets an empty part, METIS says so on standard output, which is the model's.
+// So no vertex may be more than a small piece of a part.
+constexpr int64_t kLeastVerticesPerPart = 4;
+
+// An undirected graph in compressed rows, with no loop and no edge twice.
+struct Graph {
+  std::vector<idx_t> starts;
+  std::vector<idx_t> neighbours;
+  std::vector<idx_t> weights;
+};
+
+Graph GraphOf(std::vector<Traffic::Flow> flows, size_t vertices) {
+  std::erase_if(flows, [](const Traffic::Flow& flow) { return flow.from == flow.to; });
+  if (2 * flows.size() > kMaxTotal)
+    throw InputError("--placement: the graph is too large for METIS");
+  int64_t total = 0;
+  for (size_t i = flows.size(); i-- > 0;) {
+    flows.push_back({flows[i].to, flows[i].from, flows[i].amount});
+    total += 2 * flows[i].amount;
+  }
+  std::ranges::sort(flows, {},
+                    [](const Traffic::Flow& flow) { return std::pair(flow.from, flow.to); });
+  Graph graph{std::vector<idx_t>(vertices + 1), {}, {}};
+  for (size_t i = 0; i < flows.size(); ++i) {
+    if (i == 0 || flows[i].from != flows[i - 1].from || flows[i].to != flows[i - 1].to) {
+      ++graph.starts[flows[i].from + 1];
+      graph.neighbours.push_back(static_cast<idx_t>(flows[i].to));
+      graph.weights.push_back(0);
+    }
+    graph.weights.back() +=
+        static_cast<idx_t>(std::max<int64_t>(1, flows[i].amount / (total / kMaxTotal + 1)));
+  }
+  std::partial_sum(graph.starts.begin(), graph.starts.end(), graph.starts.begin());
+  return graph;
+}
+
+std::vector<idx_t> VertexWeights(std::vector<int64_t> work, int64_t parts) {
+  while (true) {
+    const int64_t total = std::accumulate(work.begin(), work.end(), int64_t{0});
+    const int64_t most = std::max<int64_t>(1, total / parts / kLeastVerticesPerPart);
+    if (total <= 2 * kMaxTotal && std::ranges::max(work) <= 2 * most)
+      return {work.begin(), work.end()};
+    for (int64_t& amount : work)
+      amount = std::clamp<int64_t>(amount / (total / kMaxTotal + 1), 1, most);
+  }
+}
+
+}  // namespace
+
+std::vector<WorkerId> Partition(Traffic traffic, size_t workers) {
+  auto vertices = static_cast<idx_t>(traffic.work.size());
+  auto parts = static_cast<idx_t>(workers);
+  std::vector<idx_t> part_of(vertices);
+  if (vertices < kLeastVerticesPerPart * parts) {
+    for (idx_t i = 0; i < vertices; ++i) part_of[i] = i * parts / vertices;
+  } else {
+    Graph graph = GraphOf(std::move(traffic.flows), vertices);
+    std::vector<idx_t> weights = VertexWeights(std::move(traffic.work), parts);
+    std::array<idx_t, METIS_NOPTIONS> options{};
+    METIS_SetDefaultOptions(options.data());
+    options[METIS_OPTION_SEED] = 1;
+    idx_t constraints = 1;
+    idx_t cut = 0;
+    if (METIS_PartGraphKway(&vertices, &constraints, graph.starts.data(), graph.neighbours.data(),
+                            weights.data(), nullptr, graph.weights.data(), &parts, nullptr, nullptr,
+                            options.data(), &cut, part_of.data()) != METIS_OK) {
+      throw std::runtime_error("METIS could not partition the objects");
+    }
+  }
+  std::vector<WorkerId> owners(part_of.size());
+  std::ranges::transform(part_of, owners.begin(), WorkerAt);
+  return owners;
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,106 @@
+#include "runtime/placement/placement.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "runtime/model/parameters.h"
+#include "runtime/model/random.h"
+#include "runtime/placement/partition.h"
+#include "runtime/placement/placement_file.h"
+
+namespace rubato::internal {
+namespace {
+
+// What placement deals out: the model's groups, and then each object that is in none.
+class Units {
+ public:
+  explicit Units(const Blueprint& blueprint) : count_(blueprint.object_count()) {
+    if (blueprint.groups.empty()) return;
+    std::vector<uint32_t> groups = blueprint.groups;
+    std::erase(groups, 0);
+    std::ranges::sort(groups);
+    groups.erase(std::unique(groups.begin(), groups.end()), groups.end());
+    count_ = groups.size();
+    unit_of_ = blueprint.groups;
+    unit_of_.resize(blueprint.object_count());
+    for (uint32_t& unit : unit_of_) {
+      unit = unit == 0 ? count_++ : std::ranges::lower_bound(groups, unit) - groups.begin();
+    }
+  }
+
+  size_t count() const { return count_; }
+
+  Traffic Between(Traffic traffic) const {
+    if (unit_of_.empty()) return traffic;
+    std::vector<int64_t> work(count_);
+    for (size_t i = 0; i < unit_of_.size(); ++i) work[unit_of_[i]] += traffic.work[i];
+    for (Traffic::Flow& flow : traffic.flows)
+      flow = {unit_of_[flow.from], unit_of_[flow.to], flow.amount};
+    return {std::move(work), std::move(traffic.flows)};
+  }
+
+  std::vector<WorkerId> OwnersOfObjects(std::vector<WorkerId> of_units) const {
+    if (unit_of_.empty()) return of_units;
+    std::vector<WorkerId> owners(unit_of_.size());
+    for (size_t i = 0; i < owners.size(); ++i) owners[i] = of_units[unit_of_[i]];
+    return owners;
+  }
+
+ private:
+  size_t count_;
+  std::vector<uint32_t> unit_of_;  // Empty if each object is its own.
+};
+
+std::vector<WorkerId> Deal(const std::string& placement, size_t units, size_t workers,
+                           uint64_t seed) {
+  std::vector<WorkerId> owners(units);
+  const bool in_blocks = placement == "block";
+  for (size_t i = 0; i < units; ++i)
+    owners[i] = WorkerAt(in_blocks ? i * workers / units : i % workers);
+  if (placement == "random") {
+    Random random(~seed);
+    for (size_t i = units; i > 1; --i) std::swap(owners[i - 1], owners[random.Below(i)]);
+  }
+  return owners;
+}
+
+}  // namespace
+
+std::vector<WorkerId> Place(const std::string& placement, const Blueprint& blueprint,
+                            size_t workers, const std::function<Traffic()>& profile) {
+  const std::vector<std::string> methods = {"block", "round-robin", "random", "graph", "profile"};
+  const bool is_file = std::ranges::find(methods, placement) == methods.end();
+  if (is_file && access(placement.c_str(), F_OK) != 0) {
+    throw InputError("--placement: ", Quoted(placement), " is neither a file nor a method",
+                     Suggest(placement, methods));
+  }
+  if (workers == 1) return std::vector<WorkerId>(blueprint.object_count());
+  if (is_file) return ReadPlacement(TextFile::Read(placement), blueprint, workers);
+  const Units units(blueprint);
+  if (placement != "graph" && placement != "profile") {
+    return units.OwnersOfObjects(Deal(placement, units.count(), workers, blueprint.seed));
+  }
+  const bool by_links = placement == "graph" && !blueprint.links.all().empty();
+  return units.OwnersOfObjects(
+      Partition(units.Between(by_links ? DeclaredTraffic(blueprint) : profile()), workers));
+}
+
+Topology TopologyOf(const Blueprint& blueprint, const Directory& directory) {
+  Topology topology(directory.workers());
+  if (const std::optional<Ticks> lookahead = blueprint.links.general()) {
+    for (size_t i = 0; i < directory.workers(); ++i) {
+      if (blueprint.schema.creates() || !directory.share(WorkerAt(i)).objects.empty()) {
+        topology.JoinClique(WorkerAt(i), *lookahead);
+      }
+    }
+  }
+  for (const Links::Link& link : blueprint.links.all()) {
+    topology.Connect(directory.OwnerOf(ObjectAt(link.from)), directory.OwnerOf(ObjectAt(link.to)),
+                     link.lookahead);
+  }
+  return topology;
+}
+
+}  // namespace rubato::internal
