@@ -11,3 +11,13 @@ cc_library(
         "@system//:gtest",
     ],
 )
+
+cc_library(
+    name = "process",
+    testonly = True,
+    srcs = ["process.cc"],
+    hdrs = ["process.h"],
+    data = ["//:rubato"],
+    visibility = ["//tests:__subpackages__"],
+    deps = [":support"],
+)

@@ -1,0 +1,25 @@
+#include "tools/conformance/conformance.h"
+
+#include <gtest/gtest.h>
+
+#include "runtime/strategy/strategy.h"
+
+namespace rubato::conformance {
+namespace {
+
+// A quick share. `rubato conform --seeds=10000` runs more.
+TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) {
+  Counts totals;
+  for (uint64_t seed = 1; seed <= 1000; ++seed) {
+    ASSERT_EQ(CheckSeed(seed, internal::ProtocolRegistry::Names(), totals), absl::OkStatus());
+  }
+  for (const char* name :
+       {"rolled_back_events", "remote_antimessages", "early_antimessages", "null_messages",
+        "null_requests", "deadlocks", "messages_reused", "states_recovered", "late_queries",
+        "coasted_events", "cancelbacks", "model_errors", "speculative_errors", "refusals"}) {
+    EXPECT_GT(totals[name], 50) << name;
+  }
+}
+
+}  // namespace
+}  // namespace rubato::conformance

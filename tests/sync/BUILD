@@ -1,0 +1,9 @@
+load("//tests:test.bzl", "rubato_test")
+
+rubato_test(
+    name = "protocols_test",
+    deps = [
+        "//models/phold",
+        "//tests/support",
+    ],
+)

@@ -1,0 +1,124 @@
+// Each protocol is the algorithm that it is named for. That all give the right answer is the
+// conformance suite's business.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "tests/support/run.h"
+
+namespace rubato::test {
+namespace {
+
+using testing::HasSubstr;
+
+RunResult Phold(const char* protocol, const Arguments& more = {}) {
+  const Outcome outcome = Simulate(
+      "phold", With({"objects=64", "--end=30", "--virtual=4", Text("--sync=", protocol)}, more));
+  EXPECT_TRUE(outcome.ok()) << outcome.error();
+  return outcome.result;
+}
+
+// Sparse events, a thousand lookaheads apart.
+const Arguments kSparse = {"objects=4", "population=1", "lookahead=0.001", "--end=10"};
+
+TEST(NullMessage, SendsNullsAndNeverSavesAState) {
+  const RunResult result = Phold("null-message");
+  EXPECT_GT(result.Count("null_messages"), 0);
+  EXPECT_EQ(result.Count("null_requests"), 0);
+  EXPECT_EQ(result.Count("states_saved"), 0);
+}
+
+TEST(NullMessage, OnDemandSendsNoNullThatWasNotAskedFor) {
+  const RunResult result = Phold("null-message", {"--nulls=on-demand"});
+  EXPECT_GT(result.Count("null_messages"), 0);
+  EXPECT_LE(result.Count("null_messages"), result.Count("null_requests"));
+  EXPECT_LT(result.Count("null_messages"), Phold("null-message").Count("null_messages"));
+}
+
+TEST(NullMessage, AccelerationStopsTheCreep) {
+  const int64_t creeping =
+      Phold("null-message", With(kSparse, {"--acceleration=off"})).Count("null_messages");
+  EXPECT_GT(creeping, 10'000);
+  EXPECT_LT(Phold("null-message", kSparse).Count("null_messages"), creeping / 10);
+}
+
+TEST(NullMessage, RefusesACycleWithoutLookaheadAndNamesProtocolsThatWork) {
+  const Outcome outcome = Simulate("phold", {"lookahead=0", "--sync=null-message", "--threads=2"});
+  EXPECT_TRUE(outcome.refused());
+  EXPECT_THAT(outcome.error(), HasSubstr("cycle of workers 0 -> 1 -> 0, which has zero lookahead"));
+  EXPECT_THAT(outcome.error(), HasSubstr("these can: barrier, deadlock, hybrid"));
+}
+
+TEST(Deadlock, BreaksOneForEachEventWithoutLookaheadAndNeedsNothingElse) {
+  const RunResult result = Phold("deadlock", {"lookahead=0", "--end=2"});
+  EXPECT_GT(result.Count("deadlocks"), 0.9 * result.Count("committed_events"));
+  EXPECT_EQ(
+      result.Count("null_messages") + result.Count("gvt_rounds") + result.Count("states_saved"), 0);
+}
+
+TEST(Deadlock, IsRareWhenRealMessagesKeepTheClocksMoving) {
+  EXPECT_LT(Phold("deadlock", {"objects=1024", "remote=1"}).Count("deadlocks"), 10);
+}
+
+TEST(Barrier, MeetsOncePerLookahead) {
+  const RunResult result = Phold("barrier");
+  EXPECT_NEAR(result.Count("gvt_rounds"), 30 / 0.1, 10);
+  EXPECT_EQ(result.Count("states_saved"), 0);
+}
+
+TEST(Window, TradesPollsAgainstRollbacks) {
+  const RunResult narrow = Phold("window", {"--window=0.05"});
+  const RunResult wide = Phold("window", {"--window=5"});
+  EXPECT_EQ(narrow.Count("rolled_back_events"), 0);  // It is within the lookahead.
+  EXPECT_GT(wide.Count("rolled_back_events"), 1000);
+  EXPECT_GE(narrow.Count("gvt_rounds"), 30 / 0.06);
+  EXPECT_LT(wide.Count("gvt_rounds"), narrow.Count("gvt_rounds") / 2);
+}
+
+TEST(Window, AHigherTriggerPollsMoreOften) {
+  EXPECT_GT(Phold("window", {"--window=2", "--poll-trigger=100"}).Count("gvt_rounds"),
+            2 * Phold("window", {"--window=2", "--poll-trigger=1"}).Count("gvt_rounds"));
+}
+
+TEST(Window, AutoBeatsWindowsThatAreFarOffAtAnyTimeScale) {
+  for (const double scale : {1e-3, 1e3}) {
+    const auto speedup = [scale](const std::string& window) {
+      return Phold("window", {"objects=256", "lookahead=0", Text("mean=", scale),
+                              Text("--end=", 60 * scale), "--window=" + window})
+          .predicted_speedup.value_or(0);
+    };
+    EXPECT_GT(speedup("auto"), speedup(Text(scale / 300)));
+    EXPECT_GT(speedup("auto"), speedup(Text(scale * 30)));
+  }
+}
+
+TEST(Hybrid, KeepsNoHistoryForWhatLookaheadProvesSafe) {
+  const RunResult result = Phold("hybrid", {"objects=4096", "lookahead=0.5", "--end=5"});
+  EXPECT_LT(result.Count("states_saved"), result.Count("committed_events") / 10);
+}
+
+TEST(Hybrid, SpeculatesWithoutLookaheadAndWastesLessThanTimeWarp) {
+  const RunResult result = Phold("hybrid", {"lookahead=0"});
+  EXPECT_GT(result.Count("states_saved"), result.Count("committed_events") / 2);
+  EXPECT_LT(result.Count("rolled_back_events"),
+            Phold("time-warp", {"lookahead=0"}).Count("rolled_back_events") / 2);
+}
+
+TEST(Gvt, CostsAWorkerAFewControlMessagesARoundHoweverManyThereAre) {
+  const RunResult result = Phold("barrier", {"objects=512", "--virtual=512", "--end=1"});
+  for (const Counts& worker : result.per_worker) {
+    EXPECT_LT(worker.at("control_messages"), 25 * result.Count("gvt_rounds"));
+  }
+}
+
+TEST(Flags, ChooseTheProtocolAndTheWorkers) {
+  EXPECT_EQ(Simulate("phold", {"--end=1"}).result.sync, "sequential");
+  EXPECT_EQ(Simulate("phold", {"--end=1", "--threads=3"}).result.sync, "hybrid");
+  EXPECT_EQ(
+      Simulate("phold", {"--end=1", "--processes=2", "--threads", "3"}).result.per_worker.size(),
+      6);
+  EXPECT_EQ(Phold("sequential").per_worker.size(), 1);
+}
+
+}  // namespace
+}  // namespace rubato::test

@@ -1,0 +1,11 @@
+"""One line for each test."""
+
+def rubato_test(name, deps = [], **attributes):
+    """A cc_test of NAME.cc. Its own code needs no speed, and compiles twice as fast unoptimized."""
+    native.cc_test(
+        name = name,
+        srcs = [name + ".cc"],
+        copts = ["-O0"],
+        deps = deps + ["@system//:gtest"],
+        **attributes
+    )

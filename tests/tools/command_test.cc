@@ -1,0 +1,160 @@
+// The command as scripts and people see it.
+
+#include <fcntl.h>
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdlib>
+#include <filesystem>
+#include <nlohmann/json.hpp>
+
+#include "tests/support/process.h"
+
+namespace rubato::test {
+namespace {
+
+using nlohmann::json;
+using testing::AllOf;
+using testing::HasSubstr;
+
+TEST(Run, PrintsOnlyTheModelsOutputOnStandardOutput) {
+  const Exit exit = RunRubato({"run", "ping", "hits=3", "--processes=2"});
+  EXPECT_EQ(exit.status, 0);
+  EXPECT_EQ(exit.out, "0 ping\n1 pong\n2 ping\n");
+  EXPECT_THAT(exit.err, AllOf(HasSubstr("ping under hybrid on 2 workers"), HasSubstr("digest")));
+}
+
+TEST(Run, ReplacesAnOutputFileOnlyOnceTheRunStarts) {
+  const std::string path = WriteTemporary("kept", "an earlier result");
+  EXPECT_EQ(RunRubato({"run", "circuit", "netlist=absent", "--output", path}).status, 2);
+  EXPECT_EQ(ReadWhole(path), "an earlier result");
+  EXPECT_EQ(RunRubato({"run", "circuit", "netlist=absent", "--stats", path + "2"}).status, 2);
+  EXPECT_FALSE(std::filesystem::exists(path + "2"));
+  EXPECT_EQ(RunRubato({"run", "ping", "hits=1", "--output", path}).out, "");
+  EXPECT_EQ(ReadWhole(path), "0 ping\n");
+}
+
+TEST(Run, FailsIfAWriteFails) {
+  for (const char* flag : {"--output=/dev/full", "--stats=/dev/full"}) {
+    const Exit exit = RunRubato({"run", "ping", flag});
+    EXPECT_EQ(exit.status, 1);
+    EXPECT_THAT(exit.err, HasSubstr("cannot write /dev/full: No space left on device"));
+  }
+}
+
+// The golden file has every key of its format version. A later release only adds to them.
+TEST(Statistics, KeepsEveryKeyAndResultOfVersionOne) {
+  const json golden = json::parse(ReadWhole("tests/tools/golden/statistics-1.json"));
+  const std::string path = WriteTemporary("stats", "");
+  Arguments arguments = {"run", golden["model"], "--stats=" + path};
+  for (const auto& item : golden["parameters"].items())
+    arguments.push_back(Text(item.key(), "=", item.value().get<std::string>()));
+  for (const auto& item : golden["flags"].items()) {
+    if (item.key() != "stats")
+      arguments.push_back(Text("--", item.key(), "=", item.value().get<std::string>()));
+  }
+  ASSERT_EQ(RunRubato(arguments).status, 0);
+  const json now = json::parse(ReadWhole(path));
+  for (const auto& item : golden.items())
+    EXPECT_EQ(now.at(item.key()).type(), item.value().type()) << item.key();
+  for (const char* key : {"format_version", "digest", "committed_events", "committed_messages",
+                          "stop_reason", "results", "sync", "workers"}) {
+    EXPECT_EQ(now[key], golden[key]) << key;
+  }
+}
+
+TEST(Compare, PrintsARowForEachProtocol) {
+  const Exit exit = RunRubato({"compare", "phold", "lookahead=0", "--end=1", "--virtual=2"});
+  EXPECT_EQ(exit.status, 0);
+  EXPECT_THAT(exit.out,
+              AllOf(HasSubstr("\ntime-warp "), HasSubstr("\ndeadlock "),
+                    HasSubstr("null-message cannot run"), HasSubstr("All give the same digest")));
+}
+
+TEST(Help, DescribesCommandsModelsAndProtocols) {
+  EXPECT_THAT(RunRubato({"list"}).out, AllOf(HasSubstr("  phold "), HasSubstr("  time-warp ")));
+  EXPECT_THAT(RunRubato({"--help"}).out, HasSubstr("  compare "));
+  EXPECT_THAT(RunRubato({"help", "run"}).out, HasSubstr("--threads="));
+  EXPECT_THAT(RunRubato({"run", "phold", "--help"}).out, HasSubstr("remote=0.25"));
+  EXPECT_THAT(RunRubato({"help", "window"}).out, HasSubstr("--poll-trigger="));
+}
+
+TEST(BadUsage, ExitsWithTwoAndTheCause) {
+  const std::vector<std::pair<Arguments, std::string>> cases = {
+      {{}, "name a command"},
+      {{"rnu"}, "unknown command 'rnu'"},
+      {{"run"}, "name a model"},
+      {{"run", "phlod"}, "unknown model 'phlod'; did you mean phold?"},
+      {{"run", "phold", "object=3"}, "unknown parameter 'object'; did you mean objects?"},
+      {{"run", "phold", "--thread=2"}, "unknown flag '--thread'; did you mean --threads?"},
+      {{"run", "phold", "--sync=timewarp"}, "did you mean time-warp?"},
+      {{"run", "phold", "objects=1e15"}, "objects: '1e15' must be at most"},
+      {{"run", "phold", "lookahead=2"}, "mean=1 must be at least lookahead=2"},
+      {{"run", "phold", "--end"}, "--end needs a value"},
+      {{"run", "phold", "--end=1e12"}, "--end must be below"},
+      {{"run", "phold", "--threads=0"}, "--threads: '0' must be at least 1"},
+      {{"run", "phold", "--memory=lots"}, "--memory: 'lots' must be a size"},
+      {{"run", "phold", "--chaos=1"}, "--chaos needs --virtual"},
+      {{"run", "phold", "--virtual=2", "--threads=2"}, "takes no --threads"},
+      {{"run", "phold", "7"}, "'7' is neither name=value nor a --flag"},
+      {{"run", "phold", "--stats=/no/such/folder"}, "cannot write /no/such/folder"},
+      {{"run", "phold", "lookahead=0", "--sync=null-message", "--threads=2"}, "zero lookahead"},
+      {{"run", "circuit"}, "netlist= is missing"},
+      {{"help", "nothing"}, "no help on 'nothing'"}};
+  for (const auto& [arguments, cause] : cases) {
+    const Exit exit = RunRubato(arguments);
+    EXPECT_EQ(exit.status, 2) << cause;
+    EXPECT_EQ(exit.out, "");
+    EXPECT_THAT(exit.err, HasSubstr(cause));
+  }
+}
+
+const Arguments kEndless = {"run", "ping", "hits=1e9", "--processes=3"};
+
+TEST(Stopping, CtrlCEndsEveryProcess) {
+  for (const Arguments& run : {kEndless, {"run", "ping", "hits=1e9", "--virtual=2"}}) {
+    Process process(Rubato(run));
+    process.AwaitOutput();
+    kill(-process.pid(), SIGINT);
+    const Exit exit = process.Wait();
+    EXPECT_EQ(exit.status, 130);
+    EXPECT_EQ(exit.err, "rubato: interrupted\n");
+  }
+}
+
+TEST(Stopping, TheDeathOfAProcessIsNamedAndEndsTheRest) {
+  Process process(Rubato(kEndless));
+  const std::vector<pid_t> children = process.AwaitOutput();
+  ASSERT_EQ(children.size(), 2);
+  kill(children.back(), SIGKILL);
+  const Exit exit = process.Wait();
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_THAT(exit.err, HasSubstr(Text("(pid ", children.back(), ") was killed by signal 9")));
+}
+
+TEST(Stopping, TheDeathOfTheFirstProcessLeavesNoOrphan) {
+  Process process(Rubato(kEndless));
+  process.AwaitOutput();
+  kill(process.pid(), SIGKILL);
+  EXPECT_THAT(process.Wait().err,
+              HasSubstr("process 2 stops, because the first process has ended"));
+}
+
+TEST(Stopping, ATerminalShowsProgressAndCtrlCEndsEvenAnEndlessEvent) {
+  const int master = posix_openpt(O_RDWR | O_NOCTTY);
+  ASSERT_TRUE(master >= 0 && grantpt(master) == 0 && unlockpt(master) == 0);
+  const int terminal = open(ptsname(master), O_RDWR | O_NOCTTY);
+  Process process(Rubato({"run", "phold", "work=1e18"}), terminal);
+  std::string shown(100, ' ');
+  ASSERT_GT(read(master, shown.data(), shown.size()), 0);
+  EXPECT_THAT(shown, HasSubstr("phold: time 0.00 (0%), 0 events"));
+  kill(process.pid(), SIGINT);
+  EXPECT_EQ(process.Wait().status, 130);
+  close(terminal);
+  close(master);
+}
+
+}  // namespace
+}  // namespace rubato::test

@@ -1,0 +1,115 @@
+#include "transport/mesh.h"
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <bit>
+#include <cstring>
+#include <string>
+
+namespace rubato::internal {
+namespace {
+
+using Payload = std::array<char, 8>;
+
+Batch Sample() {
+  Batch batch;
+  batch.from = WorkerAt(1);
+  batch.epoch = 9;
+  batch.messages = {
+      {5, Message::Target(2, ObjectAt(3)), Message::Origin(ObjectAt(4), 1, 3), {'a', 'b', 'c'}},
+      {6, 7, Message::Origin(ObjectAt(4), 2, Message::kOutOfLine) | Message::kAnti,
+       std::bit_cast<Payload>(uint64_t{10})}};
+  batch.payloads = "0123456789";
+  batch.controls = {{-2, Instant::Never(), {{8}, 1}, -5, 6}};
+  batch.report = std::string("r\0r", 3);
+  return batch;
+}
+
+void ExpectSample(const Batch& batch) {
+  const Batch sample = Sample();
+  EXPECT_EQ(batch.from, sample.from);
+  EXPECT_EQ(batch.epoch, sample.epoch);
+  ASSERT_EQ(batch.messages.size(), sample.messages.size());
+  EXPECT_EQ(std::memcmp(batch.messages.data(), sample.messages.data(), 2 * sizeof(Message)), 0);
+  EXPECT_EQ(batch.payloads, sample.payloads);
+  EXPECT_EQ(batch.controls, sample.controls);
+  EXPECT_EQ(batch.report, sample.report);
+}
+
+TEST(FrameCodec, DecodesWhatItEncodes) {
+  FrameCodec codec;
+  Batch batch;
+  EXPECT_EQ(FrameCodec().Decode(codec.Encode(Sample(), 77), batch).value(), 77);
+  ExpectSample(batch);
+}
+
+TEST(FrameCodec, RefusesAnotherVersionAndAShortPayload) {
+  FrameCodec codec;
+  Batch batch = Sample();
+  std::string frame(codec.Encode(batch, 0));
+  frame[1] = 99;  // The version is the first field.
+  EXPECT_EQ(codec.Decode(frame, batch).status().message(),
+            "a frame has wire version 99, but this build speaks 1");
+  batch.payloads.pop_back();
+  frame = codec.Encode(batch, 0);
+  EXPECT_EQ(codec.Decode(frame, batch).status().message(), "a frame's payload is cut short");
+  EXPECT_FALSE(codec.Decode("\xff\xff\xff", batch).ok());
+}
+
+class Mesh : public testing::Test {
+ protected:
+  Mesh() { receiver_.Join({receiver_.address(), ""}); }
+
+  Batch Await() {
+    Batch batch;
+    while (!receiver_.Receive(batch)) receiver_.Wait(std::chrono::hours(1));
+    return batch;
+  }
+
+  const RunKey key_ = RunKey::Generate();
+  SecureContext context_{key_};
+  ThreadNetwork network_{WorkerAt(0), 1};
+  MeshEndpoint receiver_{WorkerAt(0), network_, context_};
+};
+
+TEST_F(Mesh, LosesNothingWhileTheReceiverIsBusy) {
+  constexpr int kBatches = 20'000;  // Far past ZeroMQ's default high-water mark.
+  SecureContext context(key_);
+  ThreadNetwork network(WorkerAt(1), 1);
+  MeshEndpoint sender(WorkerAt(1), network, context);
+  sender.Join({receiver_.address(), sender.address()});
+  for (int i = 0; i < kBatches; ++i) {
+    Batch batch = Sample();
+    sender.Send(WorkerAt(0), batch);
+  }
+  for (int i = 0; i < kBatches; ++i) ExpectSample(Await());
+}
+
+TEST_F(Mesh, NoticesALostFrame) {
+  zmq::socket_t socket = context_.Connect(receiver_.address());
+  socket.send(zmq::buffer(FrameCodec().Encode(Sample(), 1)));
+  EXPECT_THROW(Await(), std::runtime_error);
+}
+
+TEST_F(Mesh, TurnsAwayAClientThatKnowsOnlyThePublicKey) {
+  const RunKey other = RunKey::Generate();
+  zmq::context_t context;
+  zmq::socket_t stranger(context, zmq::socket_type::push);
+  stranger.set(zmq::sockopt::linger, 0);
+  stranger.set(zmq::sockopt::curve_serverkey, key_.public_key);
+  stranger.set(zmq::sockopt::curve_publickey, other.public_key);
+  stranger.set(zmq::sockopt::curve_secretkey, other.secret_key);
+  ASSERT_EQ(zmq_socket_monitor(stranger.handle(), "inproc://events",
+                               ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_SUCCEEDED),
+            0);
+  zmq::socket_t events(context, zmq::socket_type::pair);
+  events.connect("inproc://events");
+  stranger.connect(receiver_.address());
+  zmq::message_t event;
+  ASSERT_TRUE(events.recv(event));
+  EXPECT_EQ(*event.data<uint16_t>(), ZMQ_EVENT_HANDSHAKE_FAILED_AUTH);
+}
+
+}  // namespace
+}  // namespace rubato::internal

@@ -1,0 +1,126 @@
+"""What the benchmark measures, and the ratios to reach."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+# A command line. Its first word is "rubato", "floor" or "peer".
+Command = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Row:
+    """The ratio of a figure of `command` to the best of that figure among `references`."""
+
+    name: str
+    command: Command
+    references: tuple[Command, ...]
+    unit: str
+    target: float
+    figure: str = "event_rate"
+    at_most: bool = False
+
+
+PARALLEL = ("null-message", "deadlock", "barrier", "window", "time-warp", "hybrid")
+SMALL = "phold objects=1024 population=16 remote=0.25 lookahead=0.1 --end=1000"
+LARGE = "phold objects=1048576 population=1 remote=0.25 lookahead=0.1 --end=16"
+WORKLOADS = {
+    "small": SMALL,
+    "zero": SMALL + " lookahead=0",
+    "remote": SMALL + " remote=1",
+    "large": LARGE,
+}
+
+
+def run(model: str, sync: str = "sequential", workers: str = "threads=2") -> Command:
+    flags = [] if sync == "sequential" else [f"--{workers}"]
+    return ("rubato", *model.split(), f"--sync={sync}", *flags)
+
+
+def baseline_rows() -> Iterator[Row]:
+    for workload, sync, workers, target in (
+        ("small", "sequential", "threads=1", 1.6),
+        ("small", "null-message", "threads=2", 2.6),
+        ("small", "time-warp", "threads=2", 2.0),
+        ("zero", "time-warp", "threads=2", 1.7),
+        ("remote", "time-warp", "threads=2", 1.4),
+        ("small", "null-message", "processes=2", 0.7),
+        ("small", "time-warp", "processes=2", 0.9),
+        ("large", "sequential", "threads=1", 1.3),
+        ("large", "time-warp", "threads=2", 1.4),
+    ):
+        size = "1048576 1 16" if workload == "large" else "1024 16 1000"
+        floor = ("floor", "heap", *size.split(), "0.25", "0.1")
+        command = run(WORKLOADS[workload], sync, workers)
+        yield Row(f"phold/{workload}/{sync}/{workers}", command, (floor,), "H", target)
+    yield Row("phold/large/memory", run(LARGE, "time-warp"), (), "MB", 200, "megabytes", True)
+
+
+def hybrid_rows() -> Iterator[Row]:
+    for name, model in WORKLOADS.items():
+        # With no lookahead the conservative ones are refused, or meet once for each event.
+        others = ("window", "time-warp") if name == "zero" else PARALLEL[:-1]
+        references = (run(model), *(run(model, sync) for sync in others))
+        yield Row(f"hybrid/{name}", run(model, "hybrid"), references, "of the best", 0.9)
+
+
+def state_rows() -> Iterator[Row]:
+    heavy = "phold state_bytes=65536 lookahead=0 --end=40 --save-every=1"
+    copies = run(heavy, "time-warp")
+    yield Row("state/cow", run(heavy + " cow=true", "time-warp"), (copies,), "of full copies", 5)
+    capped = "phold objects=4096 state_bytes=4096 lookahead=0 --end=20 --memory=64MiB"
+    yield Row("state/capped", run(capped, "time-warp"), (), "MB", 134, "megabytes", True)
+
+
+def speedup_rows(circuits: Path | None) -> Iterator[Row]:
+    for name, model, target in (
+        ("life", "life width=1024 height=1024 generations=2000", 1.6),
+        ("queues", "queues stations=4096 --end=1000", 1.6),
+        ("pucks", "pucks discs=4096", 1.4),
+    ):
+        yield Row(f"speedup/{name}", run(model, "hybrid"), (run(model),), "speedup", target)
+    if circuits:
+        files = (f"netlist={circuits}/s38584.bench", f"vectors={circuits}/s38584.vectors")
+        parallel = run("circuit --placement=graph", "hybrid") + files
+        yield Row("speedup/circuit", parallel, (run("circuit") + files,), "speedup", 1.6)
+    heavy = SMALL + " work=6000 --end=12"
+    for workers, target in (("threads=2", 1.85), ("processes=2", 1.7)):
+        for sync in PARALLEL:
+            command = run(heavy, sync, workers)
+            yield Row(f"work/{sync}/{workers}", command, (run(heavy),), "speedup", target)
+
+
+def hard_rows() -> Iterator[Row]:
+    for sync in ("sequential", *PARALLEL):
+        cases = {name: f"stress pattern={name}" for name in ("ties", "outliers", "density")}
+        commands = {name: run(model, sync) for name, model in cases.items()}
+        # Its thin phases have about one event per lookahead, which leaves nothing safe to share.
+        if sync not in ("null-message", "deadlock", "barrier"):
+            commands["stretch"] = run("stress pattern=stretch", sync)
+        if sync != "sequential":
+            commands["8-threads"] = run(SMALL, sync, "threads=8")
+        for name, command in commands.items():
+            small = (run(SMALL, sync),)
+            yield Row(f"hard/{name}/{sync}", command, small, "of small", 1 / 3, "message_rate")
+
+
+def growth_rows() -> Iterator[Row]:
+    for sync in ("sequential", "time-warp"):
+        million = (run(LARGE + " objects=1e6", sync),)
+        ten = run(LARGE + " objects=1e7", sync)
+        yield Row(f"growth/rate/{sync}", ten, million, "of 1M", 2 / 3)
+        yield Row(f"growth/memory/{sync}", ten, million, "of 1M", 10, "megabytes", True)
+        yield Row(f"growth/set-up/{sync}", ten, (), "of the run", 0.2, "setup_share", True)
+
+
+def all_rows(circuits: Path | None) -> list[Row]:
+    return [
+        *baseline_rows(),
+        *hybrid_rows(),
+        *state_rows(),
+        *speedup_rows(circuits),
+        *hard_rows(),
+        *growth_rows(),
+    ]

@@ -1,0 +1,143 @@
+#!/usr/bin/env python3
+"""Runs the benchmark's rows, interleaved with their references and any peers, and prints ratios.
+
+Rubato's rates are over the whole process. The exit status is 1 if a row misses its target.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from rows import Command, Row, all_rows
+
+ROOT = Path(__file__).resolve().parents[2]
+Figures = dict[str, float]
+
+
+def timed(words: list[str], output: Path) -> float:
+    with output.open("wb") as file:
+        start = time.perf_counter()
+        subprocess.run(words, stdin=subprocess.DEVNULL, stdout=file, check=True)
+        return time.perf_counter() - start
+
+
+def measure(command: Command, scratch: Path, events: float) -> Figures:
+    """Runs a command once. A peer is taken to commit `events`, as Rubato did on its row."""
+    output = scratch / "output"
+    if command[0] == "peer":
+        return {"event_rate": events / timed(["sh", "-c", command[1]], output)}
+    if command[0] == "floor":
+        timed([str(scratch / "floor"), *command[1:]], output)
+        return {"event_rate": json.loads(output.read_text())["events_per_second"]}
+    path = scratch / "stats.json"
+    rubato = [str(ROOT / "bazel-bin/rubato"), "run", *command[1:], "--quiet", f"--stats={path}"]
+    seconds = timed(rubato, output)
+    stats = json.loads(path.read_text())
+    return {
+        "events": stats["committed_events"],
+        "event_rate": stats["committed_events"] / seconds,
+        "message_rate": stats["committed_messages"] / seconds,
+        "megabytes": stats["peak_memory_bytes"] / 1e6,
+        "setup_share": 1 - stats["wall_seconds"] / seconds,
+    }
+
+
+def run_round(rows: list[Row], scratch: Path) -> dict[Command, Figures]:
+    figures: dict[Command, Figures] = {}
+    events = 0.0
+    for row in rows:
+        for command in (*row.references, row.command):
+            if command not in figures:
+                figures[command] = measure(command, scratch, events)
+        events = figures[row.command].get("events", events)
+    return figures
+
+
+def ratios(row: Row, rounds: list[dict[Command, Figures]]) -> list[float]:
+    """One for each round, against the reference that has the best median."""
+    values = [figures[row.command][row.figure] for figures in rounds]
+    candidates = [[figures[ref][row.figure] for figures in rounds] for ref in row.references]
+    best = max(candidates, key=statistics.median, default=[1.0] * len(rounds))
+    return [value / reference for value, reference in zip(values, best)]
+
+
+def report(rows: list[Row], rounds: list[dict[Command, Figures]]) -> bool:
+    """Prints a Markdown table, and returns whether every target was met."""
+    print("| Row | M events/s | Median | Range | Target | |")
+    print("| --- | ---: | --- | --- | --- | --- |")
+    all_met = True
+    for row in rows:
+        values = ratios(row, rounds)
+        median = statistics.median(values)
+        rate = statistics.median(figures[row.command]["event_rate"] for figures in rounds) / 1e6
+        met = median <= row.target if row.at_most else median >= row.target
+        all_met &= met
+        target = f"{'at most ' * row.at_most}{row.target:.3g}" if row.target else ""
+        print(
+            f"| {row.name} | {rate:.2f} | {median:.2f} {row.unit} "
+            f"| {min(values):.2f} to {max(values):.2f} | {target} | {'' if met else 'missed'} |"
+        )
+    return all_met
+
+
+def with_peers(rows: list[Row], peers: list[list[str]]) -> list[Row]:
+    """Puts each peer directly after its row."""
+    unknown = {name for _, name, _ in peers} - {row.name for row in rows}
+    if unknown:
+        sys.exit(f"--peer: no chosen row is named {', '.join(sorted(unknown))}")
+    result = []
+    for row in rows:
+        result.append(row)
+        result += [
+            replace(row, name=f"... {label}", command=("peer", command), target=0)
+            for label, name, command in peers
+            if name == row.name
+        ]
+    return result
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("pattern", nargs="?", default="", help="run the rows that match this")
+    parser.add_argument("--rounds", type=int, default=3, choices=range(1, 100), metavar="N")
+    parser.add_argument("--circuits", type=Path, help="the folder of s38584.bench and .vectors")
+    parser.add_argument(
+        "--peer",
+        nargs=3,
+        action="append",
+        default=[],
+        metavar=("LABEL", "ROW", "COMMAND"),
+        help="also time this shell command, which runs the row's workload on another simulator",
+    )
+    options = parser.parse_args()
+    chosen = [row for row in all_rows(options.circuits) if re.search(options.pattern, row.name)]
+    if not chosen:
+        sys.exit(f"no row matches {options.pattern!r}")
+    rows = with_peers(chosen, options.peer)
+
+    subprocess.run([ROOT / "tools/rubato", "list"], stdout=subprocess.DEVNULL, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        source = ROOT / "tools/benchmark/floor.cc"
+        subprocess.run(["g++", "-O2", "-std=c++20", source, "-o", scratch / "floor"], check=True)
+        rounds = [run_round(rows, scratch) for _ in range(options.rounds)]
+    for command in rounds[0]:
+        if command[0] == "floor":
+            rate = statistics.median(figures[command]["event_rate"] for figures in rounds)
+            print(f"H is {rate / 1e6:.2f} M events/s for `{' '.join(command)}`.")
+    print(f"{options.rounds} rounds on {len(os.sched_getaffinity(0))} cores.\n")
+    return 0 if report(rows, rounds) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
