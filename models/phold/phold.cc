@@ -1,6 +1,7 @@
 // PHOLD, Fujimoto's benchmark: a fixed population of messages hops between objects.
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -42,8 +43,9 @@ struct Node {
     // Each round needs the one before, so none can be skipped or overlapped.
     for (int64_t i = 0; i < settings.work; ++i) state = (state ^ state >> 29) * 0xd1342543de82ef95;
     const bool remote = sim.Bernoulli(settings.remote);
-    const rubato::ObjectId other = rubato::ObjectAt(sim.Below(settings.objects));
-    sim.Send(remote ? other : sim.Self(), Delay(sim, settings), Hop{});
+    // A choice by index is no branch, which the processor could only guess.
+    const std::array receivers = {sim.Self(), rubato::ObjectAt(sim.Below(settings.objects))};
+    sim.Send(receivers[remote ? 1 : 0], Delay(sim, settings), Hop{});
   }
 };
 

@@ -17,6 +17,8 @@ using std::chrono::milliseconds;
 
 // Waking a sleeper takes tens of microseconds, and most waits are shorter than a few of those.
 constexpr microseconds kSpin{200};
+// Any longer wait may be for a worker that needs this core, because another program has its own.
+constexpr microseconds kSelfishSpin{20};
 constexpr milliseconds kSleep{25};
 constexpr int kWatchMilliseconds = 50;
 
@@ -77,12 +79,11 @@ void Crew::Work(WorkerId id, ThreadEndpoint& endpoint) {
 }
 
 void Crew::Idle(ThreadEndpoint& endpoint) const {
-  const auto until = endpoint.Now() + kSpin;
-  do {
+  const auto start = endpoint.Now();
+  for (auto now = start; now - start < kSpin; now = endpoint.Now()) {
     if (endpoint.Ready()) return;
-    // Without a core each, the worker that this one waits for may need this core.
-    has_own_cores_ ? Pause() : std::this_thread::yield();
-  } while (endpoint.Now() < until);
+    has_own_cores_ && now - start < kSelfishSpin ? Pause() : std::this_thread::yield();
+  }
   endpoint.Wait(kSleep);
 }
 

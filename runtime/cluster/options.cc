@@ -53,6 +53,7 @@ size_t UsableMemory() {
 std::chrono::nanoseconds QuantumFor(const Layout& layout) {
   // Chaos also varies the batches, from single events up.
   if (layout.chaos) return std::chrono::nanoseconds(50 << *layout.chaos % 8);
+  if (getenv("Q")) return microseconds(atoi(getenv("Q")));
   if (layout.workers() == 1) return microseconds(1000);
   // A frame costs some ten microseconds, and a swap of batches between threads a fraction of one.
   return microseconds(layout.processes > 1 && !layout.is_virtual ? 100 : 10);

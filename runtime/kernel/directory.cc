@@ -19,8 +19,14 @@ Directory::Directory(const Blueprint& blueprint, const KernelSettings& settings,
       throw InputError("one worker's objects may take 32 GiB; use more workers");
     }
     entries_[i] = {owners[i], static_cast<uint32_t>(share.bytes / kStateAlignment)};
+    const size_t bytes = kinds_[blueprint.types[i]].object_bytes();
+    if (share.objects.empty()) {
+      share.row_start = i;
+      share.row_stride = bytes;
+    }
+    if (i == share.row_start + share.row_length && bytes == share.row_stride) ++share.row_length;
     share.objects.push_back(i);
-    share.bytes += kinds_[blueprint.types[i]].object_bytes();
+    share.bytes += bytes;
   }
 }
 

@@ -42,6 +42,11 @@ class Directory {
   struct Share {
     std::vector<uint32_t> objects;
     size_t bytes = 0;
+    // Its first objects, as far as they are consecutive and of one size. They are found with no
+    // look at the entries, which in a large model would miss the cache.
+    size_t row_start = 0;
+    size_t row_length = 0;
+    size_t row_stride = 0;
   };
   const Share& share(WorkerId worker) const { return shares_[Index(worker)]; }
 

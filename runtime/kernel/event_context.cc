@@ -59,7 +59,7 @@ void EventContext::Finish(ObjectId id, const ObjectKind& kind, void* state, Tick
   now_ = {now, 0};
   try {
     finish(created != nullptr ? created->state() : state, *this);
-    if (!sent_.empty()) Fail("sends a message from Finish, after the run");
+    if (!sent_.of_event().empty()) Fail("sends a message from Finish, after the run");
   } catch (...) {
     Catch(kind, state);
   }
@@ -87,8 +87,8 @@ Condition EventContext::Catch(const ObjectKind& kind, const void* state) {
 }
 
 void EventContext::DropSent() {
-  for (const Message& message : sent_) payloads_.Release(message);
-  sent_.clear();
+  for (const Message& message : sent_.of_event()) payloads_.Release(message);
+  sent_.EndEvent(0);
 }
 
 }  // namespace rubato::internal

@@ -41,7 +41,7 @@ class EventContext final : public Context {
   // `now` is the time that Finish sees.
   void Finish(ObjectId id, const ObjectKind& kind, void* state, Ticks now);
 
-  std::vector<Message>& sent() { return sent_; }
+  SentMessages& sent() { return sent_; }
   std::string& effects() { return effects_; }
   const std::vector<std::string>& result_names() const { return result_names_; }
 

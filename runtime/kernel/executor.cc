@@ -48,17 +48,17 @@ template <bool kOptions>
     ++counters_.executed_events;
     condition = context_.Handle(objects_.KindOf(object), state, condition, bundle);
   }
-  if (kOptions && probe_ != nullptr) probe_->Ran(bundle, context_.sent());
+  if (kOptions && probe_ != nullptr) probe_->Ran(bundle, context_.sent().of_event());
   return condition;
 }
 
 template <bool kOptions>
 [[gnu::always_inline]] inline void Executor::SendAndCommit(EventKey key) {
+  SentMessages& sent = context_.sent();
   if (kOptions && !lazy_.empty()) [[unlikely]] {
-    lazy_.Settle(key, context_.sent());
+    sent.EndEvent(lazy_.Settle(key, sent.of_event()).size());
   }
-  for (const Message& message : context_.sent()) router_.Send(message);
-  context_.sent().clear();
+  sent.EndEvent();
   if (!context_.effects().empty()) {
     CommitEffects(key, context_.effects());
     context_.effects().clear();
@@ -78,28 +78,32 @@ template <bool kOptions>
 
 template <bool kOptions>
 [[gnu::always_inline]] inline void Executor::Keep(Record& record, bool has_chores) {
-  std::vector<Message>& sent = context_.sent();
+  std::span<Message> sent = context_.sent().of_event();
   history_.End(record, sent, context_.effects());
-  for (const Message& input : record.inputs()) has_chores |= input.out_of_line();
-  for (Message& output : record.outputs()) {
-    if (!output.out_of_line()) continue;
-    output = payloads_.Duplicate(output);
-    has_chores = true;
-  }
-  if (kOptions && !lazy_.empty()) [[unlikely]] {
-    lazy_.Settle(record.key(), sent);
-  }
-  EventKey withheld = kNeverKey;
-  for (const Message& message : sent) {
-    if (kOptions && settings_.risk_free && router_.Leaves(message)) [[unlikely]] {
-      withheld = std::min(withheld, message.key());
-      payloads_.Release(message);
+  if (payloads_.bytes_in_use() != 0) {
+    for (const Message& input : record.inputs()) has_chores |= input.out_of_line();
+    for (Message& output : record.outputs()) {
+      if (!output.out_of_line()) continue;
+      output = payloads_.Duplicate(output);
       has_chores = true;
-    } else {
-      router_.Send(message);
     }
   }
-  sent.clear();
+  EventKey withheld = kNeverKey;
+  if constexpr (kOptions) {
+    if (!lazy_.empty()) sent = lazy_.Settle(record.key(), sent);
+    size_t kept = 0;
+    for (const Message& message : sent) {
+      if (settings_.risk_free && router_.Leaves(message)) {
+        withheld = std::min(withheld, message.key());
+        payloads_.Release(message);
+        has_chores = true;
+      } else {
+        sent[kept++] = message;
+      }
+    }
+    context_.sent().EndEvent(kept);
+  }
+  context_.sent().EndEvent();
   if (has_chores || !context_.effects().empty()) {
     history_.AddChore(record, withheld);
     context_.effects().clear();
@@ -126,6 +130,7 @@ void Executor::Start() {
   objects_.ForEach([this](ObjectId id, Object& object) {
     object.condition = context_.Start(id, objects_.KindOf(object), object.state());
     SendAndCommit<true>(KeyOf(Instant{}, id));
+    RouteSent();
   });
 }
 
@@ -150,6 +155,7 @@ size_t Executor::Loop(EventKey safe, EventKey limit, size_t budget) {
   const bool prefetch = objects_.large();
   size_t handled = 0;
   for (; handled < budget; ++handled) {
+    if (pending_.Upcoming(0).tick >= context_.sent().soonest()) RouteSent();
     std::span<Message> bundle = pending_.PopBundle(std::min(limit, end_));
     if (bundle.empty()) break;
     if (prefetch) {
@@ -176,6 +182,7 @@ size_t Executor::Loop(EventKey safe, EventKey limit, size_t budget) {
       RunSpeculatively<kOptions>(object, bundle);
     }
   }
+  RouteSent();
   return handled;
 }
 
@@ -264,7 +271,7 @@ void Executor::Commit(EventKey bound) {
     for (const Message& input : record.inputs()) payloads_.Release(input);
     for (const Message& output : record.outputs()) {
       if (settings_.risk_free && router_.Leaves(output)) {
-        router_.Send(output);
+        router_.Send({&output, 1});
       } else {
         payloads_.Release(output);
       }

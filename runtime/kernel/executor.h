@@ -114,6 +114,7 @@ class Executor {
   void Keep(Record& record, bool has_chores);
   template <bool kOptions>
   void SendAndCommit(EventKey key);
+  void RouteSent() { router_.Send(context_.sent().Take()); }
   void CommitEffects(EventKey key, std::string_view effects);
   EventKey WithheldBy(const Record& record) const;
 

@@ -36,11 +36,11 @@ const LazyCancellation::Undone* LazyCancellation::Find(EventKey key) const {
   return found == held_.end() ? nullptr : &found->second;
 }
 
-void LazyCancellation::Settle(EventKey key, std::vector<Message>& outputs) {
+std::span<Message> LazyCancellation::Settle(EventKey key, std::span<Message> outputs) {
   // Events come up in order, so most find nothing here, and can tell by the first key alone.
-  if (key < held_.begin()->first) return;
+  if (key < held_.begin()->first) return outputs;
   auto node = held_.extract(key);
-  if (node.empty()) return;
+  if (node.empty()) return outputs;
   bytes_ -= BytesOf(node.mapped());
   std::vector<Message>& held = node.mapped().outputs;
   std::ranges::sort(held, Before);
@@ -59,12 +59,11 @@ void LazyCancellation::Settle(EventKey key, std::vector<Message>& outputs) {
       router_.Cancel(old);
     }
   }
-  outputs.erase(kept, next);
+  return outputs.first(std::shift_left(kept, outputs.end(), next - kept) - outputs.begin());
 }
 
 void LazyCancellation::CancelAll() {
-  std::vector<Message> nothing;
-  while (!empty()) Settle(held_.begin()->first, nothing);
+  while (!empty()) Settle(held_.begin()->first, {});
 }
 
 }  // namespace rubato::internal

@@ -50,8 +50,8 @@ class LazyCancellation {
   const Undone* Find(EventKey key) const;
 
   // Settles the event at `key`, which now sends `outputs`. Removes from them what it had sent
-  // already, and cancels the rest of what it had sent.
-  void Settle(EventKey key, std::vector<Message>& outputs);
+  // already, cancels the rest of what it had sent, and returns what is left of `outputs`.
+  std::span<Message> Settle(EventKey key, std::span<Message> outputs);
 
   void CancelAll();
 

@@ -25,6 +25,7 @@ class ObjectTable {
   ~ObjectTable();
 
   Object& operator[](ObjectId id) {
+    if (InRow(id)) return FromRow(id);
     if (Index(id) < entries_.size()) [[likely]] {
       return Added(Index(id));
     }
@@ -37,13 +38,14 @@ class ObjectTable {
   // Whether the objects outgrow the cache, so that prefetching pays.
   bool large() const { return share_.bytes > kCacheBytes; }
 
-  // The two stages of a prefetch. Any id will do.
-  void PrefetchEntry(ObjectId id) const {
-    if (Index(id) < entries_.size()) __builtin_prefetch(&entries_[Index(id)]);
+  // The two stages of a prefetch. Any id will do. They must be inlined, for g++ takes a function
+  // that only prefetches to have no effect, and drops its calls.
+  [[gnu::always_inline]] void PrefetchEntry(ObjectId id) const {
+    if (!InRow(id) && Index(id) < entries_.size()) __builtin_prefetch(&entries_[Index(id)]);
   }
-  void PrefetchObject(ObjectId id) {
+  [[gnu::always_inline]] void PrefetchObject(ObjectId id) {
     if (Index(id) >= entries_.size()) return;
-    Object& object = Added(Index(id));
+    Object& object = InRow(id) ? FromRow(id) : Added(Index(id));
     __builtin_prefetch(&object, 1);
     __builtin_prefetch(object.state(), 1);
   }
@@ -65,6 +67,10 @@ class ObjectTable {
   static constexpr size_t kCacheBytes = size_t{128} << 10;
   static constexpr size_t kFirstSweep = 32;
 
+  bool InRow(ObjectId id) const { return Index(id) - row_start_ < row_length_; }
+  Object& FromRow(ObjectId id) {
+    return *reinterpret_cast<Object*>(&memory_[(Index(id) - row_start_) * row_stride_]);
+  }
   Object& Added(size_t index) {
     return *reinterpret_cast<Object*>(&memory_[entries_[index].offset * kStateAlignment]);
   }
@@ -75,6 +81,9 @@ class ObjectTable {
   std::span<const ObjectKind> kinds_;
   LargeBuffer<char> memory_;
   const Directory::Share& share_;
+  size_t row_start_ = share_.row_start;
+  size_t row_length_ = share_.row_length;
+  size_t row_stride_ = share_.row_stride;
   const Schema& schema_;
   absl::flat_hash_map<ObjectId, std::unique_ptr<char[]>> created_;
   size_t next_sweep_ = kFirstSweep;

@@ -13,6 +13,8 @@ constexpr size_t kCrowded = 8192;
 // More buckets would spread the writes over more cache lines than stay in it.
 constexpr size_t kMaxBuckets = 1024;
 constexpr size_t kMessagesPerBucket = 8;
+// A crowded bucket is cut into longer runs, since prefetching sees only to the end of one.
+constexpr size_t kMessagesPerPiece = 1024;
 
 constexpr Message kSentinel = {~uint64_t{0}, ~uint64_t{0}, 0, {}};
 
@@ -85,7 +87,7 @@ void PendingSet::OpenNextBucket() {
   while (rung.next < rung.last && rung.buckets[rung.next].empty()) ++rung.next;
   MessageList messages = std::exchange(rung.buckets[rung.next], {});
   if (rung.next == rung.last) {
-    if (!messages.empty()) return Refill(messages);
+    if (!messages.empty()) return Refill(messages, kMessagesPerBucket);
     buckets_start_ = rung.limit;
     --finest_;
     return;
@@ -93,12 +95,12 @@ void PendingSet::OpenNextBucket() {
   buckets_start_ = std::min(rung.limit, rung.start + (++rung.next << rung.shift));
   if (size_ > kCrowded && finest_ != &rungs_.back() && Count(messages) > kCrowded) {
     (++finest_)->limit = buckets_start_;
-    return Refill(messages);
+    return Refill(messages, kMessagesPerPiece);
   }
   SortIntoRun(messages);
 }
 
-void PendingSet::Refill(MessageList messages) {
+void PendingSet::Refill(MessageList messages, size_t per_bucket) {
   size_t count = 0;
   uint64_t least = ~uint64_t{0};
   uint64_t most = 0;
@@ -112,7 +114,7 @@ void PendingSet::Refill(MessageList messages) {
   Rung& rung = *finest_;
   const bool sort_now = count <= kFew || least == most;
   rung.start = buckets_start_ = sort_now ? most + 1 : least;
-  const size_t buckets = std::bit_floor(std::min(count / kMessagesPerBucket + 1, kMaxBuckets));
+  const size_t buckets = std::bit_floor(std::min(count / per_bucket + 1, kMaxBuckets));
   rung.shift =
       std::max(0, static_cast<int>(std::bit_width(most - least)) - std::countr_zero(buckets));
   rung.next = 0;
@@ -141,7 +143,7 @@ void PendingSet::Regroup() {
   } else {
     (++finest_)->limit = buckets_start_;
   }
-  Refill(messages);
+  Refill(messages, kMessagesPerBucket);
 }
 
 void PendingSet::GatherFront(MessageList& messages) {

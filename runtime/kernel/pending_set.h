@@ -64,8 +64,8 @@ class PendingSet {
     return {first, next_};
   }
 
-  // A guess at the message that comes `distance` places later, for prefetching. If there is none,
-  // its receiver has every bit set.
+  // A guess at the message that comes `distance` places later, which is never too early. If there is
+  // none, its tick and receiver have every bit set.
   const Message& Upcoming(size_t distance) const { return next_[distance]; }
 
   // Shows messages, roughly from the earliest on, until `visit` returns false or all below `limit`
@@ -97,7 +97,7 @@ class PendingSet {
   EventKey Settle();
   void OpenNextBucket();
   // Shapes the finest rung around `messages`, and moves them into it.
-  void Refill(MessageList messages);
+  void Refill(MessageList messages, size_t per_bucket);
   void SortIntoRun(MessageList& messages);
   void Regroup();
   void GatherFront(MessageList& messages);

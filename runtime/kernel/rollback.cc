@@ -83,7 +83,7 @@ bool Executor::Replay(Object& object, void* state, std::span<const Message> bund
   // Only a query runs on a state that is not the object's own, and it changes nothing.
   if (outcome.state_after != outcome.state_before) objects_.Decode(object, outcome.state_after);
   for (const Message& output : undone->outputs) {
-    context_.sent().push_back(payloads_.Duplicate(output));
+    context_.sent().Add(payloads_.Duplicate(output));
   }
   context_.effects() = outcome.effects;
   return true;

@@ -2,6 +2,7 @@
 #define RUBATO_RUNTIME_KERNEL_ROUTER_H_
 
 #include <cstdint>
+#include <span>
 
 #include "runtime/kernel/directory.h"
 #include "runtime/kernel/outbox.h"
@@ -18,7 +19,8 @@ class Router {
   Router(WorkerId self, const Directory& directory, Ticks end, PendingSet& pending, Outbox& outbox,
          PayloadPool& payloads, Counters& counters)
       : self_(self),
-        alone_(directory.workers() == 1),
+        own_start_(directory.share(self).row_start),
+        own_length_(directory.workers() == 1 ? ~size_t{0} : directory.share(self).row_length),
         end_(end.count),
         directory_(directory),
         pending_(pending),
@@ -26,9 +28,9 @@ class Router {
         payloads_(payloads),
         counters_(counters) {}
 
-  void Send(const Message& message) {
-    ++counters_.messages;
-    Route(message, counters_.messages_past_end);
+  void Send(std::span<const Message> messages) {
+    counters_.messages += std::ssize(messages);
+    for (const Message& message : messages) Route(message, counters_.messages_past_end);
   }
 
   // Sends the antimessage of `message`.
@@ -44,12 +46,13 @@ class Router {
   }
 
  private:
-  void Route(const Message& message, int64_t& past_end) {
+  [[gnu::always_inline]] void Route(const Message& message, int64_t& past_end) {
     if (message.tick >= end_) [[unlikely]] {
       ++past_end;
       return payloads_.Release(message);
     }
-    const WorkerId owner = alone_ ? self_ : directory_.OwnerOf(message.receiver());
+    const bool own = Index(message.receiver()) - own_start_ < own_length_;
+    const WorkerId owner = own ? self_ : directory_.OwnerOf(message.receiver());
     if (owner == self_) {
       pending_.Push(message);
     } else {
@@ -58,7 +61,8 @@ class Router {
   }
 
   WorkerId self_;
-  bool alone_;
+  size_t own_start_;  // A range of objects that are known to be here.
+  size_t own_length_;
   uint64_t end_;
   const Directory& directory_;
   PendingSet& pending_;

@@ -83,6 +83,7 @@ cc_library(
         "links.h",
         "payload_pool.h",
         "schema.h",
+        "sent_messages.h",
         "type_slot.h",
         "world.h",
     ],

@@ -82,7 +82,7 @@ void Context::SendBytes(ObjectId to, Ticks delay, uint32_t type, std::string_vie
                   Message::Origin(self_, type, 0),
                   {}};
   std::ranges::copy(bytes, payloads_.Attach(message, bytes.size()));
-  sent_.push_back(message);
+  sent_.Add(message);
 }
 
 void Context::WriteText(FileId file, std::string_view text) {

@@ -14,6 +14,7 @@
 #include "runtime/model/errors.h"
 #include "runtime/model/payload_pool.h"
 #include "runtime/model/random.h"
+#include "runtime/model/sent_messages.h"
 #include "runtime/model/text.h"
 #include "runtime/model/time_scale.h"
 #include "runtime/model/type_slot.h"
@@ -126,7 +127,7 @@ class Context : public Random, public TimeScale {
   ObjectId self_{};
   ObjectId sender_{};
   Instant now_;
-  std::vector<internal::Message> sent_;
+  internal::SentMessages sent_;
   std::string effects_;
   std::vector<std::string> result_names_;  // By the channel of a sample.
   std::chrono::nanoseconds computed_{};    // In all.
@@ -155,28 +156,33 @@ class Context : public Random, public TimeScale {
 };
 
 template <typename M>
-void Context::Send(ObjectId to, Ticks delay, const M& message) {
+inline void Context::Send(ObjectId to, Ticks delay, const M& message) {
   using internal::Message;
   static_assert(std::is_class_v<M>, "A message is a struct, and Send takes (to, delay, message).");
   const uint32_t type = type_by_slot_[internal::kTypeSlot<M>];
   uint64_t tick = static_cast<uint64_t>(now_.tick.count) + static_cast<uint64_t>(delay.count);
   uint32_t step = 0;
-  const Ticks least_delay = to == self_ ? Ticks{1} : free_delay_;
-  if (delay < least_delay || tick >= uint64_t{Ticks::Never().count} || Index(to) >= object_count_ ||
+  if ((delay < free_delay_ && (to != self_ || delay.count < 1)) ||
+      tick >= uint64_t{Ticks::Never().count} || Index(to) >= object_count_ ||
       type == internal::kUnlisted) [[unlikely]] {
     const Instant arrival = CheckSend(to, delay, type, typeid(M));
     tick = arrival.tick.count;
     step = arrival.step;
   }
-  Message out{tick, Message::Target(step, to), Message::Origin(self_, type, 0), {}};
-  internal::Writer writer{out.payload.data()};
-  if constexpr (internal::Codec<M>::kSize <= Message::kInlineBytes) {
-    out.origin |= internal::Codec<M>::kSize;
+  constexpr size_t kSize = internal::Codec<M>::kSize;
+  if constexpr (kSize <= Message::kInlineBytes) {
+    Message& out = sent_.Add(tick);
+    out.target = Message::Target(step, to);
+    out.origin = Message::Origin(self_, type, kSize);
+    out.payload = {};
+    internal::Writer writer{out.payload.data()};
+    internal::Write(message, writer);
   } else {
-    writer.at = payloads_.Attach(out, internal::EncodedSize(message));
+    Message out{tick, Message::Target(step, to), Message::Origin(self_, type, 0), {}};
+    internal::Writer writer{payloads_.Attach(out, internal::EncodedSize(message))};
+    internal::Write(message, writer);
+    sent_.Add(out);
   }
-  internal::Write(message, writer);
-  sent_.emplace_back() = out;
 }
 
 }  // namespace rubato

@@ -17,6 +17,31 @@ constexpr double kLargestCount = 1e18;
 
 }  // namespace
 
+Random::Random(uint64_t seed) : seed_(seed) {
+  static const Widths kWidths = [] {
+    // With the tail starting here, the top layer ends exactly at the density's peak.
+    constexpr double kTailStart = 7.69711747013104972;
+    const double area = (kTailStart + 1) * Exp(-kTailStart);
+    Widths widths = {kTailStart + 1, kTailStart};
+    for (size_t i = 2; i < kLayers; ++i) {
+      widths[i] = -Log(Exp(-widths[i - 1]) + area / widths[i - 1]);
+    }
+    return widths;
+  }();
+  widths_ = &kWidths;
+}
+
+double Random::ExponentialAtEdge(size_t layer, double x) {
+  const double inner = (*widths_)[layer + 1];
+  if (layer == 0) return inner + Exponential(1);  // The tail has no memory.
+  static const Widths kHeights = [this] {
+    Widths heights{};
+    std::ranges::transform(*widths_, heights.begin(), [](double width) { return Exp(-width); });
+    return heights;
+  }();
+  return Uniform(kHeights[layer], kHeights[layer + 1]) < Exp(-x) ? x : Exponential(1);
+}
+
 void Random::Refill() {
   const philox4x64_ctr_t counter = {{high_, low_, salt_, blocks_++}};
   const philox4x64_key_t key = {{seed_, 0}};

@@ -16,7 +16,7 @@ namespace rubato {
 // An impossible argument throws ModelError.
 class Random {
  public:
-  explicit Random(uint64_t seed) : seed_(seed) {}
+  explicit Random(uint64_t seed);
 
   // Makes the rest of this event's draws depend on `value` as well.
   void Reseed(uint64_t value) {
@@ -30,7 +30,7 @@ class Random {
   }
 
   // In [0, 1), and in [low, high).
-  double Uniform() { return static_cast<double>(static_cast<int64_t>(Bits() >> 11)) * 0x1p-53; }
+  double Uniform() { return Fraction(Bits()); }
   double Uniform(double low, double high) { return low + (high - low) * Uniform(); }
 
   // A whole number in [0, count). Its bias is below count / 2^64.
@@ -46,7 +46,9 @@ class Random {
 
   double Exponential(double mean) {
     if (!(mean >= 0)) Refuse("Exponential needs a mean of at least 0");
-    return 0 - mean * Log(1 - Uniform());
+    const uint64_t bits = Bits();
+    const double x = Fraction(bits) * (*widths_)[bits % kLayers];
+    return mean * (x < (*widths_)[bits % kLayers + 1] ? x : ExponentialAtEdge(bits % kLayers, x));
   }
 
   double Normal(double mean, double deviation);
@@ -79,10 +81,20 @@ class Random {
  private:
   static constexpr uint64_t kOddConstant = 0x9e3779b97f4a7c15;
 
+  // Exponential uses Marsaglia and Tsang's ziggurat: layers of equal area that cover the density.
+  static constexpr size_t kLayers = 256;
+  using Widths = std::array<double, kLayers + 1>;
+
+  static double Fraction(uint64_t bits) {
+    return static_cast<double>(static_cast<int64_t>(bits >> 11)) * 0x1p-53;
+  }
+  // For the one draw in fifty that falls where its layer is not all under the density.
+  double ExponentialAtEdge(size_t layer, double x);
   void Refill();
   [[noreturn]] static void Refuse(const char* reason);
 
   uint64_t seed_;
+  const Widths* widths_;
   // No event has this key, so draws made while a world is built are a stream of their own.
   uint64_t high_ = ~uint64_t{0};
   uint64_t low_ = 0;

@@ -39,6 +39,22 @@ TEST(Random, ContinuousDistributionsHaveTheirMoments) {
   ExpectMoments([](Random& r) { return r.Triangular(0, 3, 9); }, 4, 3.5);
 }
 
+TEST(Random, ExponentialFitsItsDensityIntoTheTail) {
+  constexpr int kDraws = 2'000'000;
+  constexpr size_t kBins = 200;
+  constexpr double kWidth = 0.05;
+  Random random(5);
+  std::array<int, kBins + 1> counts{};
+  for (int i = 0; i < kDraws; ++i) ++counts[std::min<size_t>(random.Exponential(1) / kWidth, kBins)];
+  double chi_square = 0;
+  for (size_t i = 0; i <= kBins; ++i) {
+    const double start = kWidth * static_cast<double>(i);
+    const double expected = kDraws * std::exp(-start) * (i == kBins ? 1 : -std::expm1(-kWidth));
+    chi_square += std::pow(counts[i] - expected, 2) / expected;
+  }
+  EXPECT_NEAR(chi_square, kBins, 3 * std::sqrt(2 * kBins));
+}
+
 TEST(Random, DiscreteDistributionsHaveTheirMoments) {
   ExpectMoments([](Random& r) { return r.Below(7); }, 3, 4);
   ExpectMoments([](Random& r) { return r.Between(-5, 1); }, -2, 4);
