@@ -2,7 +2,9 @@ cc_library(
     name = "models",
     visibility = ["//visibility:public"],
     deps = [
+        "//models/battlefield",
         "//models/circuit",
+        "//models/health",
         "//models/phold",
         "//models/ping",
         "//models/stress",
