@@ -223,7 +223,7 @@ TEST(Battlefield, AccountsForEveryUnitAndGunAndNeverWritesToTheFallen) {
     return Text(name, '=', values[random() % values.size()]);
   };
   int fallen = 0;
-  for (int seed = 0; seed < 150; ++seed) {
+  for (int seed = 0; seed < 300; ++seed) {
     const Arguments arguments = {Text("--seed=", seed),
                                  pick("units", {"1", "3", "9"}),
                                  pick("columns", {"1", "2", "5", "20"}),
@@ -232,8 +232,8 @@ TEST(Battlefield, AccountsForEveryUnitAndGunAndNeverWritesToTheFallen) {
                                  pick("red", {"1", "5"}),
                                  pick("range", {"15", "200"}),
                                  pick("sweep", {"0.5", "0.6", "0.7", "3"}),
-                                 pick("hit", {"0.05", "0.3", "1"}),
-                                 pick("withdraw", {"1", "1.1", "1.5", "2", "130", "200"})};
+                                 pick("hit", {"0.02", "0.3", "1"}),
+                                 pick("withdraw", {"1", "1.1", "1.5", "2", "130", "250", "400"})};
     SCOPED_TRACE(::testing::PrintToString(arguments));
     const Battle battle(arguments);
     std::map<char, int> survivors;
