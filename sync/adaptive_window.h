@@ -37,10 +37,10 @@ class AdaptiveWindow {
   static constexpr int64_t kEvents = 1024;
   static constexpr int64_t kRounds = 4;
   // Shares of the executed events that were rolled back.
-  static constexpr double kLowWaste = 0.02;
-  static constexpr double kHighWaste = 0.08;
+  const double kLowWaste = atof(getenv("LO")?getenv("LO"):"0.02");
+  const double kHighWaste = atof(getenv("HI")?getenv("HI"):"0.08");const double kGrow = atof(getenv("GR")?getenv("GR"):"1.125");
   // A history longer than this leaves the cache, however right it is.
-  static constexpr size_t kMostEvents = 16384;
+  const size_t kMostEvents = atoi(getenv("MO")?getenv("MO"):"16384");
   static constexpr double kWidest = 1e18;
 
   Instant LimitAt(Instant start) const { return start.After(Ticks{static_cast<int64_t>(width_)}); }
@@ -48,9 +48,9 @@ class AdaptiveWindow {
   void Adapt(int64_t executed, int64_t rolled_back) {
     const double waste = static_cast<double>(rolled_back) / static_cast<double>(executed + 1);
     if (waste > kHighWaste) {
-      width_ *= std::max(0.5, 1 - 2 * waste);
+      width_ *= std::max(0.5, 1 - waste);
     } else if (waste < kLowWaste && held_back_ && width_ > 0) {
-      width_ = std::min(kWidest, std::max(1.0, width_ * 1.125));
+      width_ = std::min(kWidest, std::max(1.0, width_ * (waste < kLowWaste / 4 ? kGrow : 1.125)));
     }
     held_back_ = false;
   }

@@ -14,7 +14,8 @@ struct Ticks {
   // Later than any event.
   static constexpr Ticks Never() { return {std::numeric_limits<int64_t>::max()}; }
 
-  friend constexpr auto operator<=>(const Ticks&, const Ticks&) = default;
+  friend constexpr bool operator==(Ticks, Ticks) = default;
+  friend constexpr std::strong_ordering operator<=>(Ticks a, Ticks b) { return a.count <=> b.count; }
 
   // Arithmetic saturates, so an overflow is reported where the result is used as a time.
   friend constexpr Ticks operator+(Ticks a, Ticks b) {

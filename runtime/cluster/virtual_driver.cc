@@ -53,8 +53,10 @@ double RunOnVirtualCluster(const Launch& launch) {
     const bool busy = worker.Step();
     network.EndTurn(*id, kStep + CostOf(worker) - before, !busy);
   }
+  nanoseconds sequential = launch.collector.events() * kEvent;
+  for (WorkerMachine& worker : workers) sequential += worker.computed_and_committed();
   using Seconds = std::chrono::duration<double>;
-  return Seconds(launch.collector.events() * kEvent) / Seconds(network.endpoint(WorkerAt(0)).Now());
+  return Seconds(sequential) / Seconds(network.endpoint(WorkerAt(0)).Now());
 }
 
 }  // namespace rubato::internal

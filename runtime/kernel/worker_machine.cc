@@ -4,7 +4,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "absl/container/flat_hash_set.h"
 
 namespace rubato::internal {
 namespace {
@@ -171,12 +170,16 @@ Instant WorkerMachine::EarliestOutput(Instant safe, Ticks lookahead) {
 }
 
 size_t WorkerMachine::ActiveObjects(Instant limit, size_t enough) const {
-  absl::flat_hash_set<ObjectId> active;
+  // It is asked between all batches, so a bit stands for an object. Few share one.
+  std::vector<bool> seen(std::bit_ceil(64 * std::clamp<size_t>(enough, 16, 1 << 16)));
+  size_t active = 0;
   executor_.pending().Scan(std::min(KeyOf(limit), executor_.end()), [&](const Message& message) {
-    active.insert(message.receiver());
-    return active.size() < enough;
+    auto bit = seen[Index(message.receiver()) & (seen.size() - 1)];
+    active += bit ? 0 : 1;
+    bit = true;
+    return active < enough;
   });
-  return active.size();
+  return active;
 }
 
 Instant WorkerMachine::Reach(size_t events) const {

@@ -36,6 +36,8 @@ class WorkerMachine final : public Worker {
 
   std::chrono::nanoseconds computed() const { return executor_.computed(); }
 
+  std::chrono::nanoseconds computed_and_committed() { return executor_.ledger().computed(); }
+
   WorkerId id() const override { return id_; }
   const Topology& topology() const override { return plan_.topology; }
   const TimeScale& scale() const override { return plan_.blueprint.scale; }

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <limits>
@@ -134,7 +135,7 @@ struct Codec<T> {
   static void Write(T value, Sink& sink) {
     uint64_t bits = 0;
     if constexpr (std::is_floating_point_v<T>) {
-      if (value != value) value = std::numeric_limits<T>::quiet_NaN();
+      if (std::isnan(value)) value = std::numeric_limits<T>::quiet_NaN();
       bits = uint64_t{std::bit_cast<FloatBits>(value)} << kUnused;
       bits = (bits & kSign) != 0 ? ~bits : bits | kSign;
     } else {

@@ -98,14 +98,15 @@ void Context::Record(std::string_view name, double value) {
     found = result_channels_.emplace(name, result_names_.size()).first;
     result_names_.emplace_back(name);
   }
-  const std::string_view bytes(reinterpret_cast<const char*>(&value), sizeof value);
-  Effect{Effect::Kind::kSample, found->second, bytes}.AppendTo(effects_);
+  Effect::Of(Effect::Kind::kSample, found->second, value).AppendTo(effects_);
 }
 
 void Context::Compute(std::chrono::nanoseconds duration) {
   if (duration.count() < 0) Fail("computes for a negative time");
   computed_ += duration;
-  if (blueprint_.simulates_clock) return;
+  if (blueprint_.simulates_clock) {
+    return Effect::Of(Effect::Kind::kComputation, 0, duration.count()).AppendTo(effects_);
+  }
   const auto start = std::chrono::steady_clock::now();
   while (std::chrono::steady_clock::now() - start < duration) {
   }

@@ -11,11 +11,22 @@ namespace rubato::internal {
 // Something that an event does to the outside world, which waits until the event commits. An
 // event's effects are packed into one string, so that history can hold them as plain bytes.
 struct Effect {
-  enum class Kind : uint32_t { kText, kSample, kFailure };
+  enum class Kind : uint32_t { kText, kSample, kFailure, kComputation };
 
   Kind kind;
   uint32_t channel;       // The file of a text, or the name of a sample.
-  std::string_view data;  // The text, the bytes of a double, or the reason for a failure.
+  std::string_view data;  // The text, the reason for a failure, or the bytes of a number.
+
+  template <typename Number>
+  static Effect Of(Kind kind, uint32_t channel, const Number& number) {
+    return {kind, channel, {reinterpret_cast<const char*>(&number), sizeof number}};
+  }
+  template <typename Number>
+  Number As() const {
+    Number number{};
+    std::memcpy(&number, data.data(), sizeof number);
+    return number;
+  }
 
   void AppendTo(std::string& packed) const {
     const Header header{kind, channel, data.size()};

@@ -32,13 +32,13 @@ bool Ledger::Commit(EventKey key, std::string_view effects) {
         pieces_.push_back({key, effect.channel, text_.size(), effect.data.size()});
         text_ += effect.data;
         break;
-      case Effect::Kind::kSample: {
-        double sample = 0;
-        std::memcpy(&sample, effect.data.data(), sizeof sample);
+      case Effect::Kind::kSample:
         if (effect.channel >= tallies_.size()) tallies_.resize(effect.channel + 1);
-        tallies_[effect.channel].Add(sample);
+        tallies_[effect.channel].Add(effect.As<double>());
         break;
-      }
+      case Effect::Kind::kComputation:
+        computed_ += std::chrono::nanoseconds(effect.As<int64_t>());
+        break;
       case Effect::Kind::kFailure:
         if (!failure_key_ || key < *failure_key_) {
           failure_key_ = key;

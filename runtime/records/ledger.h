@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_RECORDS_LEDGER_H_
 #define RUBATO_RUNTIME_RECORDS_LEDGER_H_
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -31,6 +32,8 @@ class Ledger {
   // Returns false if the event failed.
   bool Commit(EventKey key, std::string_view effects);
 
+  // What committed events have charged the virtual cluster through Context::Compute.
+  std::chrono::nanoseconds computed() const { return computed_; }
   // Whether there is an error to report, or enough output.
   bool urgent() const { return failure_is_news_ || text_.size() + pieces_.size() > kUrgentBytes; }
 
@@ -54,6 +57,7 @@ class Ledger {
   std::vector<Tally> tallies_;
   std::vector<Piece> pieces_;
   std::string text_;
+  std::chrono::nanoseconds computed_{};
   std::optional<EventKey> failure_key_;
   std::string failure_;
   bool failure_is_news_ = false;

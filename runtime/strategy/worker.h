@@ -48,7 +48,7 @@ class Worker {
   // given that it receives none before `safe`. That covers what rollbacks cancel and send again.
   virtual Instant EarliestOutput(Instant safe, Ticks lookahead) = 0;
 
-  // How many objects have an event before `limit`. It stops counting at `enough`.
+  // About how many objects have an event before `limit`. It stops counting at `enough`.
   virtual size_t ActiveObjects(Instant limit, size_t enough) const = 0;
 
   // The instant by which it has speculated about `events` events past GVT, or Never.

@@ -36,7 +36,7 @@ std::string FirstFailure(const std::string& protocol) {
   absl::Status status;
   for (uint64_t seed = 1; seed <= 50 && status.ok(); ++seed)
     status = CheckSeed(seed, std::array{protocol}, totals);
-  return std::string(status.message());
+  return Text(status.message());
 }
 
 TEST(Conformance, CatchesAnUnsafeBound) {

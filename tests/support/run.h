@@ -16,7 +16,7 @@ using Arguments = std::vector<std::string>;
 
 struct Outcome {
   bool ok() const { return status.ok(); }
-  std::string error() const { return std::string(status.message()); }
+  std::string error() const { return Text(status.message()); }
   // Whether the command would exit with status 2.
   bool refused() const {
     return absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status);
