@@ -5,6 +5,8 @@ cc_library(
         "//models/circuit",
         "//models/phold",
         "//models/ping",
+        "//models/queues",
         "//models/stress",
+        "//models/traffic",
     ],
 )
