@@ -4,10 +4,9 @@ namespace toml_input {
 
 void Names::Add(const Value& name) {
   const std::string& text = name.String();
-  if (text.empty() || text.size() > kMaxNameBytes) {
-    name.Fail("a name must have from 1 to ", kMaxNameBytes, " bytes");
+  if (text.empty() || text.size() > kMaxKeyBytes) {
+    name.Fail("a name must have from 1 to ", kMaxKeyBytes, " bytes");
   }
-  if (numbers_.size() == kMaxSections) name.Fail("a file may have ", kMaxSections, " sections");
   if (!numbers_.emplace(text, numbers_.size()).second) {
     name.Fail("the name ", rubato::Quoted(text), " is already taken");
   }

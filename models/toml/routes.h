@@ -2,7 +2,6 @@
 #define RUBATO_MODELS_TOML_ROUTES_H_
 
 #include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -14,9 +13,6 @@
 #include "rubato/model.h"
 
 namespace toml_input {
-
-inline constexpr size_t kMaxSections = 10'000;
-inline constexpr size_t kMaxNameBytes = 100;
 
 // How far from 1 a sum of shares may be and still count as 1, as three times 0.333333 does.
 inline constexpr double kShareTolerance = 1e-5;

@@ -29,15 +29,20 @@ size_t SkipString(std::string_view text, size_t at) {
   return text.find_first_not_of(quote, at);
 }
 
-// toml++ limits nested brackets but not dotted keys, and recurses once for each part.
-void RefuseDeepKeys(const TextFile& file) {
+// toml++ recurses once for each bracket and each part of a key, so these limits come before it.
+void RefuseDeepNesting(const TextFile& file) {
   const std::string_view text = file.text();
-  size_t dots = 0;
+  int depth = 0;
+  int dots = 0;
   for (size_t at = 0; at < text.size();) {
     const char c = text[at];
+    if ((c == ']' || c == '}') && depth > 0) --depth;
+    if ((c == '[' || c == '{') && ++depth > kMaxNesting) {
+      file.Fail(LineAt(text, at), "brackets and braces may nest at most ", kMaxNesting, " deep");
+    }
     if (c == '=' || c == ',' || c == '\n') dots = 0;
     if (c == '.' && ++dots == kMaxKeyParts) {
-      file.Fail(LineAt(text, at), "a dotted key may have ", kMaxKeyParts, " parts");
+      file.Fail(LineAt(text, at), "a dotted key may have at most ", kMaxKeyParts, " parts");
     }
     at = c == '#' ? text.find('\n', at) : c == '"' || c == '\'' ? SkipString(text, at) : at + 1;
   }
@@ -67,11 +72,13 @@ std::string Join(Words words) {
 template <typename Node>
 Value::Value(const std::shared_ptr<const TextFile>& file, std::string_view key, const Node& node)
     : file_(file), line_(std::max<size_t>(1, node.source().begin.line)), key_(key) {
+  if (key.size() > kMaxKeyBytes) Fail("a key may have at most ", kMaxKeyBytes, " bytes");
   if (const auto* table = node.as_table()) {
     kind_ = Kind::kTable;
     for (const auto& [name, child] : *table) children_.push_back(Value(file, name.str(), child));
   } else if (const auto* array = node.as_array()) {
     kind_ = Kind::kArray;
+    if (!array->is_array_of_tables()) return;  // No reader looks inside any other.
     for (const auto& child : *array) children_.push_back(Value(file, key, child));
   } else if (const auto* string = node.as_string()) {
     kind_ = Kind::kString;
@@ -90,9 +97,10 @@ Value::Value(const std::shared_ptr<const TextFile>& file, std::string_view key, 
 
 Value Value::Parse(TextFile file) {
   if (file.text().size() > kMaxBytes) {
-    file.Fail(LineAt(file.text(), kMaxBytes), "a TOML file may have ", kMaxBytes >> 20, " MiB");
+    file.Fail(LineAt(file.text(), kMaxBytes), "a TOML file may have at most ", kMaxBytes >> 20,
+              " MiB");
   }
-  RefuseDeepKeys(file);
+  RefuseDeepNesting(file);
   const auto shared = std::make_shared<const TextFile>(std::move(file));
   try {
     const toml::table root = toml::parse(shared->text());

@@ -15,8 +15,10 @@
 
 namespace toml_input {
 
-inline constexpr size_t kMaxBytes = size_t{4} << 20;
-inline constexpr size_t kMaxKeyParts = 16;
+inline constexpr size_t kMaxBytes = size_t{2} << 20;
+inline constexpr int kMaxNesting = 8;   // Of brackets and braces.
+inline constexpr int kMaxKeyParts = 8;  // Of a dotted key.
+inline constexpr size_t kMaxKeyBytes = 100;
 
 using Words = std::initializer_list<std::string_view>;
 

@@ -79,11 +79,39 @@ TEST(Value, ReadsAFileSavedOnWindows) {
 }
 
 TEST(Value, RefusesFilesTooLargeOrTooDeep) {
-  EXPECT_THAT(ErrorOf([] { Parse(std::string(kMaxBytes + 1, ' ')); }), HasSubstr("4 MiB"));
-  EXPECT_THAT(ErrorOf([] { Parse("x = " + std::string(100'000, '[')); }), HasSubstr("nested"));
+  EXPECT_THAT(ErrorOf([] { Parse(std::string(kMaxBytes + 1, ' ')); }), HasSubstr("2 MiB"));
+  EXPECT_THAT(ErrorOf([] { Parse("x = " + std::string(100'000, '[')); }), HasSubstr("8 deep"));
   for (const char* part : {"a.", "',#='.", R"("\",".)"}) {
     EXPECT_THAT(ErrorOf([&] { Parse("s = '''it's''''\n" + Repeated(part, 100'000) + "z = 1"); }),
-                StartsWith("f.toml:2: a dotted key may have 16 parts"));
+                StartsWith("f.toml:2: a dotted key may have at most 8 parts"));
+  }
+}
+
+TEST(Value, AcceptsNestingUpToItsLimits) {
+  const std::string opening = Repeated("a.", kMaxKeyParts - 1) + "a = {";
+  EXPECT_NO_THROW(Parse(Repeated(opening, kMaxNesting) + Repeated("}", kMaxNesting)));
+  EXPECT_NO_THROW(Parse(Repeated("[[x]]\ns = '[{' # [{\n", 100)));
+}
+
+// Each table of an array has the array's key.
+TEST(Value, RefusesALongKeyBeforeCopyingIt) {
+  const std::string text = std::string(500'000, 'k') + " = [" + Repeated("{},", 50'000) + "]";
+  EXPECT_EQ(ErrorOf([&] { Parse(text); }), "f.toml:1: a key may have at most 100 bytes");
+}
+
+TEST(Value, ADamagedFileIsReadOrRefusedWithItsLine) {
+  const std::string good = "end = 1_000 # c\n[[a]]\nb = 'c'\nd.e = { f = -1.5e3, g = [true] }\n";
+  const std::string marks = "[]{}=.,#'\"\\\n -+:_0exT\xe9";
+  rubato::Random random(1);
+  for (int i = 0; i < 20'000; ++i) {
+    std::string text = good;
+    for (int changes = 0; changes <= i % 3; ++changes) {
+      const size_t at = random.Below(text.size());
+      const size_t removed = random.Below(3);
+      text.replace(at, removed, 1, marks[random.Below(marks.size())]);
+    }
+    const std::string error = ErrorOf([&] { Parse(text); });
+    ASSERT_TRUE(error == "no error" || error.starts_with("f.toml:")) << text << error;
   }
 }
 
