@@ -69,9 +69,10 @@ std::vector<Stage> ReadStages(const Value& array) {
     stations += stage.stations;
     customers += stage.stations * stage.customers;
     open |= stage.arrivals.has_value();
-    if (stations > kMaxStations) section.Fail("a network may have ", kMaxStations, " stations");
+    if (stations > kMaxStations)
+      section.Fail("a network may have at most ", kMaxStations, " stations");
     if (customers > kMaxCustomers) {
-      section.Fail("a network may start with ", kMaxCustomers, " customers");
+      section.Fail("a network may start with at most ", kMaxCustomers, " customers");
     }
   }
   if (!open && customers == 0) array.Fail("no station has arrivals or customers");

@@ -35,7 +35,7 @@ FirstCustomers::FirstCustomers(const Row& row) : servers_(row.servers) {
   const double each = load + all_busy_ * utilization / (1 - utilization);
   if (each * row.stations > kMaxCustomers) {
     throw rubato::InputError("the row's steady state holds ", rubato::Fixed{each * row.stations, 0},
-                             " customers, and a network may start with ", kMaxCustomers,
+                             " customers, and a network may start with at most ", kMaxCustomers,
                              "; lower stations or arrival_rate, or give stationary=false");
   }
 }

@@ -117,11 +117,12 @@ std::vector<Group> ReadGroups(const Value& array, int64_t scale) {
     group.begin = processes;
     processes += group.count;
     if (processes > kMaxProcesses) {
-      section.Fail("a profile may have ", kMaxProcesses, " processes, counting scale=", scale);
+      section.Fail("a profile may have at most ", kMaxProcesses,
+                   " processes, counting scale=", scale);
     }
     bytes += group.count * group.state_bytes;
     if (bytes > kMaxStateBytes) {
-      section.Fail("all states together may have ", kMaxStateBytes >> 20, " MiB");
+      section.Fail("all states together may have at most ", kMaxStateBytes >> 20, " MiB");
     }
   }
   if (std::ranges::none_of(groups, [](const Group& group) { return group.period.has_value(); })) {

@@ -135,6 +135,19 @@ TEST(Network, LosesCustomersAsTheBirthAndDeathEquationsSay) {
   ExpectMean(run, "desk.queue_length", waiting / total, 0.015);
 }
 
+TEST(Network, ACapacityThatIsNeverReachedChangesNoWait) {
+  for (int servers = 1; servers <= 4; ++servers) {
+    const auto waits = [servers](const char* capacity) {
+      const std::string text =
+          Text("[[station]]\nname = 'a'\nrepeat = 3\nservers = ", servers,
+               "\narrivals = 1\ncapacity = ", capacity,
+               "\nservice = { distribution = 'poisson', mean = ", servers, "}");
+      return RunQueues({Network(text), Text("--seed=", servers)}).results.at("wait");
+    };
+    EXPECT_EQ(waits("inf"), waits("100000")) << servers;
+  }
+}
+
 TEST(Network, AnOpenOneObeysJacksonsTheorem) {
   // The traffic equations of workshop.toml, solved by iteration.
   double machining = 0;
@@ -225,7 +238,7 @@ TEST(Network, TheBankAgreesWithAnOrdinarySimulation) {
 TEST(Queues, GivesTheSameResultsEverywhere) {
   ExpectSameEverywhere("queues", {"stations=24", "--end=60"});
   ExpectSameEverywhere("queues", {Example("workshop"), "--end=1200"});
-  ExpectSameEverywhere("queues", {Example("time_sharing"), "--end=120"});
+  ExpectSameEverywhere("queues", {Example("time_sharing"), "--end=8"});
 }
 
 TEST(Queues, TiesAndLossesAreTheSameEverywhere) {

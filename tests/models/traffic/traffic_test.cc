@@ -119,6 +119,22 @@ TEST(West, ReadersMakeTheirQuotaOfReadsAtThePublishedCosts) {
   }
 }
 
+// The order of each of West's columns in table 5.2. Only the simulated clock is read.
+TEST(West, LazyBeatsAggressiveAndReevaluationBeatsBoth) {
+  for (const auto& [name, workers] :
+       {std::pair{"readers_and_files", 10}, {"ping_pong", 2}, {"random_communication", 8}}) {
+    double slower = 0;
+    for (const char* cancellation : {"aggressive", "lazy", "reevaluate"}) {
+      const Outcome outcome =
+          Simulate("traffic", {Shipped(name), Text("--virtual=", workers), "--sync=time-warp",
+                               Text("--cancellation=", cancellation)});
+      const double speedup = outcome.result.predicted_speedup.value_or(0);
+      EXPECT_GT(speedup, slower) << name << " " << cancellation;
+      slower = speedup;
+    }
+  }
+}
+
 TEST(West, PingPongPlayersAreHalfACycleApart) {
   EXPECT_EQ(Events(RunTraffic({Shipped("ping_pong"), "--end=300"}), "send"), 1);
   EXPECT_EQ(Events(RunTraffic({Shipped("ping_pong"), "--end=301"}), "send"), 2);
