@@ -6,6 +6,8 @@ namespace queues {
 namespace {
 
 constexpr double kDefaultVisits = 6e6;
+// One tick, so that the links have a lookahead. The mean stays as it was.
+constexpr double kLeastService = 1e-9;
 // At 1 there is no steady state, and just below it the queue is too long to set up.
 constexpr double kMaxStationaryUtilization = 0.9999;
 
@@ -15,7 +17,7 @@ Network NetworkOf(const Row& row) {
   Stage stage;
   stage.stations = row.stations;
   stage.servers = row.servers;
-  stage.service = toml_input::Distribution::Exponential(1 / row.service_rate);
+  stage.service = toml_input::Distribution::Exponential(1 / row.service_rate, kLeastService);
   stage.arrivals = toml_input::Distribution::Exponential(1 / row.arrival_rate);
   // An overloaded station books departures far past the end, and those too must be within range.
   const double load = row.arrival_rate / row.service_rate;

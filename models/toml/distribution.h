@@ -16,7 +16,9 @@ class Distribution {
   static Distribution Read(const Value& value);
   // Likewise, for the gap between recurring events, which must let time advance.
   static Distribution ReadGap(const Value& value);
-  static Distribution Exponential(double mean) { return {Kind::kExponential, 0, mean}; }
+  static Distribution Exponential(double mean, double least = 0) {
+    return {Kind::kExponential, least, mean};
+  }
 
   Distribution() = default;
 

@@ -66,6 +66,12 @@ TEST(Row, IsInItsSteadyStateFromTheStart) {
   ExpectMean(run, "throughput", 1.5, 0.01);
 }
 
+TEST(Row, HasALookaheadUnderAnyPlacement) {
+  const RunResult run = RunQueues(
+      {"stations=8", "--end=10", "--virtual=2", "--placement=round-robin", "--sync=null-message"});
+  EXPECT_GT(run.Count("null_messages"), 0);
+}
+
 TEST(Row, CanStartEmpty) {
   const RunResult run = RunQueues({"stations=1000", "stationary=false", "--end=10"});
   EXPECT_LT(run.results.at("utilization").mean, 0.01);
