@@ -7,6 +7,8 @@ cc_library(
         "//models/health",
         "//models/phold",
         "//models/ping",
+        "//models/queues",
         "//models/stress",
+        "//models/traffic",
     ],
 )
