@@ -20,11 +20,11 @@ namespace {
 // With more channels than this, a worker's null messages cost more than rounds of GVT.
 constexpr size_t kMostChannels = 8;
 
-// Whether `worker` keeps its output channels supplied with promises. Without lookahead they would
-// say nothing that GVT does not.
+// Whether `worker` keeps its output channels supplied with promises. On a cycle without lookahead
+// they would say nothing that GVT does not.
 bool Promises(const Topology& topology, WorkerId worker) {
   return topology.Outputs(worker).size() <= kMostChannels &&
-         topology.LeastLookahead(worker) > Ticks{};
+         topology.CycleWithoutLookahead(worker).empty();
 }
 
 class Hybrid : public Strategy {

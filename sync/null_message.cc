@@ -95,30 +95,6 @@ class NullMessage : public Strategy {
   int64_t idle_advances_ = 0;
 };
 
-// Returns the workers on a cycle of channels that have no lookahead, if there is one.
-std::vector<WorkerId> CycleWithoutLookahead(const Topology& topology) {
-  std::vector<bool> seen(topology.workers());
-  std::vector<WorkerId> path;
-  const auto search = [&](const auto& self, WorkerId worker) {
-    if (const auto again = std::ranges::find(path, worker); again != path.end()) {
-      path.erase(path.begin(), again);
-      return true;
-    }
-    if (seen[Index(worker)]) return false;
-    seen[Index(worker)] = true;
-    path.push_back(worker);
-    for (const Channel& channel : topology.Outputs(worker)) {
-      if (channel.lookahead == Ticks{} && self(self, channel.peer)) return true;
-    }
-    path.pop_back();
-    return false;
-  };
-  for (size_t first = 0; first < topology.workers(); ++first) {
-    if (search(search, WorkerAt(first))) break;
-  }
-  return path;
-}
-
 class NullMessageProtocol : public Protocol {
  public:
   void Declare(Parameters& flags) override {
@@ -128,7 +104,10 @@ class NullMessageProtocol : public Protocol {
   }
 
   std::optional<std::string> Objection(const Topology& topology) const override {
-    const std::vector<WorkerId> cycle = CycleWithoutLookahead(topology);
+    std::vector<WorkerId> cycle;
+    for (size_t i = 0; i < topology.workers() && cycle.empty(); ++i) {
+      cycle = topology.CycleWithoutLookahead(WorkerAt(i));
+    }
     if (cycle.empty()) return std::nullopt;
     std::string workers;
     for (const WorkerId worker : cycle) workers += Text(worker, " -> ");

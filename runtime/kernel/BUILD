@@ -81,6 +81,7 @@ cc_library(
         "worker_machine.cc",
     ],
     hdrs = [
+        "batch_budget.h",
         "memory_cap.h",
         "plan.h",
         "worker_machine.h",

@@ -11,7 +11,6 @@ namespace {
 // The kind of the control message that moves the end down to just after an error.
 constexpr int32_t kLowerEnd = -100;
 
-constexpr size_t kMaxBudget = 4096;
 constexpr std::chrono::milliseconds kReportPeriod{20};
 
 }  // namespace
@@ -30,7 +29,8 @@ WorkerMachine::WorkerMachine(WorkerId id, const Plan& plan, Endpoint& endpoint,
            [this](WorkerId to, const Control& control) {
              outbox_.For(to).controls.push_back(control);
            }),
-      memory_(plan.settings.memory, process_bytes) {
+      memory_(plan.settings.memory, process_bytes),
+      budget_(plan.settings.quantum) {
   strategy_ = plan.protocol.Join(*this);
 }
 
@@ -40,7 +40,7 @@ bool WorkerMachine::Step() {
     executor_.Start();
   }
   const std::chrono::nanoseconds now = endpoint_.Now();
-  AdaptBudget(now);
+  budget_.BeginStep(now);
   Receive();
   if (counters_.gvt_rounds != gvt().rounds) EndGvtRound();
   const Bounds bounds = Synchronize();
@@ -114,19 +114,10 @@ void WorkerMachine::TakePartInGvt() {
 
 size_t WorkerMachine::RunBatch(const Bounds& bounds) {
   if (executor_.Earliest() >= KeyOf(bounds.limit)) return 0;
-  last_batch_start_ = endpoint_.Now();
-  last_batch_ = executor_.Run(KeyOf(bounds.safe), KeyOf(bounds.limit), budget_);
-  return last_batch_;
-}
-
-// The batch is timed up to the next step, since a simulated clock moves only between steps.
-void WorkerMachine::AdaptBudget(std::chrono::nanoseconds now) {
-  const size_t handled = std::exchange(last_batch_, 0);
-  if (handled == 0) return;
-  const int64_t elapsed = std::max<int64_t>(1, (now - last_batch_start_).count());
-  const size_t fitting = handled * plan_.settings.quantum.count() / elapsed;
-  if (handled < budget_ && fitting >= handled) return;
-  budget_ = std::clamp(fitting, (budget_ + 1) / 2, std::min(2 * budget_, kMaxBudget));
+  const std::chrono::nanoseconds start = endpoint_.Now();
+  const size_t handled = executor_.Run(KeyOf(bounds.safe), KeyOf(bounds.limit), budget_.events());
+  budget_.Ran(handled, start);
+  return handled;
 }
 
 void WorkerMachine::CommitAndReport(std::chrono::nanoseconds now) {

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "runtime/gvt/gvt_tree.h"
+#include "runtime/kernel/batch_budget.h"
 #include "runtime/kernel/executor.h"
 #include "runtime/kernel/memory_cap.h"
 #include "runtime/kernel/plan.h"
@@ -58,7 +59,6 @@ class WorkerMachine final : public Worker {
   void TakePartInGvt();
   Bounds Synchronize();
   size_t RunBatch(const Bounds& bounds);
-  void AdaptBudget(std::chrono::nanoseconds now);
   void CommitAndReport(std::chrono::nanoseconds now);
   void Report(std::string report);
   void Collect(WorkerId from, const std::string& report);
@@ -73,6 +73,7 @@ class WorkerMachine final : public Worker {
   Counters& counters_;
   GvtTree gvt_;
   MemoryCap memory_;
+  BatchBudget budget_;
   Counts counts_;
   std::unique_ptr<Strategy> strategy_;
   Batch arrived_;
@@ -83,11 +84,6 @@ class WorkerMachine final : public Worker {
   EventKey committed_ = 0;
   EventKey reported_ = 0;
   std::chrono::nanoseconds last_report_{};
-
-  // The events of a batch, adapted so that it lasts about a quantum.
-  size_t budget_ = 1;
-  size_t last_batch_ = 0;
-  std::chrono::nanoseconds last_batch_start_{};
 };
 
 }  // namespace rubato::internal

@@ -35,6 +35,8 @@ class Topology {
 
   // Over a worker's outputs, or Ticks::Never() if it has none.
   Ticks LeastLookahead(WorkerId worker) const;
+  // The workers on a cycle through `worker` whose channels have no lookahead, if there is one.
+  std::vector<WorkerId> CycleWithoutLookahead(WorkerId worker) const;
 
  private:
   using Links = std::map<WorkerId, Ticks>;
