@@ -3,8 +3,10 @@ cc_library(
     visibility = ["//visibility:public"],
     deps = [
         "//models/circuit",
+        "//models/life",
         "//models/phold",
         "//models/ping",
+        "//models/pucks",
         "//models/stress",
     ],
 )
