@@ -21,7 +21,7 @@ struct Pucks {
 
   uint32_t discs = 1024;
   double spacing = 2;
-  int32_t sector = 8;
+  int32_t sector = 6;
   std::string start = "gas";
   std::optional<std::string> trajectories_path;
 
@@ -32,7 +32,7 @@ struct Pucks {
         .AtMost(100);
     parameters.Add("sector", &sector, "the side of a sector, in diameters; an even number")
         .AtLeast(kSquare)
-        .AtMost(1000);
+        .AtMost(100);
     parameters.Add("start", &start, "gas: all discs move; break: one has all the energy")
         .OneOf({"gas", "break"});
     parameters.Add("trajectories", &trajectories_path, "write every change of course to this CSV");
@@ -54,7 +54,7 @@ struct Pucks {
     }
     if (start == "break") laid.front().velocity.fill(std::sqrt(static_cast<double>(discs)));
     SetTable(world, {columns * spacing, rows * spacing}, sector, laid, trajectories_path);
-    world.SetDefaultEnd(400.0);
+    world.SetDefaultEnd(500.0);
   }
 };
 
@@ -62,7 +62,7 @@ RUBATO_MODEL(
     Pucks, "pucks",
     "Frictionless discs collide on a table that is divided into sectors.\n"
     "Each sector is an object. It predicts collisions, which news from its neighbours may\n"
-    "supersede, and there is no lookahead. The default end is 400.");
+    "supersede, and there is no lookahead. The default end is 500.");
 
 }  // namespace
 }  // namespace pucks

@@ -1,8 +1,8 @@
 #ifndef RUBATO_MODELS_PUCKS_SECTOR_H_
 #define RUBATO_MODELS_PUCKS_SECTOR_H_
 
-#include <compare>
 #include <cstdint>
+#include <tuple>
 #include <vector>
 
 #include "models/pucks/motion.h"
@@ -49,7 +49,10 @@ class Sector {
     uint32_t disc;
     uint32_t other;  // For a collision, the disc with the higher id. Otherwise an axis.
 
-    friend std::strong_ordering operator<=>(const Prediction&, const Prediction&) = default;
+    bool operator>(const Prediction& p) const {
+      return std::tie(time.count, kind, disc, other) >
+             std::tie(p.time.count, p.kind, p.disc, p.other);
+    }
   };
 
   // Predicts what a disc does if it meets no other, and returns when it leaves.

@@ -306,6 +306,17 @@ TEST(Pucks, HandsADiscOverThroughTheCornersOfSectors) {
   table.ExpectExact(60);
 }
 
+// Thousands of collisions magnify a difference in any last bit.
+TEST(Pucks, GivesTheSameBitsOnEveryMachine) {
+  Arrangement table{{6, 5}, 2, {}};
+  for (int i = 0; i < 4; ++i) {
+    for (const double y : {1.0, 2.5, 4.0}) table.Lay({0.75 + 1.5 * i, y}, {y - 2, 0.25 * i});
+  }
+  ASSERT_TRUE(Simulate({"--end=200"}, table).ok());
+  EXPECT_THAT(ReadWhole(TrajectoryPath()).substr(ReadWhole(TrajectoryPath()).size() - 120),
+              testing::EndsWith("PIN"));
+}
+
 TEST(Pucks, IsTheSameEverywhere) {
   ExpectSameEverywhere("pucks", {"discs=100", "sector=4", "--end=8"});
 }
