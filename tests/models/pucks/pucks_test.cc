@@ -313,8 +313,10 @@ TEST(Pucks, GivesTheSameBitsOnEveryMachine) {
     for (const double y : {1.0, 2.5, 4.0}) table.Lay({0.75 + 1.5 * i, y}, {y - 2, 0.25 * i});
   }
   ASSERT_TRUE(Simulate({"--end=200"}, table).ok());
-  EXPECT_THAT(ReadWhole(TrajectoryPath()).substr(ReadWhole(TrajectoryPath()).size() - 120),
-              testing::EndsWith("PIN"));
+  const std::string text = ReadWhole(TrajectoryPath());
+  EXPECT_EQ(text.substr(text.rfind('\n', text.size() - 2) + 1),
+            "199.980414810,6,5.500000002373114,2.8715561170724655,-1.680501660211547,0."
+            "6152283139468959,cushion\n");
 }
 
 TEST(Pucks, IsTheSameEverywhere) {
