@@ -46,15 +46,21 @@ class ChannelClocks {
     return least;
   }
 
-  // Sends the latest promise that holds, unless it was sent before. Returns whether that took a
+  // Sends the latest promise that holds, if it is news. Returns whether that took a
   // null message: a promise with no real message to travel with.
   bool Promise(Clock& output, Instant safe) {
     const Instant promise = worker_.EarliestOutput(safe, output.channel.lookahead);
+    const bool is_null = !worker_.HasMessagesFor(output.channel.peer);
     if (promise <= output.time) return false;
+    // A worker that has safe events will soon have a better promise.
+    const Ticks small_gain{output.channel.lookahead.count / 4};
+    if (is_null && promise.tick < output.time.tick + small_gain && worker_.Earliest() < safe) {
+      return false;
+    }
     output.time = promise;
     output.requested = false;
     worker_.Send(output.channel.peer, {.kind = kPromise, .time = promise});
-    return !worker_.HasMessagesFor(output.channel.peer);
+    return is_null;
   }
 
  private:

@@ -33,6 +33,7 @@ class Hybrid : public Strategy {
       : worker_(worker),
         window_(worker),
         promises_(Promises(worker.topology(), worker.id())),
+        has_lookahead_(promises_ || worker.topology().LeastLookahead(worker.id()) > Ticks{}),
         null_messages_(worker.Counter("null_messages")) {
     const Topology& topology = worker.topology();
     const auto promised = [&](const Channel& input) { return Promises(topology, input.peer); };
@@ -53,14 +54,17 @@ class Hybrid : public Strategy {
         null_messages_ += clocks_->Promise(output, safe) ? 1 : 0;
       }
     }
-    if (worker_.Earliest() >= safe) worker_.RequestGvt();
-    return {safe, window_.Limit(safe)};
+    const Instant limit = window_.Limit(safe);
+    // With lookahead, GVT can make the next events safe again. Without, it only moves the window.
+    if (has_lookahead_ ? worker_.Earliest() >= safe : window_.Nearing(safe)) worker_.RequestGvt();
+    return {safe, limit};
   }
 
  private:
   Worker& worker_;
   AdaptiveWindow window_;
   const bool promises_;
+  const bool has_lookahead_;
   std::optional<ChannelClocks> clocks_;
   int64_t& null_messages_;
 };

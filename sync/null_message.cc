@@ -98,7 +98,7 @@ class NullMessage : public Strategy {
 class NullMessageProtocol : public Protocol {
  public:
   void Declare(Parameters& flags) override {
-    flags.Add("nulls", &options_.nulls, "send a null whenever a promise improves, or when asked")
+    flags.Add("nulls", &options_.nulls, "send nulls as promises improve, or only when asked")
         .OneOf({"eager", "on-demand"});
     flags.Add("acceleration", &options_.acceleration, "jump to the next event when clocks creep");
   }

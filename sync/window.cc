@@ -28,8 +28,8 @@ class MovingWindow : public Strategy {
 
   Bounds Advance() override {
     const Gvt& gvt = worker_.gvt();
-    const Instant limit =
-        options_.width ? FixedLimit(gvt.time, *options_.width) : adaptive_.Limit(gvt.time);
+    const Instant limit = options_.width ? FixedLimit(gvt.time, *options_.width)
+                                         : std::max(adaptive_.Limit(gvt.time), gvt.time.Next());
     // However full the window stays, history must be committed now and then.
     if (polled_round_ != gvt.rounds &&
         (worker_.Earliest() >= worker_.Reach(kEventsPerPoll) ||

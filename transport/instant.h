@@ -15,7 +15,9 @@ struct Ticks {
   static constexpr Ticks Never() { return {std::numeric_limits<int64_t>::max()}; }
 
   friend constexpr bool operator==(Ticks, Ticks) = default;
-  friend constexpr std::strong_ordering operator<=>(Ticks a, Ticks b) { return a.count <=> b.count; }
+  friend constexpr std::strong_ordering operator<=>(Ticks a, Ticks b) {
+    return a.count <=> b.count;
+  }
 
   // Arithmetic saturates, so an overflow is reported where the result is used as a time.
   friend constexpr Ticks operator+(Ticks a, Ticks b) {

@@ -19,14 +19,14 @@ namespace {
 
 using rubato::InputError;
 using rubato::ObjectAt;
-using Delays = std::array<Ticks, kKinds>;
+using Delays = std::array<uint32_t, kKinds>;
 
 constexpr int64_t kMaxDelay = 1'000'000;
 
 // Reads "unit", or a list such as "NAND:2,XOR:3".
 Delays ParseDelays(std::string_view text) {
   Delays delays;
-  delays.fill(Ticks{1});
+  delays.fill(1);
   while (!text.empty() && text != "unit") {
     const std::string_view entry = text.substr(0, text.find(','));
     text.remove_prefix(std::min(entry.size() + 1, text.size()));
@@ -39,7 +39,7 @@ Delays ParseDelays(std::string_view text) {
       throw InputError("delays: ", rubato::Quoted(entry),
                        " must be a gate and a whole delay from 1 to ", kMaxDelay, ", as in NAND:2");
     }
-    delays[static_cast<size_t>(*kind)] = Ticks{delay};
+    delays[static_cast<size_t>(*kind)] = delay;
   }
   return delays;
 }
@@ -59,25 +59,30 @@ std::vector<bool> ValuesAtRest(const Netlist& netlist) {
   return values;
 }
 
-// Everything of the board that follows from the netlist. The probe comes after the nets.
-Board Wire(const Netlist& netlist, const Delays& delays) {
+// Everything of the board that follows from the netlist. The probe comes after the nets, and any
+// recorder after the probe.
+Board Wire(const Netlist& netlist, const Delays& delays, bool recorded) {
   Board board;
-  for (const Net& net : netlist.nets) {
-    const auto inputs = static_cast<uint32_t>(net.inputs.size());
-    board.drivers.push_back({net.kind, inputs, delays[static_cast<size_t>(net.kind)], {}});
+  const auto probe = static_cast<uint32_t>(netlist.nets.size());
+  std::vector<std::vector<uint32_t>> readers(probe);
+  for (uint32_t net = 0; net < probe; ++net) {
+    for (const uint32_t input : netlist.nets[net].inputs) readers[input].push_back(net);
   }
-  for (size_t net = 0; net < netlist.nets.size(); ++net) {
-    for (const uint32_t input : netlist.nets[net].inputs) {
-      board.drivers[input].readers.push_back(ObjectAt(net));
-    }
-  }
-  board.columns.resize(netlist.nets.size());
+  board.columns.resize(probe);
   for (uint32_t column = 0; column < netlist.outputs.size(); ++column) {
-    const uint32_t net = netlist.outputs[column];
-    if (board.columns[net].empty())
-      board.drivers[net].readers.push_back(ObjectAt(netlist.nets.size()));
-    board.columns[net].push_back(column);
+    board.columns[netlist.outputs[column]].push_back(column);
   }
+  for (uint32_t index = 0; index < probe; ++index) {
+    const Net& net = netlist.nets[index];
+    board.drivers.push_back({net.kind, static_cast<uint32_t>(net.inputs.size()),
+                             delays[static_cast<size_t>(net.kind)],
+                             static_cast<uint32_t>(board.readers.size())});
+    board.readers.insert(board.readers.end(), readers[index].begin(), readers[index].end());
+    if (!board.columns[index].empty()) board.readers.push_back(probe);
+    if (recorded) board.readers.push_back(probe + 1);
+  }
+  board.drivers.emplace_back().first_reader = board.readers.size();
+
   std::vector<Ticks> settled(netlist.nets.size());
   for (const uint32_t net : netlist.order) {
     if (netlist.nets[net].is_logic()) {
@@ -85,7 +90,7 @@ Board Wire(const Netlist& netlist, const Delays& delays) {
         settled[net] = std::max(settled[net], settled[input]);
       }
     }
-    settled[net] = settled[net] + board.drivers[net].delay;
+    settled[net] = settled[net] + Ticks{board.drivers[net].delay};
     board.period = std::max(board.period, settled[net] + Ticks{2});
   }
   return board;
@@ -115,7 +120,7 @@ struct Circuit {
     world.SetTicksPerUnit(1);
     const Netlist netlist = ReadNetlist(world.ReadFile(netlist_path));
     const std::vector<bool> values = ValuesAtRest(netlist);
-    Board board = Wire(netlist, ParseDelays(delays));
+    Board board = Wire(netlist, ParseDelays(delays), vcd_path.has_value());
     if (vectors_path)
       board.vectors = ReadVectors(world.ReadFile(*vectors_path), netlist.inputs.size());
     board.cycles = CycleCount(std::ssize(board.vectors));
@@ -135,15 +140,14 @@ struct Circuit {
     for (const uint32_t net : netlist.outputs) probe.bits += values[net] ? '1' : '0';
     world.Add(probe);
     if (vcd_path) {
-      const rubato::ObjectId recorder = world.Add(Recorder{world.CreateFile(*vcd_path)});
-      for (Board::Driver& driver : board.drivers) driver.readers.push_back(recorder);
+      world.Add(Recorder{world.CreateFile(*vcd_path)});
       board.vcd_header = VcdHeader(netlist, values);
     }
 
-    for (size_t net = 0; net < board.drivers.size(); ++net) {
-      const Board::Driver& driver = board.drivers[net];
-      for (const rubato::ObjectId reader : driver.readers)
-        world.Link(ObjectAt(net), reader, driver.delay);
+    for (size_t net = 0; net < netlist.nets.size(); ++net) {
+      for (const uint32_t reader : board.ReadersOf(net)) {
+        world.Link(ObjectAt(net), ObjectAt(reader), Ticks{board.drivers[net].delay});
+      }
     }
     world.Share(std::move(board));
   }

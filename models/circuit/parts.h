@@ -5,6 +5,7 @@
 // with a clock edge at k periods, and the period is long enough for the logic to settle.
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -28,13 +29,19 @@ struct Board {
   struct Driver {
     Kind kind;
     uint32_t inputs;
-    Ticks delay;
-    std::vector<rubato::ObjectId> readers;
+    uint32_t delay;
+    uint32_t first_reader;
   };
 
+  std::span<const uint32_t> ReadersOf(size_t net) const {
+    return {readers.data() + drivers[net].first_reader,
+            readers.data() + drivers[net + 1].first_reader};
+  }
   int64_t CycleAt(Ticks time) const { return time.count / period.count; }
 
-  std::vector<Driver> drivers;       // By net.
+  // Events visit these two at random, so they are kept small enough for the cache.
+  std::vector<Driver> drivers;  // By net, and one more that ends the last net's readers.
+  std::vector<uint32_t> readers;
   std::vector<std::string> vectors;  // By cycle. Empty for random inputs.
   int64_t cycles = 0;
   Ticks period;
@@ -47,9 +54,11 @@ struct Board {
 inline void Drive(Context& sim, bool& net, bool value) {
   if (net == value) return;
   net = value;
-  const Board::Driver& driver = sim.Shared<Board>().drivers[Index(sim.Self())];
-  for (const rubato::ObjectId reader : driver.readers)
-    sim.Send(reader, driver.delay, Change{value});
+  const auto& board = sim.Shared<Board>();
+  const Ticks delay{board.drivers[Index(sim.Self())].delay};
+  for (const uint32_t reader : board.ReadersOf(Index(sim.Self()))) {
+    sim.Send(rubato::ObjectAt(reader), delay, Change{value});
+  }
 }
 
 struct Gate {

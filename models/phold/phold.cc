@@ -49,30 +49,27 @@ struct Node {
   }
 };
 
-uint8_t& ByteAt(std::vector<uint8_t>& bytes, size_t index) { return bytes[index]; }
-uint8_t& ByteAt(rubato::CowVector<uint8_t>& bytes, size_t index) { return bytes.Mutable(index); }
+using Block = std::array<uint64_t, 8>;
 
-// A node with more state, of which each message reads and changes a stretch.
-template <typename Bytes>
+Block& BlockAt(std::vector<Block>& blocks, size_t index) { return blocks[index]; }
+Block& BlockAt(rubato::CowVector<Block>& blocks, size_t index) { return blocks.Mutable(index); }
+
+// A node with more state, of which each message reads and changes one block.
+template <typename Blocks>
 struct HeavyNode {
-  static constexpr size_t kStretch = 64;
-
   Node node;
-  Bytes bytes;
+  Blocks blocks;
 
   static void Start(rubato::Context& sim) { Node::Start(sim); }
 
   void On(rubato::Context& sim, const Hop& hop) {
-    const size_t first = node.state % bytes.size() / kStretch * kStretch;
-    for (size_t i = first; i < std::min(first + kStretch, bytes.size()); ++i) {
-      node.state += ++ByteAt(bytes, i);
-    }
+    for (uint64_t& word : BlockAt(blocks, node.state % blocks.size())) node.state += ++word;
     node.On(sim, hop);
   }
 };
 
-using CopiedNode = HeavyNode<std::vector<uint8_t>>;
-using CowNode = HeavyNode<rubato::CowVector<uint8_t>>;
+using CopiedNode = HeavyNode<std::vector<Block>>;
+using CowNode = HeavyNode<rubato::CowVector<Block>>;
 
 struct Phold {
   using Objects = rubato::Types<Node, CopiedNode, CowNode>;
@@ -96,7 +93,7 @@ struct Phold {
         .AtLeast(0);
     parameters
         .Add("state_bytes", &settings.state_bytes,
-             "extra state in each object; a message changes 64 bytes")
+             "extra state in each object, in blocks of 64 of which a message changes one")
         .AtLeast(0)
         .AtMost(1 << 30);
     parameters.Add("cow", &settings.cow, "keep the extra state in a copy-on-write vector");
@@ -110,13 +107,14 @@ struct Phold {
     world.Share(settings);
     world.SetLookahead(settings.lookahead);
     world.SetDefaultEnd(100.0);
+    const size_t blocks = (settings.state_bytes + sizeof(Block) - 1) / sizeof(Block);
     for (int64_t i = 0; i < settings.objects; ++i) {
       if (settings.state_bytes == 0) {
         world.Add(Node{});
       } else if (settings.cow) {
-        world.Add(CowNode{{}, rubato::CowVector<uint8_t>(settings.state_bytes)});
+        world.Add(CowNode{{}, rubato::CowVector<Block>(blocks)});
       } else {
-        world.Add(CopiedNode{{}, std::vector<uint8_t>(settings.state_bytes)});
+        world.Add(CopiedNode{{}, std::vector<Block>(blocks)});
       }
     }
   }

@@ -82,7 +82,7 @@ void Crew::Idle(ThreadEndpoint& endpoint) const {
   const auto start = endpoint.Now();
   for (auto now = start; now - start < kSpin; now = endpoint.Now()) {
     if (endpoint.Ready()) return;
-    has_own_cores_ && now - start < kSelfishSpin ? Pause() : std::this_thread::yield();
+    has_own_cores_&& now - start < kSelfishSpin ? Pause() : std::this_thread::yield();
   }
   endpoint.Wait(kSleep);
 }

@@ -53,10 +53,10 @@ size_t UsableMemory() {
 std::chrono::nanoseconds QuantumFor(const Layout& layout) {
   // Chaos also varies the batches, from single events up.
   if (layout.chaos) return std::chrono::nanoseconds(50 << *layout.chaos % 8);
-  if (getenv("Q")) return microseconds(atoi(getenv("Q")));
   if (layout.workers() == 1) return microseconds(1000);
+  if (layout.is_virtual) return microseconds(10);
   // A frame costs some ten microseconds, and a swap of batches between threads a fraction of one.
-  return microseconds(layout.processes > 1 && !layout.is_virtual ? 100 : 10);
+  return microseconds(layout.processes > 1 ? 100 : 10);
 }
 
 }  // namespace
@@ -117,7 +117,8 @@ KernelSettings Options::MakeSettings(const Layout& layout) const {
           .save_every = save_every,
           .risk_free = risk_free,
           .memory = memory ? ParseMemory(*memory) : UsableMemory() / 2 / layout.processes,
-          .quantum = QuantumFor(layout)};
+          .quantum = QuantumFor(layout),
+          .shares_cores = !layout.is_virtual && layout.workers() > UsableCores()};
 }
 
 size_t UsableCores() {

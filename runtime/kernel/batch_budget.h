@@ -15,7 +15,12 @@ class BatchBudget {
  public:
   explicit BatchBudget(std::chrono::nanoseconds quantum) : quantum_(quantum) {}
 
-  size_t events() const { return budget_; }
+  // With many messages pending, those that it sends are seldom due soon. Batches may then be
+  // longer, so that fewer are sent.
+  size_t events(size_t pending) const {
+    const auto longest = static_cast<size_t>(kMostQuanta * fitting_);
+    return std::max(budget_, std::min({pending / kShareOfPending, longest, kMost}));
+  }
   // The time that all batches have taken.
   std::chrono::nanoseconds busy() const { return busy_; }
 
@@ -29,15 +34,18 @@ class BatchBudget {
     busy_ += now - last_start_;
     events_ = events_ * kMemory + static_cast<double>(std::exchange(last_events_, 0));
     time_ = time_ * kMemory + (now - last_start_) + std::chrono::nanoseconds(1);
-    const auto fitting = static_cast<size_t>(events_ * (quantum_ / time_));
-    budget_ = std::clamp<size_t>(fitting, 1, std::min(2 * budget_, kMost));
+    fitting_ = events_ * (quantum_ / time_);
+    budget_ = std::clamp<size_t>(static_cast<size_t>(fitting_), 1, std::min(2 * budget_, kMost));
   }
 
  private:
   static constexpr size_t kMost = 4096;
+  static constexpr double kMostQuanta = 32;
+  static constexpr size_t kShareOfPending = 32;
   static constexpr double kMemory = 7.0 / 8;
 
   std::chrono::nanoseconds quantum_;
+  double fitting_ = 0;  // Events in a quantum.
   size_t budget_ = 1;
   size_t last_events_ = 0;
   std::chrono::nanoseconds last_start_{};

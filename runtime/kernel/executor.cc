@@ -118,6 +118,7 @@ template <bool kOptions>
   Record& record =
       history_.Begin(object, bundle, changes ? Record::Kind::kChange : Record::Kind::kQuery,
                      changes ? StateSaver::SavedBytes(kind) : 0);
+  ++counters_.speculative_events;
   if (changes) saver_.Save(kind, object, record);
   object.set_last(bundle.front().instant());
   object.newest = &record;
@@ -155,12 +156,11 @@ size_t Executor::Loop(EventKey safe, EventKey limit, size_t budget) {
   const bool prefetch = objects_.large();
   size_t handled = 0;
   for (; handled < budget; ++handled) {
-    if (pending_.Upcoming(0).tick >= context_.sent().soonest()) RouteSent();
+    if (pending_.NextTick() >= context_.sent().soonest()) RouteSent();
     std::span<Message> bundle = pending_.PopBundle(std::min(limit, end_));
     if (bundle.empty()) break;
     if (prefetch) {
-      objects_.PrefetchEntry(pending_.Upcoming(PendingSet::kSight).receiver());
-      objects_.PrefetchObject(pending_.Upcoming(PendingSet::kSight / 2).receiver());
+      for (const Message& message : pending_.Foresee()) objects_.Prefetch(message.receiver());
     }
     const EventKey key = bundle.front().key();
     bool awaits = false;

@@ -38,12 +38,9 @@ class ObjectTable {
   // Whether the objects outgrow the cache, so that prefetching pays.
   bool large() const { return share_.bytes > kCacheBytes; }
 
-  // The two stages of a prefetch. Any id will do. They must be inlined, for g++ takes a function
-  // that only prefetches to have no effect, and drops its calls.
-  [[gnu::always_inline]] void PrefetchEntry(ObjectId id) const {
-    if (!InRow(id) && Index(id) < entries_.size()) __builtin_prefetch(&entries_[Index(id)]);
-  }
-  [[gnu::always_inline]] void PrefetchObject(ObjectId id) {
+  // Any id will do. It must be inlined, for g++ takes a function that only prefetches to have no
+  // effect, and drops its calls.
+  [[gnu::always_inline]] void Prefetch(ObjectId id) {
     if (Index(id) >= entries_.size()) return;
     Object& object = InRow(id) ? FromRow(id) : Added(Index(id));
     __builtin_prefetch(&object, 1);

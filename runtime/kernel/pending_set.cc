@@ -165,10 +165,10 @@ void PendingSet::GatherRung(MessageList& messages) {
 }
 
 void PendingSet::ResetRun(size_t size) {
-  if (run_.size() <= size + kSight) run_.resize(size + kSight + 1);
-  next_ = run_.data();
+  if (run_.size() <= size) run_.resize(size + 1);
+  foreseen_ = next_ = run_.data();
   run_end_ = next_ + size;
-  std::fill_n(run_end_, kSight + 1, kSentinel);
+  *run_end_ = kSentinel;
   heaped_ = 0;
 }
 

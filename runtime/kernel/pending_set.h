@@ -25,8 +25,6 @@ namespace rubato::internal {
 class PendingSet {
  public:
   static constexpr EventKey kEmpty = ~EventKey{0};
-  // How far Upcoming can see.
-  static constexpr size_t kSight = 16;
 
   PendingSet();
 
@@ -64,9 +62,17 @@ class PendingSet {
     return {first, next_};
   }
 
-  // A guess at the message that comes `distance` places later, which is never too early. If there is
-  // none, its tick and receiver have every bit set.
-  const Message& Upcoming(size_t distance) const { return next_[distance]; }
+  // At least the tick of the next bundle.
+  uint64_t NextTick() const { return next_->tick; }
+
+  // For prefetching: mostly nothing, and now and then a group of messages that are about to come
+  // up. Misses in the TLB overlap only if they are issued together.
+  std::span<const Message> Foresee() {
+    if (foreseen_ - next_ > kLeastSight) return {};
+    Message* first = std::max(foreseen_, next_);
+    foreseen_ = first + std::min(run_end_ - first, kGroup);
+    return {first, foreseen_};
+  }
 
   // Shows messages, roughly from the earliest on, until `visit` returns false or all below `limit`
   // have been shown.
@@ -90,6 +96,8 @@ class PendingSet {
     std::vector<MessageList> buckets;
   };
   static constexpr size_t kMaxRungs = 8;
+  static constexpr ptrdiff_t kLeastSight = 8;
+  static constexpr ptrdiff_t kGroup = 32;
 
   void PushAside(const Message& message);
   std::span<Message> PopSlowly(EventKey limit);
@@ -104,7 +112,7 @@ class PendingSet {
   void GatherRung(MessageList& messages);
   void ResetRun(size_t size);
 
-  Message* next_ = nullptr;      // In the run, which is followed by keys of kEmpty.
+  Message* next_ = nullptr;      // In the run, which is followed by a key of kEmpty.
   EventKey aside_key_ = kEmpty;  // The least of `aside_` and `heap_`.
   uint64_t buckets_start_ = 0;   // Every earlier tick is in the run, aside or in the heap.
   Rung* finest_ = nullptr;
@@ -113,6 +121,7 @@ class PendingSet {
 
   std::vector<Message> run_;
   Message* run_end_ = nullptr;
+  Message* foreseen_ = nullptr;
   std::vector<Message> aside_;
   EventKey unheaped_key_ = kEmpty;  // The least of `aside_` alone.
   std::vector<Message> heap_;

@@ -22,6 +22,7 @@ struct KernelSettings {
   size_t memory = 0;  // The cap of a process, in bytes.
   // How long a worker runs events between two looks at its network.
   std::chrono::nanoseconds quantum{};
+  bool shares_cores = false;  // The machine has more workers than cores.
 };
 
 }  // namespace rubato::internal

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "absl/cleanup/cleanup.h"
+#include "runtime/model/recycler.h"
 
 namespace rubato::internal {
 
@@ -65,8 +66,10 @@ Trail* StateSaver::NewTrail(const ObjectKind& kind, Object& object) {
   const bool measures = !save_every_ && costs.copies++ % kCopiesPerMeasurement == 0;
   const auto start = measures ? clock_.Now() : std::chrono::nanoseconds();
   const size_t bytes = sizeof(Trail) + kind.copy_bytes(object.state());
-  auto memory = std::make_unique_for_overwrite<char[]>(sizeof(Trail) + kind.size);
-  kind.copy(memory.get() + sizeof(Trail), object.state());
+  auto* memory = static_cast<Trail*>(TakeBlock(sizeof(Trail) + kind.size));
+  absl::Cleanup unless_copied = [&] { ReturnBlock(memory, sizeof(Trail) + kind.size); };
+  kind.copy(memory + 1, object.state());
+  std::move(unless_copied).Cancel();
   if (measures) {
     // Saving every n-th event costs copy / n per event, and coasting rebuilds * event * n / 2.
     const double guess = 50 + static_cast<double>(bytes) / 16;
@@ -81,8 +84,7 @@ Trail* StateSaver::NewTrail(const ObjectKind& kind, Object& object) {
   }
   ++counters_.states_saved;
   bytes_ += bytes;
-  auto* trail =
-      new (memory.release()) Trail{&kind, bytes, 1, 0, save_every_.value_or(costs.interval), {}};
+  auto* trail = new (memory) Trail{&kind, bytes, 1, 0, save_every_.value_or(costs.interval), {}};
   trail->inputs.reserve(std::min(trail->length, kMaxInterval) - 1);
   return trail;
 }
@@ -145,8 +147,9 @@ void StateSaver::Unreference(Trail* trail) {
   Truncate(*trail, 0);
   bytes_ -= trail->bytes;
   trail->kind->destroy(trail->state());
+  const size_t size = sizeof(Trail) + trail->kind->size;
   std::destroy_at(trail);
-  delete[] reinterpret_cast<char*>(trail);
+  ReturnBlock(trail, size);
 }
 
 }  // namespace rubato::internal

@@ -4,7 +4,6 @@
 #include <stdexcept>
 #include <utility>
 
-
 namespace rubato::internal {
 namespace {
 
@@ -115,7 +114,8 @@ void WorkerMachine::TakePartInGvt() {
 size_t WorkerMachine::RunBatch(const Bounds& bounds) {
   if (executor_.Earliest() >= KeyOf(bounds.limit)) return 0;
   const std::chrono::nanoseconds start = endpoint_.Now();
-  const size_t handled = executor_.Run(KeyOf(bounds.safe), KeyOf(bounds.limit), budget_.events());
+  const size_t handled = executor_.Run(KeyOf(bounds.safe), KeyOf(bounds.limit),
+                                       budget_.events(executor_.pending().size()));
   budget_.Ran(handled, start);
   return handled;
 }
@@ -179,7 +179,9 @@ Instant WorkerMachine::Reach(size_t events) const {
 
 Activity WorkerMachine::activity() const {
   return {.executed = counters_.executed_events,
+          .speculated = counters_.speculative_events,
           .rolled_back = counters_.rolled_back_events,
+          .cancelled = counters_.antimessages,
           .sent = counters_.remote_messages + counters_.remote_antimessages,
           .received = counters_.remote_arrivals};
 }

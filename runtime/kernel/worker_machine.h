@@ -42,6 +42,7 @@ class WorkerMachine final : public Worker {
   WorkerId id() const override { return id_; }
   const Topology& topology() const override { return plan_.topology; }
   const TimeScale& scale() const override { return plan_.blueprint.scale; }
+  bool SharesCore() const override { return plan_.settings.shares_cores; }
   Instant Earliest() override { return InstantOf(executor_.Earliest()); }
   Instant EarliestOutput(Instant safe, Ticks lookahead) override;
   size_t ActiveObjects(Instant limit, size_t enough) const override;

@@ -23,10 +23,12 @@ Context::Context(const internal::Blueprint& blueprint, internal::PayloadPool& pa
       free_delay_(std::max(Ticks{1}, blueprint.links.DelayThatSuitsAll())) {}
 
 Instant Context::CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::type_info& message) {
+  const Ticks lookahead = to == self_ ? Ticks{} : blueprint_.links.Lookahead(self_, to, next_link_);
   if (type == internal::kUnlisted) {
     Fail("sends a ", internal::TypeName(message), ", which the model's Messages do not list");
   }
-  if (!blueprint_.MayExist(to)) Fail("sends to object ", to, ", which does not exist");
+  if (Index(to) >= object_count_ && !blueprint_.MayExist(to))
+    Fail("sends to object ", to, ", which does not exist");
   if (delay < Ticks{}) Fail("sends a message to the past, with a delay of ", ToUnits(delay));
   const Instant arrival = now_.After(delay);
   if (arrival.tick == Ticks::Never()) {
@@ -37,15 +39,13 @@ Instant Context::CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::t
     Fail("a chain of zero-delay messages passes the limit of ", blueprint_.step_limit,
          " steps; break the loop, or raise --step-limit");
   }
-  if (to == self_) return arrival;
-  const std::optional<Ticks> lookahead = blueprint_.links.Lookahead(self_, to, next_link_);
-  if (!lookahead) {
+  if (lookahead == Ticks::Never()) {
     Fail("sends to ", blueprint_.Describe(to),
          ", to which it has no link; add one, or give the whole model a lookahead");
   }
-  if (delay < *lookahead) {
+  if (delay < lookahead) {
     Fail("sends to ", blueprint_.Describe(to), " with a delay of ", ToUnits(delay),
-         ", below the lookahead of ", ToUnits(*lookahead));
+         ", below the lookahead of ", ToUnits(lookahead));
   }
   return arrival;
 }

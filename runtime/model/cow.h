@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "runtime/model/codec.h"
+#include "runtime/model/recycler.h"
 
 namespace rubato {
 
@@ -47,6 +48,9 @@ class Cow {
   friend class CowMap;
 
   struct Block {
+    static void* operator new(size_t bytes) { return internal::TakeBlock(bytes); }
+    static void operator delete(void* block, size_t bytes) { internal::ReturnBlock(block, bytes); }
+
     // Objects that start as copies of each other share blocks across threads.
     std::atomic<uint32_t> owners;
     T value;

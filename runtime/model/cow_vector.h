@@ -43,14 +43,19 @@ class CowVector {
 
   const T& operator[](size_t index) const {
     const size_t page = index / kPage;
-    const Branch& branch = *(*branches_)[page / kFanOut / kFanOut];
-    return (*(*branch[page / kFanOut % kFanOut])[page % kFanOut])[index % kPage];
+    const Fork* fork = &*root_;
+    for (int shift = shift_; shift > 0; shift -= kForkBits) {
+      fork = &*fork->forks[(page >> shift) % kFanOut];
+    }
+    return (*fork->pages[page % kFanOut])[index % kPage];
   }
-
   T& Mutable(size_t index) {
     const size_t page = index / kPage;
-    Branch& branch = branches_.Mutable()[page / kFanOut / kFanOut].Mutable();
-    return branch[page / kFanOut % kFanOut].Mutable()[page % kFanOut].Mutable()[index % kPage];
+    Fork* fork = &root_.Mutable();
+    for (int shift = shift_; shift > 0; shift -= kForkBits) {
+      fork = &fork->forks[(page >> shift) % kFanOut].Mutable();
+    }
+    return fork->pages[page % kFanOut].Mutable()[index % kPage];
   }
 
   void push_back(T value) {
@@ -58,14 +63,13 @@ class CowVector {
     Mutable(size_ - 1) = std::move(value);
   }
   void pop_back() { resize(size_ - 1); }
-  void clear() { resize(0); }
-
+  void clear() { *this = {}; }
   void resize(size_t size) {
-    constexpr size_t kBranch = kPage * kFanOut * kFanOut;
-    const size_t branches = (size + kBranch - 1) / kBranch;
     // What lies past the end is kept at its default, ready for growth.
-    for (size_t i = size; i < std::min(size_, branches * kBranch); ++i) Mutable(i) = T();
-    if (branches != branches_->size()) branches_.Mutable().resize(branches);
+    for (size_t i = size; i < size_; ++i) Mutable(i) = T();
+    for (; size > kPage * kFanOut << shift_; shift_ += kForkBits) {
+      root_ = Cow<Fork>(Fork{.forks = {std::move(root_)}, .pages = {}});
+    }
     size_ = size;
   }
 
@@ -73,16 +77,21 @@ class CowVector {
   friend struct internal::Codec<CowVector>;
 
   static constexpr size_t kPage = std::bit_floor(std::max<size_t>(1, 512 / sizeof(T)));
-  static constexpr size_t kFanOut = 16;
+  // To copy a fork is to count each of its children, atomically, so a narrow one is quicker.
+  static constexpr int kForkBits = 2;
+  static constexpr size_t kFanOut = 1 << kForkBits;
   using Page = std::array<T, kPage>;
-  using Twig = std::array<Cow<Page>, kFanOut>;
-  using Branch = std::array<Cow<Twig>, kFanOut>;
-
+  // The lowest forks have pages, and all others have forks.
+  struct Fork {
+    std::array<Cow<Fork>, kFanOut> forks;
+    std::array<Cow<Page>, kFanOut> pages;
+  };
   // For --memory: a copy comes to own the few paths that are changed after it.
-  static constexpr size_t kCopyBytes = 4 * (sizeof(Page) + sizeof(Twig) + sizeof(Branch));
+  static constexpr size_t kCopyBytes = 4 * (sizeof(Page) + 4 * sizeof(Fork));
 
-  Cow<std::vector<Cow<Branch>>> branches_;
+  Cow<Fork> root_;
   size_t size_ = 0;
+  int shift_ = 0;  // Of a page's number, to choose among the root's children.
 };
 
 }  // namespace rubato

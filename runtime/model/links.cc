@@ -24,19 +24,11 @@ void Links::Seal(size_t objects) {
   std::partial_sum(first_.begin(), first_.end(), first_.begin());
 }
 
-std::optional<Ticks> Links::Lookahead(ObjectId from, ObjectId to, size_t& hint) const {
-  if (Index(from) + 1 >= first_.size()) return general_;
-  const Link* begin = links_.data() + first_[Index(from)];
-  const Link* end = links_.data() + first_[Index(from) + 1];
-  const Link* found = links_.data() + hint;
-  if (found < begin || found >= end) found = begin;
-  if (found == end || found->to != Index(to)) {
-    found =
-        std::partition_point(begin, end, [to](const Link& link) { return link.to < Index(to); });
-    if (found == end || found->to != Index(to)) return general_;
-  }
-  hint = found - links_.data() + 1;
-  return found->lookahead;
+size_t Links::Search(size_t begin, size_t end, ObjectId to) const {
+  const Link* found = std::partition_point(links_.data() + begin, links_.data() + end,
+                                           [to](const Link& link) { return link.to < Index(to); });
+  const size_t index = found - links_.data();
+  return index != end && found->to == Index(to) ? index : end;
 }
 
 }  // namespace rubato::internal

@@ -36,10 +36,23 @@ class Links {
   // The least delay that is allowed between every two objects, or Never.
   Ticks DelayThatSuitsAll() const { return suits_all_; }
 
-  // `hint` is the caller's to keep, and makes it quick to ask along the links in order.
-  std::optional<Ticks> Lookahead(ObjectId from, ObjectId to, size_t& hint) const;
+  // Never if they may not talk. `hint` is the caller's to keep, and makes it quick to ask along the
+  // links in order.
+  Ticks Lookahead(ObjectId from, ObjectId to, size_t& hint) const {
+    if (Index(from) + 1 >= first_.size()) return general_.value_or(Ticks::Never());
+    const size_t begin = first_[Index(from)];
+    const size_t end = first_[Index(from) + 1];
+    size_t found = hint - begin < end - begin ? hint : begin;
+    if (found == end || links_[found].to != Index(to)) found = Search(begin, end, to);
+    if (found == end) return general_.value_or(Ticks::Never());
+    hint = found + 1;
+    return links_[found].lookahead;
+  }
 
  private:
+  // Returns `end` if there is no such link.
+  size_t Search(size_t begin, size_t end, ObjectId to) const;
+
   std::optional<Ticks> general_;
   Ticks suits_all_;
   std::vector<Link> links_;

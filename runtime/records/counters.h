@@ -16,6 +16,7 @@ struct Counters {
   int64_t committed_messages = 0;
 
   int64_t executed_events = 0;
+  int64_t speculative_events = 0;
   int64_t rollbacks = 0;
   int64_t rolled_back_events = 0;
   int64_t messages = 0;
@@ -43,31 +44,19 @@ struct Counters {
 #define RUBATO_COUNTER(name) \
   std::pair<std::string_view, int64_t Counters::*> { #name, &Counters::name }
 inline constexpr std::array kCounterNames = {
-    RUBATO_COUNTER(committed_events),
-    RUBATO_COUNTER(committed_messages),
-    RUBATO_COUNTER(executed_events),
-    RUBATO_COUNTER(rollbacks),
-    RUBATO_COUNTER(rolled_back_events),
-    RUBATO_COUNTER(messages),
-    RUBATO_COUNTER(antimessages),
-    RUBATO_COUNTER(annihilations),
-    RUBATO_COUNTER(early_antimessages),
-    RUBATO_COUNTER(messages_past_end),
-    RUBATO_COUNTER(antimessages_past_end),
-    RUBATO_COUNTER(remote_messages),
-    RUBATO_COUNTER(remote_antimessages),
-    RUBATO_COUNTER(remote_arrivals),
-    RUBATO_COUNTER(batches),
-    RUBATO_COUNTER(messages_reused),
-    RUBATO_COUNTER(states_saved),
-    RUBATO_COUNTER(states_recovered),
-    RUBATO_COUNTER(coasted_events),
-    RUBATO_COUNTER(late_queries),
-    RUBATO_COUNTER(cancelbacks),
-    RUBATO_COUNTER(throttled_rounds),
-    RUBATO_COUNTER(gvt_rounds),
-    RUBATO_COUNTER(control_messages),
-    RUBATO_COUNTER(peak_event_bytes),
+    RUBATO_COUNTER(committed_events),  RUBATO_COUNTER(committed_messages),
+    RUBATO_COUNTER(executed_events),   RUBATO_COUNTER(speculative_events),
+    RUBATO_COUNTER(rollbacks),         RUBATO_COUNTER(rolled_back_events),
+    RUBATO_COUNTER(messages),          RUBATO_COUNTER(antimessages),
+    RUBATO_COUNTER(annihilations),     RUBATO_COUNTER(early_antimessages),
+    RUBATO_COUNTER(messages_past_end), RUBATO_COUNTER(antimessages_past_end),
+    RUBATO_COUNTER(remote_messages),   RUBATO_COUNTER(remote_antimessages),
+    RUBATO_COUNTER(remote_arrivals),   RUBATO_COUNTER(batches),
+    RUBATO_COUNTER(messages_reused),   RUBATO_COUNTER(states_saved),
+    RUBATO_COUNTER(states_recovered),  RUBATO_COUNTER(coasted_events),
+    RUBATO_COUNTER(late_queries),      RUBATO_COUNTER(cancelbacks),
+    RUBATO_COUNTER(throttled_rounds),  RUBATO_COUNTER(gvt_rounds),
+    RUBATO_COUNTER(control_messages),  RUBATO_COUNTER(peak_event_bytes),
 };
 #undef RUBATO_COUNTER
 

@@ -26,7 +26,9 @@ struct Gvt {
 // What a worker has done so far.
 struct Activity {
   int64_t executed = 0;
+  int64_t speculated = 0;  // Of the executed events, those that were not yet safe.
   int64_t rolled_back = 0;
+  int64_t cancelled = 0;  // Messages of the rolled-back events that it has taken back.
   // Messages and antimessages, to and from other workers.
   int64_t sent = 0;
   int64_t received = 0;
@@ -40,6 +42,8 @@ class Worker {
   virtual WorkerId id() const = 0;
   virtual const Topology& topology() const = 0;
   virtual const TimeScale& scale() const = 0;
+  // Whether other workers could use the time that this one spends speculating.
+  virtual bool SharesCore() const = 0;
 
   // The instant of its earliest unprocessed message, or Never if it has none before the end.
   virtual Instant Earliest() = 0;

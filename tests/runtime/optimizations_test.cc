@@ -140,8 +140,34 @@ TEST(MemoryCap, HoldsBackAWorkerThatRacesAheadUnderAnyProtocol) {
   }
 }
 
+// Passes a load to itself, so its history grows with no message in transit to hold it back.
+struct Juggler {
+  uint32_t load_bytes = 0;
+  std::chrono::microseconds effort{};
+
+  void Start(Context& sim) const { On(sim, {}); }
+  void On(Context& sim, const Load& /*load*/) const {
+    sim.Compute(effort);
+    sim.Send(sim.Self(), 1, Load{std::vector<uint8_t>(load_bytes)});
+  }
+};
+
+struct Jugglers {
+  using Objects = Types<Juggler>;
+  using Messages = Types<Load>;
+
+  static void Build(World& world) {
+    world.Add(Juggler{.load_bytes = 16'000});
+    world.Add(Juggler{.effort = std::chrono::microseconds(20)});
+    world.SetDefaultEnd(500);
+  }
+};
+
 TEST(MemoryCap, TakesSpeculativeMessagesBackWhenThrottlingIsNotEnough) {
-  EXPECT_GT(Warp({.load_bytes = 16'000}, {"--memory=256KiB"}).Count("cancelbacks"), 0);
+  const RunResult result =
+      Simulate<Jugglers>({"--sync=time-warp", "--virtual=2", "--memory=256KiB"}).result;
+  EXPECT_GT(result.Count("cancelbacks"), 0);
+  EXPECT_EQ(result.digest, Simulate<Jugglers>({"--virtual=1"}).result.digest);
 }
 
 TEST(MemoryCap, AModelThatFitsSequentiallyFinishesAndOneThatCannotIsTold) {

@@ -45,7 +45,8 @@ TEST(Random, ExponentialFitsItsDensityIntoTheTail) {
   constexpr double kWidth = 0.05;
   Random random(5);
   std::array<int, kBins + 1> counts{};
-  for (int i = 0; i < kDraws; ++i) ++counts[std::min<size_t>(random.Exponential(1) / kWidth, kBins)];
+  for (int i = 0; i < kDraws; ++i)
+    ++counts[std::min<size_t>(random.Exponential(1) / kWidth, kBins)];
   double chi_square = 0;
   for (size_t i = 0; i <= kBins; ++i) {
     const double start = kWidth * static_cast<double>(i);

@@ -3,6 +3,7 @@ load("//tests:test.bzl", "rubato_test")
 rubato_test(
     name = "protocols_test",
     deps = [
+        "//models/life",
         "//models/phold",
         "//tests/support",
     ],

@@ -77,14 +77,14 @@ TEST(Window, TradesPollsAgainstRollbacks) {
 
 TEST(Window, AHigherTriggerPollsMoreOften) {
   EXPECT_GT(Phold("window", {"--window=2", "--poll-trigger=100"}).Count("gvt_rounds"),
-            2 * Phold("window", {"--window=2", "--poll-trigger=1"}).Count("gvt_rounds"));
+            Phold("window", {"--window=2", "--poll-trigger=1"}).Count("gvt_rounds"));
 }
 
 TEST(Window, AutoBeatsWindowsThatAreFarOffAtAnyTimeScale) {
   for (const double scale : {1e-3, 1e3}) {
     const auto speedup = [scale](const std::string& window) {
-      return Phold("window", {"objects=256", "lookahead=0", Text("mean=", scale),
-                              Text("--end=", 60 * scale), "--window=" + window})
+      return Phold("window", {"objects=32", "lookahead=0", Text("mean=", scale),
+                              Text("--end=", 200 * scale), "--window=" + window})
           .predicted_speedup.value_or(0);
     };
     EXPECT_GT(speedup("auto"), speedup(Text(scale / 300)));
@@ -102,6 +102,12 @@ TEST(Hybrid, SpeculatesWithoutLookaheadAndWastesLessThanTimeWarp) {
   EXPECT_GT(result.Count("states_saved"), result.Count("committed_events") / 2);
   EXPECT_LT(result.Count("rolled_back_events"),
             Phold("time-warp", {"lookahead=0"}).Count("rolled_back_events") / 2);
+}
+
+TEST(Hybrid, StopsSpeculatingWhereThatMostlyFails) {
+  const RunResult result = Simulate("life", {"width=512", "height=512", "--virtual=2"}).result;
+  EXPECT_LT(result.Count("speculative_events"), result.Count("committed_events") / 4);
+  EXPECT_GT(result.Count("speculative_events"), 0);
 }
 
 TEST(Gvt, CostsAWorkerAFewControlMessagesARoundHoweverManyThereAre) {

@@ -67,7 +67,7 @@ def hybrid_rows() -> Iterator[Row]:
 
 
 def state_rows() -> Iterator[Row]:
-    heavy = "phold state_bytes=65536 lookahead=0 --end=40 --save-every=1"
+    heavy = "phold state_bytes=65536 lookahead=0 --end=100 --save-every=1"
     copies = run(heavy, "time-warp")
     yield Row("state/cow", run(heavy + " cow=true", "time-warp"), (copies,), "of full copies", 5)
     capped = "phold objects=4096 state_bytes=4096 lookahead=0 --end=20 --memory=64MiB"
@@ -76,16 +76,16 @@ def state_rows() -> Iterator[Row]:
 
 def speedup_rows(circuits: Path | None) -> Iterator[Row]:
     for name, model, target in (
-        ("life", "life width=1024 height=1024 generations=2000", 1.6),
-        ("queues", "queues stations=4096 --end=1000", 1.6),
-        ("pucks", "pucks discs=4096", 1.4),
+        ("life", "life width=1024 height=1024 generations=10000", 1.6),
+        ("queues", "queues stations=4096 --end=2000", 1.6),
+        ("pucks", "pucks discs=4096 --end=300", 1.4),
     ):
         yield Row(f"speedup/{name}", run(model, "hybrid"), (run(model),), "speedup", target)
     if circuits:
         files = (f"netlist={circuits}/s38584.bench", f"vectors={circuits}/s38584.vectors")
         parallel = run("circuit --placement=graph", "hybrid") + files
         yield Row("speedup/circuit", parallel, (run("circuit") + files,), "speedup", 1.6)
-    heavy = SMALL + " work=6000 --end=12"
+    heavy = SMALL + " work=7200 --end=16"
     for workers, target in (("threads=2", 1.85), ("processes=2", 1.7)):
         for sync in PARALLEL:
             command = run(heavy, sync, workers)
@@ -94,11 +94,8 @@ def speedup_rows(circuits: Path | None) -> Iterator[Row]:
 
 def hard_rows() -> Iterator[Row]:
     for sync in ("sequential", *PARALLEL):
-        cases = {name: f"stress pattern={name}" for name in ("ties", "outliers", "density")}
-        commands = {name: run(model, sync) for name, model in cases.items()}
-        # Its thin phases have about one event per lookahead, which leaves nothing safe to share.
-        if sync not in ("null-message", "deadlock", "barrier"):
-            commands["stretch"] = run("stress pattern=stretch", sync)
+        patterns = ("ties", "outliers", "density", "stretch")
+        commands = {name: run(f"stress pattern={name} length=400", sync) for name in patterns}
         if sync != "sequential":
             commands["8-threads"] = run(SMALL, sync, "threads=8")
         for name, command in commands.items():

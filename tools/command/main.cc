@@ -1,5 +1,7 @@
 #include "rubato/main.h"
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <cstdio>
 #include <exception>
@@ -31,6 +33,8 @@ absl::Status Dispatch(std::vector<std::string> words) {
 
 int Main(int argc, char** argv) {
   internal::HandleSignals();
+  // Saved states come and go in bulk, and the heap should not grow and shrink with them.
+  mallopt(M_TOP_PAD, 16 << 20);
   absl::Status status;
   try {
     status = internal::Dispatch({argv + std::min(argc, 1), argv + argc});
