@@ -143,11 +143,11 @@ TEST(MemoryCap, HoldsBackAWorkerThatRacesAheadUnderAnyProtocol) {
 // Passes a load to itself, so its history grows with no message in transit to hold it back.
 struct Juggler {
   uint32_t load_bytes = 0;
-  std::chrono::microseconds effort{};
+  int64_t microseconds = 0;
 
   void Start(Context& sim) const { On(sim, {}); }
   void On(Context& sim, const Load& /*load*/) const {
-    sim.Compute(effort);
+    sim.Compute(std::chrono::microseconds(microseconds));
     sim.Send(sim.Self(), 1, Load{std::vector<uint8_t>(load_bytes)});
   }
 };
@@ -158,7 +158,7 @@ struct Jugglers {
 
   static void Build(World& world) {
     world.Add(Juggler{.load_bytes = 16'000});
-    world.Add(Juggler{.effort = std::chrono::microseconds(20)});
+    world.Add(Juggler{.microseconds = 20});
     world.SetDefaultEnd(500);
   }
 };

@@ -105,7 +105,8 @@ TEST(Hybrid, SpeculatesWithoutLookaheadAndWastesLessThanTimeWarp) {
 }
 
 TEST(Hybrid, StopsSpeculatingWhereThatMostlyFails) {
-  const RunResult result = Simulate("life", {"width=512", "height=512", "--virtual=2"}).result;
+  const RunResult result =
+      Simulate("life", {"width=512", "height=512", "generations=300", "--virtual=2"}).result;
   EXPECT_LT(result.Count("speculative_events"), result.Count("committed_events") / 4);
   EXPECT_GT(result.Count("speculative_events"), 0);
 }
