@@ -57,6 +57,7 @@ class AdaptiveWindow {
   static constexpr size_t kMostEvents = 4096;
   // Below a tick, there is no speculation. From here it takes a dozen judgements to try again.
   static constexpr double kShut = 1.0 / 128;
+  static constexpr int kPatience = 8;
   static constexpr double kWidest = 1e18;
 
   Instant LimitAt(Instant start) const {
@@ -64,7 +65,8 @@ class AdaptiveWindow {
   }
 
   void Adapt(Instant start, double waste) {
-    if (waste > kHighWaste && start >= old_reach_) {
+    if (waste > kHighWaste && (start >= old_reach_ || --patience_ < 0)) {
+      patience_ = kPatience;
       const double reach = std::min(width_, lead_);
       old_reach_ = start.After(Ticks{static_cast<int64_t>(reach)});
       width_ = reach * std::max(0.5, 1 - (waste - kLowWaste));
@@ -79,8 +81,10 @@ class AdaptiveWindow {
   Worker& worker_;
   double width_ = kWidest;  // In ticks, as is the lead.
   double lead_ = 0;         // The most, of late, by which its next event was past the start.
-  // Rollbacks before this are the fault of a wider window, and no reason to close it further.
+  // Rollbacks before this are the fault of a wider window, and for a while no reason to close it
+  // further.
   Instant old_reach_;
+  int patience_ = 0;
   bool held_back_ = false;
   Activity judged_;
   int64_t judged_rounds_ = 0;

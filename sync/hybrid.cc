@@ -54,7 +54,7 @@ class Hybrid : public Strategy {
         null_messages_ += clocks_->Promise(output, safe) ? 1 : 0;
       }
     }
-    const Instant limit = window_.Limit(safe);
+    const Instant limit = std::max(window_.Limit(safe), worker_.gvt().time.Next());
     // With lookahead, GVT can make the next events safe again. Without, it only moves the window.
     if (has_lookahead_ ? worker_.Earliest() >= safe : window_.Nearing(safe)) worker_.RequestGvt();
     return {safe, limit};
@@ -69,7 +69,12 @@ class Hybrid : public Strategy {
   int64_t& null_messages_;
 };
 
-RUBATO_PROTOCOL(SimpleProtocol<Hybrid>, "hybrid",
+class HybridProtocol : public SimpleProtocol<Hybrid> {
+ public:
+  bool IsOptimistic() const override { return true; }
+};
+
+RUBATO_PROTOCOL(HybridProtocol, "hybrid",
                 "Runs what it can prove safe, and speculates beyond that as far as it pays.\n"
                 "It needs no lookahead and has no flags. A worker count alone picks it.");
 

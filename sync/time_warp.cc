@@ -37,6 +37,8 @@ class TimeWarpProtocol : public Protocol {
         .AtLeast(1);
   }
 
+  bool IsOptimistic() const override { return true; }
+
   std::unique_ptr<Strategy> Join(Worker& worker) const override {
     return std::make_unique<TimeWarp>(worker, history_);
   }

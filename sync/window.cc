@@ -65,6 +65,8 @@ class WindowProtocol : public Protocol {
         .AtLeast(1);
   }
 
+  bool IsOptimistic() const override { return true; }
+
   std::unique_ptr<Strategy> Join(Worker& worker) const override {
     return std::make_unique<MovingWindow>(worker, options_);
   }

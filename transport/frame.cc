@@ -23,12 +23,16 @@ uint64_t* Column(google::protobuf::RepeatedField<uint64_t>* column, size_t size)
 FrameCodec::FrameCodec() : frame_(std::make_unique<wire::Frame>()) {}
 FrameCodec::~FrameCodec() = default;
 
-std::string_view FrameCodec::Encode(const Batch& batch, uint64_t sequence) {
+std::string_view FrameCodec::Encode(const Batch& batch, const FrameHeader& header) {
   wire::Frame& frame = *frame_;
   frame.Clear();
   frame.set_version(kWireVersion);
   frame.set_from(Index(batch.from));
-  frame.set_sequence(sequence);
+  frame.set_run(header.run);
+  frame.set_kind(static_cast<uint32_t>(header.kind));
+  frame.set_sequence(header.sequence);
+  frame.set_acknowledged(header.acknowledged);
+  frame.set_resendings(header.resendings);
   frame.set_epoch(batch.epoch);
   const size_t size = batch.messages.size();
   uint64_t* ticks = Column(frame.mutable_ticks(), size);
@@ -58,7 +62,7 @@ std::string_view FrameCodec::Encode(const Batch& batch, uint64_t sequence) {
   return bytes_;
 }
 
-absl::StatusOr<uint64_t> FrameCodec::Decode(std::string_view bytes, Batch& batch) {
+absl::StatusOr<FrameHeader> FrameCodec::Decode(std::string_view bytes, Batch& batch) {
   wire::Frame& frame = *frame_;
   if (bytes.size() > kMaxFrameBytes ||
       !frame.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
@@ -96,7 +100,8 @@ absl::StatusOr<uint64_t> FrameCodec::Decode(std::string_view bytes, Batch& batch
                               .other_count = control.other_count()});
   }
   batch.report.swap(*frame.mutable_report());
-  return frame.sequence();
+  return FrameHeader{frame.run(), static_cast<FrameHeader::Kind>(frame.kind()), frame.sequence(),
+                     frame.acknowledged(), frame.resendings()};
 }
 
 }  // namespace rubato::internal

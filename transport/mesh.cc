@@ -8,58 +8,105 @@
 namespace rubato::internal {
 namespace {
 
-// Any ZeroMQ call fails if a signal handler runs meanwhile, even one that does not block.
-template <typename Call>
-auto DespiteSignals(Call call) {
-  while (true) {
-    try {
-      return call();
-    } catch (const zmq::error_t& error) {
-      if (error.num() != EINTR) throw;
-    }
-  }
-}
+using Kind = FrameHeader::Kind;
+
+constexpr std::chrono::milliseconds kPatience{50};
+// One-way traffic is acknowledged after this much, which bounds the sender's backlog.
+constexpr size_t kMostUntoldBytes = size_t{1} << 18;
 
 }  // namespace
 
-MeshEndpoint::MeshEndpoint(WorkerId id, ThreadNetwork& local, SecureContext& context)
-    : local_(local), port_(local.port(id)), context_(context), inbound_(context.Listen()) {}
-
-std::string MeshEndpoint::address() const { return inbound_.get(zmq::sockopt::last_endpoint); }
+MeshEndpoint::MeshEndpoint(WorkerId id, ThreadNetwork& local, SecureContext& context,
+                           const std::string& host, uint64_t run)
+    : id_(id),
+      run_(run),
+      local_(local),
+      port_(local.port(id)),
+      context_(context),
+      inbound_(context.Listen(host)) {}
 
 void MeshEndpoint::Join(const std::vector<std::string>& addresses) {
-  for (const std::string& address : addresses) peers_.push_back({address, {}});
+  peers_.resize(addresses.size());
+  for (size_t i = 0; i < addresses.size(); ++i) peers_[i].address = addresses[i];
+}
+
+zmq::message_t MeshEndpoint::Encode(Peer& peer, const Batch& batch, Kind kind,
+                                    uint64_t resendings) {
+  peer.untold_bytes = 0;
+  const std::string_view frame =
+      codec_.Encode(batch, {run_, kind, peer.sent, peer.received, resendings});
+  if (frame.size() > kMaxFrameBytes) {
+    throw std::runtime_error(absl::StrCat("a batch for ", peer.address, " takes ", frame.size(),
+                                          " bytes; the limit is ", kMaxFrameBytes));
+  }
+  return {frame.data(), frame.size()};
+}
+
+void MeshEndpoint::Transmit(Peer& peer, zmq::message_t& frame) {
+  // ZeroMQ gives up on a connection that has broken its protocol, so a new socket takes over.
+  zmq::message_t shared;
+  shared.copy(frame);
+  if (peer.socket && SendFrame(peer.socket, std::move(shared))) return;
+  peer.socket = context_.Connect(peer.address);
+  zmq::message_t again;
+  again.copy(frame);
+  SendFrame(peer.socket, std::move(again));
+}
+
+void MeshEndpoint::Signal(Peer& peer, Kind kind, uint64_t resendings) {
+  Batch nothing;
+  nothing.from = id_;
+  zmq::message_t frame = Encode(peer, nothing, kind, resendings);
+  Transmit(peer, frame);
 }
 
 void MeshEndpoint::Send(WorkerId to, Batch& batch) {
   if (local_.Holds(to)) return port_.Send(to, batch);
   Peer& peer = peers_[Index(to)];
-  if (!peer.socket) peer.socket = DespiteSignals([&] { return context_.Connect(peer.address); });
-  const std::string_view frame = codec_.Encode(batch, peer.sent++);
-  if (frame.size() > kMaxFrameBytes) {
-    throw std::runtime_error(absl::StrCat("a batch for worker ", Index(to), " takes ", frame.size(),
-                                          " bytes; the limit is ", kMaxFrameBytes));
-  }
-  const auto send = [&] { return peer.socket.send(zmq::buffer(frame), zmq::send_flags::dontwait); };
-  if (!DespiteSignals(send)) {
-    throw std::runtime_error(absl::StrCat("worker ", Index(to), " cannot be reached"));
-  }
+  Transmit(peer, peer.backlog.emplace_back(Encode(peer, batch, Kind::kBatch, 0)));
+  ++peer.sent;
   batch.Clear();
 }
 
 bool MeshEndpoint::Receive(Batch& batch) {
   if (port_.Receive(batch)) return true;
-  zmq::message_t frame;
-  if (!DespiteSignals([&] { return inbound_.recv(frame, zmq::recv_flags::dontwait); })) {
-    return false;
+  while (const std::optional<zmq::message_t> frame = ReceiveFrame(inbound_)) {
+    // What does not decode is no frame of this run, since CURVE lets no damage through.
+    const absl::StatusOr<FrameHeader> header = codec_.Decode(frame->to_string_view(), batch);
+    if (header.ok() && header->run == run_ && Index(batch.from) < peers_.size() &&
+        Handle(peers_[Index(batch.from)], *header, frame->size())) {
+      return true;
+    }
   }
-  const absl::StatusOr<uint64_t> sequence = codec_.Decode(frame.to_string_view(), batch);
-  if (!sequence.ok()) throw std::runtime_error(std::string(sequence.status().message()));
-  const size_t from = Index(batch.from);
-  if (from >= peers_.size() || *sequence != peers_[from].received++) {
-    throw std::runtime_error(absl::StrCat("the connection from worker ", from, " lost a frame"));
+  if (Now() >= next_look_) ProbeOverdue();
+  return false;
+}
+
+bool MeshEndpoint::Handle(Peer& peer, const FrameHeader& header, size_t bytes) {
+  while (!peer.backlog.empty() && peer.sent - peer.backlog.size() < header.acknowledged) {
+    peer.backlog.pop_front();
+    peer.overdue = false;
   }
+  if (header.kind == Kind::kProbe) {
+    Signal(peer, header.sequence > peer.received ? Kind::kResend : Kind::kAcknowledge,
+           header.resendings);
+  } else if (header.kind == Kind::kResend && header.resendings == peer.resendings) {
+    ++peer.resendings;
+    for (zmq::message_t& frame : peer.backlog) Transmit(peer, frame);
+  }
+  if (header.kind != Kind::kBatch || header.sequence != peer.received) return false;
+  ++peer.received;
+  peer.untold_bytes += bytes;
+  if (peer.untold_bytes > kMostUntoldBytes) Signal(peer, Kind::kAcknowledge, 0);
   return true;
+}
+
+void MeshEndpoint::ProbeOverdue() {
+  next_look_ = Now() + kPatience;
+  for (Peer& peer : peers_) {
+    if (peer.overdue) Signal(peer, Kind::kProbe, peer.resendings);
+    peer.overdue = !peer.backlog.empty();
+  }
 }
 
 bool MeshEndpoint::Ready() {

@@ -1,5 +1,6 @@
-// Variations on PHOLD that are hard on an event list.
+// Variations on PHOLD that are hard on an event list or on a placement.
 
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <string>
@@ -8,7 +9,7 @@
 
 namespace {
 
-enum class Pattern { kTies, kOutliers, kDensity, kStretch };
+enum class Pattern { kTies, kOutliers, kDensity, kStretch, kHotSpot };
 
 struct Settings {
   Pattern pattern = Pattern::kTies;
@@ -21,6 +22,7 @@ constexpr double kLookahead = 0.1;
 constexpr double kRemote = 0.25;
 constexpr double kPhase = 50;
 constexpr double kContrast = 1000;
+constexpr std::chrono::microseconds kHotEvent{10};
 
 struct Hop {};
 struct Outlier {};
@@ -49,6 +51,7 @@ struct Node {
     const rubato::ObjectId other = rubato::ObjectAt(sim.Below(settings.objects));
     const rubato::ObjectId to = remote ? other : sim.Self();
     const double now = sim.Now();
+    if (IsHot(settings, sim.Self(), now)) sim.Compute(kHotEvent);
     const double stretch = Stretch(settings, now);
     const double delay = Delay(sim, stretch);
     if (settings.pattern == Pattern::kOutliers && state % 1000 == 0)
@@ -59,6 +62,14 @@ struct Node {
   static double Delay(rubato::Context& sim, double stretch) {
     if (sim.Shared<Settings>().pattern == Pattern::kTies) return 1;
     return kLookahead + sim.Exponential(stretch - kLookahead);
+  }
+
+  // Under kHotSpot, an eighth of the objects are hot, and that stretch passes once over them all.
+  static bool IsHot(const Settings& settings, rubato::ObjectId id, double now) {
+    if (settings.pattern != Pattern::kHotSpot) return false;
+    const double place = static_cast<double>(id) / static_cast<double>(settings.objects);
+    const double start = now / settings.length * 7 / 8;
+    return place >= start && place < start + 1.0 / 8;
   }
 
   // Under kStretch, each busy phase is followed by one with as many events, spread far thinner.
@@ -88,7 +99,7 @@ struct Stress {
 
   void Declare(rubato::Parameters& parameters) {
     parameters.Add("pattern", &pattern, "what makes it hard")
-        .OneOf({"ties", "outliers", "density", "stretch"});
+        .OneOf({"ties", "outliers", "density", "stretch", "hot-spot"});
     parameters.Add("objects", &settings.objects, "the number of objects")
         .AtLeast(1)
         .AtMost(rubato::kMaxObjects);
@@ -105,7 +116,8 @@ struct Stress {
     shared.pattern = pattern == "ties"       ? Pattern::kTies
                      : pattern == "outliers" ? Pattern::kOutliers
                      : pattern == "density"  ? Pattern::kDensity
-                                             : Pattern::kStretch;
+                     : pattern == "stretch"  ? Pattern::kStretch
+                                             : Pattern::kHotSpot;
     world.Share(shared);
     world.SetLookahead(kLookahead);
     for (int64_t i = 0; i < settings.objects; ++i) world.Add(Node{});
@@ -114,9 +126,10 @@ struct Stress {
 
 RUBATO_MODEL(
     Stress, "stress",
-    "PHOLD, made hard on an event list.\n"
+    "PHOLD, made hard on an event list or on a placement.\n"
     "ties: all messages of a hop share one time. outliers: one event in a thousand sends a\n"
     "second message a million times further ahead. density: the population falls and rises\n"
-    "a thousandfold. stretch: the delays grow and shrink a thousandfold.");
+    "a thousandfold. stretch: the delays grow and shrink a thousandfold. hot-spot: events\n"
+    "take 10 us each on an eighth of the objects, and that eighth moves.");
 
 }  // namespace

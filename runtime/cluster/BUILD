@@ -1,28 +1,14 @@
 cc_library(
     name = "cluster",
-    srcs = [
-        "child_process.cc",
-        "crew.cc",
-        "options.cc",
-        "process_driver.cc",
-        "simulation.cc",
-        "thread_driver.cc",
-        "virtual_driver.cc",
-    ],
-    hdrs = [
-        "child_process.h",
-        "crew.h",
-        "driver.h",
-        "observer.h",
-        "options.h",
-        "simulation.h",
-    ],
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     visibility = [
         "//runtime:__subpackages__",
         "//tests:__subpackages__",
         "//tools:__subpackages__",
     ],
     deps = [
+        "//runtime/checkpoint",
         "//runtime/kernel",
         "//runtime/model",
         "//runtime/placement",

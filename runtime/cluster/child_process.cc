@@ -60,6 +60,12 @@ ChildProcess::ChildProcess(const std::function<void(const Lifeline&)>& body) {
   _exit(1);
 }
 
+bool ChildProcess::HasEnded() const {
+  siginfo_t info = {};
+  return pid_ == 0 || waitid(P_PID, pid_, &info, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+         info.si_pid != 0;
+}
+
 std::string ChildProcess::End() {
   if (pid_ == 0) return "has ended";
   const pid_t pid = std::exchange(pid_, 0);

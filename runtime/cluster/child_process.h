@@ -46,6 +46,7 @@ class ChildProcess {
 
   const Lifeline& lifeline() const { return lifeline_; }
 
+  bool HasEnded() const;
   // Ends it if it still runs, and says how it ended, as in "(pid 7) was killed by signal 9".
   std::string End();
 

@@ -7,6 +7,7 @@
 #include <memory>
 #include <new>
 
+#include "runtime/cluster/options.h"
 #include "runtime/kernel/worker_machine.h"
 
 namespace rubato::internal {
@@ -32,20 +33,22 @@ void Pause() {
 
 }  // namespace
 
-Crew::Crew(const Launch& launch, WorkerId first, ThreadNetwork& network,
-           const std::vector<ThreadEndpoint*>& endpoints)
-    : launch_(launch),
-      first_(first),
+Crew::Crew(const Plan& plan, const Layout& layout, size_t process, const Launch* launch,
+           ThreadNetwork& network, const std::vector<ThreadEndpoint*>& endpoints)
+    : plan_(plan),
+      launch_(launch),
+      first_(layout.FirstOf(process)),
       network_(network),
       // Each process of a mesh also has ZeroMQ's I/O thread.
-      has_own_cores_(launch.layout.workers() +
-                         (launch.layout.processes > 1 ? launch.layout.processes : 0) <=
+      has_own_cores_(layout.WorkersBeside(process) +
+                         (layout.processes() > 1 ? layout.ProcessesBeside() : 0) <=
                      UsableCores()),
       news_(OrThrow(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "cannot create an eventfd")),
       unbuilt_(endpoints.size()) {
   try {
     for (size_t i = 0; i < endpoints.size(); ++i) {
-      threads_.emplace_back(&Crew::Work, this, WorkerAt(Index(first) + i), std::ref(*endpoints[i]));
+      threads_.emplace_back(&Crew::Work, this, WorkerAt(Index(first_) + i),
+                            std::ref(*endpoints[i]));
     }
   } catch (...) {
     Stop();
@@ -61,11 +64,12 @@ void Crew::Stop() {
 
 void Crew::Work(WorkerId id, ThreadEndpoint& endpoint) {
   try {
-    Collector* collector = Index(id) == 0 ? &launch_.collector : nullptr;
+    Collector* collector = Index(id) == 0 ? &launch_->collector : nullptr;
+    CutTaker* cut_taker = Index(id) == 0 ? launch_->checkpointer : nullptr;
     // Built here, so that its memory is first touched by the core that uses it.
     const auto worker =
-        std::make_unique<WorkerMachine>(id, launch_.plan, endpoint, collector, process_bytes_);
-    if (--unbuilt_ == 0) launch_.plan.blueprint.DropFirstStates();
+        std::make_unique<WorkerMachine>(id, plan_, endpoint, collector, cut_taker, process_bytes_);
+    if (--unbuilt_ == 0) plan_.blueprint.DropFirstStates();
     while (!stop_.load(std::memory_order_relaxed)) {
       const bool busy = worker->Step();
       if (collector != nullptr && collector->finished()) break;
@@ -97,16 +101,20 @@ void Crew::Watch(const std::vector<int>& descriptors) {
 
 void Crew::Supervise(const std::vector<int>& descriptors, const std::function<void()>& check) {
   try {
-    while (!launch_.collector.finished()) {
-      launch_.CheckIn();
+    while (!launch_->collector.finished()) {
+      launch_->CheckIn();
       check();
       Watch(descriptors);
     }
   } catch (const Interrupted& interrupted) {
-    launch_.observer.Stopping(absl::CancelledError(interrupted.what()));
+    launch_->observer.Stopping(absl::CancelledError(interrupted.what()));
+    throw;
+  } catch (const ProcessLost& lost) {
+    if (launch_->checkpointer == nullptr)
+      launch_->observer.Stopping(absl::InternalError(lost.what()));
     throw;
   } catch (...) {
-    launch_.observer.Stopping(absl::InternalError(DescribeException()));
+    launch_->observer.Stopping(absl::InternalError(DescribeException()));
     throw;
   }
 }

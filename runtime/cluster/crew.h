@@ -10,7 +10,7 @@
 #include <thread>
 #include <vector>
 
-#include "runtime/cluster/driver.h"
+#include "runtime/cluster/launch.h"
 #include "transport/descriptor.h"
 #include "transport/thread_network.h"
 
@@ -19,9 +19,10 @@ namespace rubato::internal {
 // The workers of one process, each on its own thread. They run until this is destroyed.
 class Crew {
  public:
-  // `endpoints` belong to the workers from `first` on, whose rings are in `network`.
-  Crew(const Launch& launch, WorkerId first, ThreadNetwork& network,
-       const std::vector<ThreadEndpoint*>& endpoints);
+  // `endpoints` belong to the workers of `process`, whose rings are in `network`. Only the first
+  // process has a `launch`.
+  Crew(const Plan& plan, const Layout& layout, size_t process, const Launch* launch,
+       ThreadNetwork& network, const std::vector<ThreadEndpoint*>& endpoints);
   ~Crew() { Stop(); }
 
   // Sleeps a moment, or until there is news or one of `descriptors` is readable. Throws if a worker
@@ -36,7 +37,8 @@ class Crew {
   void Idle(ThreadEndpoint& endpoint) const;
   void Stop();
 
-  const Launch& launch_;
+  const Plan& plan_;
+  const Launch* const launch_;
   const WorkerId first_;
   ThreadNetwork& network_;
   const bool has_own_cores_;

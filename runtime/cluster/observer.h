@@ -26,6 +26,10 @@ class Observer {
   // Called many times a second, on the thread that started the run. False interrupts the run.
   virtual bool Continue(const Progress& /*progress*/) { return true; }
 
+  // Something that the user should know, though the run goes on. Any thread may call it.
+  virtual void Notice(std::string_view /*text*/) {}
+  // The run was interrupted, but first has to reach a cut and write it.
+  virtual void WritingLastCheckpoint() {}
   // The run has failed, and now waits for its workers to finish the events that they are in.
   virtual void Stopping(const absl::Status& /*reason*/) {}
 };

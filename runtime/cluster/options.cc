@@ -10,6 +10,9 @@
 #include <map>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
+#include "absl/time/time.h"
 #include "runtime/model/errors.h"
 #include "runtime/model/text_file.h"
 #include "runtime/strategy/strategy.h"
@@ -19,10 +22,6 @@ namespace {
 
 using std::chrono::microseconds;
 
-constexpr size_t kMaxThreads = 256;
-constexpr size_t kMaxProcesses = 256;
-constexpr size_t kMaxRealWorkers = 1024;
-constexpr size_t kMaxVirtualWorkers = 4096;
 constexpr double kLeastMemory = 64 << 10;
 
 size_t ParseMemory(const std::string& text) {
@@ -50,13 +49,26 @@ size_t UsableMemory() {
   return std::ifstream("/sys/fs/cgroup/memory.max") >> limit ? std::min(limit, physical) : physical;
 }
 
+std::vector<double> ParseSpeeds(const std::string& text) {
+  std::vector<double> speeds;
+  for (const absl::string_view word : absl::StrSplit(text, ',')) {
+    double speed = 0;
+    if (!absl::SimpleAtod(word, &speed) || !(speed >= 1e-3 && speed <= 1e3)) {
+      throw InputError("--speeds: ", Quoted(text),
+                       " must be numbers from 0.001 to 1000, as in 1,0.5");
+    }
+    speeds.push_back(speed);
+  }
+  return speeds;
+}
+
 std::chrono::nanoseconds QuantumFor(const Layout& layout) {
   // Chaos also varies the batches, from single events up.
   if (layout.chaos) return std::chrono::nanoseconds(50 << *layout.chaos % 8);
   if (layout.workers() == 1) return microseconds(1000);
-  if (layout.is_virtual) return microseconds(10);
+  if (layout.is_virtual()) return microseconds(10);
   // A frame costs some ten microseconds, and a swap of batches between threads a fraction of one.
-  return microseconds(layout.processes > 1 ? 100 : 10);
+  return microseconds(layout.processes() > 1 ? 100 : 10);
 }
 
 }  // namespace
@@ -72,6 +84,7 @@ void Options::Declare(Parameters& flags) {
       .AtLeast(1)
       .AtMost(kMaxVirtualWorkers);
   flags.Add("chaos", &chaos, "a seed for delays and stalls on the virtual cluster");
+  flags.Add("speeds", &speeds, "of the virtual workers in turn, as in 1,0.5");
   flags.Add("end", &end, "run the events earlier than this time").AtLeast(0);
   flags.Add("seed", &seed, "the random seed");
   flags.Add("step-limit", &step_limit, "the longest chain of zero-delay messages")
@@ -79,6 +92,7 @@ void Options::Declare(Parameters& flags) {
       .AtMost(1'000'000);
   flags.Add("placement", &placement,
             "which worker gets which object: block, round-robin, random, graph, profile or a file");
+  flags.Add("balance", &balance, "migrate objects from busy to idle workers during the run");
   flags.Add("cancellation", &cancellation, "what a rollback does with the messages it undoes")
       .OneOf({"aggressive", "lazy", "reevaluate"});
   flags.Add("save-every", &save_every, "events per saved state; auto chooses by measurement")
@@ -91,34 +105,58 @@ void Options::Declare(Parameters& flags) {
 }
 
 std::string Options::ProtocolName() const {
-  return sync.value_or(threads || processes || virtual_workers ? "hybrid" : "sequential");
+  return sync.value_or(threads || processes || virtual_workers || has_hosts ? "hybrid"
+                                                                            : "sequential");
 }
 
 Layout Options::MakeLayout(bool parallel) const {
   if (virtual_workers && (threads || processes)) {
     throw InputError("--virtual simulates its workers, so it takes no --threads or --processes");
   }
-  if (chaos && !virtual_workers) throw InputError("--chaos needs --virtual");
-  Layout layout{.is_virtual = virtual_workers.has_value(), .chaos = chaos};
-  if (!parallel) return layout;
-  layout.processes = virtual_workers.value_or(processes.value_or(1));
-  layout.threads =
+  if (!virtual_workers && (chaos || speeds)) {
+    throw InputError(chaos ? "--chaos" : "--speeds", " needs --virtual");
+  }
+  if (balance && risk_free) {
+    throw InputError("--balance and --risk-free exclude each other: a migration moves the border ",
+                     "at which messages are held back");
+  }
+  Layout layout;
+  if (virtual_workers) layout.driver = Layout::Driver::kVirtual;
+  layout.chaos = chaos;
+  layout.speeds = ParseSpeeds(speeds.value_or("1"));
+  const size_t process_count = parallel ? virtual_workers.value_or(processes.value_or(1)) : 1;
+  const size_t thread_count =
       threads.value_or(virtual_workers || processes ? 1 : std::min(UsableCores(), kMaxThreads));
-  if (!layout.is_virtual && layout.workers() > kMaxRealWorkers) {
+  for (size_t i = 0; i < process_count; ++i) layout.AddProcess(parallel ? thread_count : 1);
+  if (!layout.is_virtual() && layout.workers() > kMaxRealWorkers) {
     throw InputError("--processes times --threads may be at most ", kMaxRealWorkers);
   }
   return layout;
 }
 
-KernelSettings Options::MakeSettings(const Layout& layout) const {
+KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const {
+  const std::chrono::nanoseconds quantum = QuantumFor(layout);
   return {.cancellation = cancellation == "aggressive" ? Cancellation::kAggressive
                           : cancellation == "lazy"     ? Cancellation::kLazy
                                                        : Cancellation::kReevaluate,
           .save_every = save_every,
           .risk_free = risk_free,
-          .memory = memory ? ParseMemory(*memory) : UsableMemory() / 2 / layout.processes,
-          .quantum = QuantumFor(layout),
-          .shares_cores = !layout.is_virtual && layout.workers() > UsableCores()};
+          .balance = balance && layout.workers() > 1,
+          // Under chaos, objects should move as often as they can.
+          .balance_period = quantum * (layout.chaos ? 4 : 1000),
+          .memory = memory ? ParseMemory(*memory) : UsableMemory() / 2 / layout.ProcessesBeside(),
+          .quantum = quantum,
+          .shares_cores = !layout.is_virtual() && layout.WorkersBeside(process) > UsableCores()};
+}
+
+std::chrono::nanoseconds ParseDuration(std::string_view flag, const std::string& text) {
+  absl::Duration duration;
+  if (!(absl::ParseDuration(text, &duration) || absl::ParseDuration(text + "s", &duration)) ||
+      duration <= absl::ZeroDuration() || duration > absl::Hours(24 * 365)) {
+    throw InputError(flag, ": ", Quoted(text),
+                     " must be a time up to a year, as in 500ms, 10s or 1h");
+  }
+  return absl::ToChronoNanoseconds(duration);
 }
 
 size_t UsableCores() {

@@ -6,20 +6,11 @@
 #include <optional>
 #include <string>
 
+#include "runtime/cluster/layout.h"
 #include "runtime/kernel/settings.h"
 #include "runtime/model/parameters.h"
 
 namespace rubato::internal {
-
-// The workers of a run, and what drives them.
-struct Layout {
-  size_t workers() const { return processes * threads; }
-
-  size_t processes = 1;  // On the virtual cluster, each worker stands for a process.
-  size_t threads = 1;
-  bool is_virtual = false;
-  std::optional<uint64_t> chaos;
-};
 
 // The runtime's own flags.
 struct Options {
@@ -28,13 +19,14 @@ struct Options {
   // These throw InputError if flags conflict.
   std::string ProtocolName() const;
   Layout MakeLayout(bool parallel) const;
-  KernelSettings MakeSettings(const Layout& layout) const;
+  KernelSettings MakeSettings(const Layout& layout, size_t process) const;
 
   std::optional<std::string> sync;
   std::optional<uint32_t> threads;
   std::optional<uint32_t> processes;
   std::optional<uint32_t> virtual_workers;
   std::optional<uint64_t> chaos;
+  std::optional<std::string> speeds;
   std::optional<double> end;
   uint64_t seed = 1;
   uint32_t step_limit = 100'000;
@@ -42,8 +34,13 @@ struct Options {
   std::string cancellation = "aggressive";
   std::optional<uint32_t> save_every;
   bool risk_free = false;
+  bool balance = false;
   std::optional<std::string> memory;
+  bool has_hosts = false;
 };
+
+// Reads the value of a flag, such as 1.5s or 2m. Throws InputError.
+std::chrono::nanoseconds ParseDuration(std::string_view flag, const std::string& text);
 
 // The cores that this process may use.
 size_t UsableCores();

@@ -1,23 +1,38 @@
 #include "runtime/cluster/simulation.h"
 
-#include <deque>
 #include <utility>
-#include <vector>
 
 #include "absl/strings/str_join.h"
-#include "runtime/cluster/crew.h"
-#include "runtime/cluster/driver.h"
-#include "runtime/placement/placement.h"
-#include "runtime/records/output_file.h"
+#include "runtime/cluster/stage.h"
 
 namespace rubato::internal {
+namespace {
 
-Simulation::Simulation(std::unique_ptr<AnyModel> model) : model_(std::move(model)) {
-  if (model_) model_->Declare(parameters_);
-  options_.Declare(flags_);
-  for (const auto& [name, entry] : ProtocolRegistry::All()) {
-    (protocols_[name] = entry.make())->Declare(flags_);
+std::map<std::string, std::string> Given(const Parameters& parameters, size_t count) {
+  std::map<std::string, std::string> values;
+  for (size_t i = 0; i < count; ++i) {
+    const Parameter& parameter = parameters.list()[i];
+    if (parameter.given()) values[parameter.name()] = parameter.value();
   }
+  return values;
+}
+
+}  // namespace
+
+Simulation::Simulation(std::unique_ptr<AnyModel> model, std::string name)
+    : name_(std::move(name)), model_(std::move(model)) {
+  model_->Declare(parameters_);
+  options_.Declare(flags_);
+  for (const auto& [protocol, entry] : ProtocolRegistry::All()) {
+    (protocols_[protocol] = entry.make())->Declare(flags_);
+  }
+  own_flags_ = flags_.list().size();
+}
+
+Simulation::Simulation(const Job& job) : Simulation(ModelRegistry::Make(job.model), job.model) {
+  for (const auto& [name, value] : job.parameters) parameters_.Set(name, value);
+  for (const auto& [name, value] : job.flags) flags_.Set(name, value);
+  inputs_ = {job.inputs, true};
 }
 
 void ApplyArguments(std::span<const std::string> arguments, Parameters& parameters,
@@ -42,25 +57,11 @@ void ApplyArguments(std::span<const std::string> arguments, Parameters& paramete
   }
 }
 
-absl::StatusOr<RunResult> Simulation::Run(Observer& observer) {
-  try {
-    return RunOrThrow(observer);
-  } catch (const InputError& error) {
-    return absl::InvalidArgumentError(error.what());
-  } catch (const ModelError& error) {
-    return absl::AbortedError(Text("the model's Build: ", error.what()));
-  } catch (const Interrupted& error) {
-    return absl::CancelledError(error.what());
-  } catch (...) {
-    return absl::InternalError(DescribeException());
-  }
-}
-
-std::unique_ptr<Blueprint> Simulation::Build(bool simulates_clock) const {
+std::unique_ptr<Blueprint> Simulation::Build() {
   parameters_.CheckComplete();
   auto blueprint =
       std::make_unique<Blueprint>(model_->MakeSchema(), options_.seed, options_.step_limit);
-  blueprint->simulates_clock = simulates_clock;
+  blueprint->inputs = &inputs_;
   World world(*blueprint);
   model_->Build(world);
   blueprint->links.Seal(blueprint->object_count());
@@ -74,60 +75,48 @@ std::unique_ptr<Blueprint> Simulation::Build(bool simulates_clock) const {
   return blueprint;
 }
 
-absl::Status Simulation::CheckProtocol(const std::string& name, const Topology& topology) const {
-  const std::optional<std::string> objection = protocols_.at(name)->Objection(topology);
+std::unique_ptr<Stage> Simulation::SetStage(std::unique_ptr<Blueprint> blueprint,
+                                            const Layout& layout, size_t process,
+                                            std::span<const WorkerId> owners, const Cut* start,
+                                            bool takes_cuts) const {
+  blueprint->simulates_clock = layout.is_virtual();
+  KernelSettings settings = options_.MakeSettings(layout, process);
+  settings.takes_cuts = takes_cuts;
+  return std::make_unique<Stage>(std::move(blueprint), layout, owners, ChosenProtocol(), settings,
+                                 start);
+}
+
+const Protocol& Simulation::ChosenProtocol() const {
+  const auto found = protocols_.find(options_.ProtocolName());
+  if (found == protocols_.end()) {
+    throw InputError("the protocol ", options_.ProtocolName(), " is not in this program");
+  }
+  return *found->second;
+}
+
+Job Simulation::Describe(const Blueprint& blueprint) const {
+  Job job{name_, Given(parameters_, parameters_.list().size()), Given(flags_, own_flags_),
+          inputs_.texts, FingerprintOf(blueprint)};
+  job.flags["sync"] = options_.ProtocolName();
+  return job;
+}
+
+absl::Status Simulation::CheckProtocol(const Plan& plan) const {
+  const auto objection_of = [&](const Protocol& protocol) -> std::optional<std::string> {
+    if (plan.settings.balance && !protocol.IsOptimistic()) {
+      return "--balance needs an optimistic protocol, since a migration makes lookahead void";
+    }
+    return protocol.Objection(plan.topology);
+  };
+  const std::optional<std::string> objection = objection_of(plan.protocol);
   if (!objection) return absl::OkStatus();
   std::vector<std::string> able;
   for (const auto& [other, protocol] : protocols_) {
-    if (!protocol->Objection(topology)) able.push_back(other);
+    if (!objection_of(*protocol)) able.push_back(other);
   }
-  return absl::FailedPreconditionError(Text(name, " cannot run this model: ", *objection,
+  return absl::FailedPreconditionError(Text(options_.ProtocolName(),
+                                            " cannot run this model: ", *objection,
                                             "; these can: ", absl::StrJoin(able, ", ")));
-}
-
-absl::StatusOr<RunResult> Simulation::RunOrThrow(Observer& observer) {
-  const std::string name = options_.ProtocolName();
-  if (!protocols_.contains(name))
-    throw InputError("the protocol ", name, " is not in this program");
-  const Protocol& protocol = *protocols_.at(name);
-  const Layout layout = options_.MakeLayout(protocol.IsParallel());
-  const KernelSettings settings = options_.MakeSettings(layout);
-
-  const std::unique_ptr<Blueprint> built = Build(layout.is_virtual);
-  Blueprint& blueprint = *built;
-  const auto profile = [&] { return ProfileTraffic(*Build(true), settings); };
-  const Directory directory(blueprint, settings,
-                            Place(options_.placement, blueprint, layout.workers(), profile),
-                            layout.workers());
-  const Topology topology = TopologyOf(blueprint, directory);
-  if (absl::Status status = CheckProtocol(name, topology); !status.ok()) return status;
-
-  std::deque<OutputFile> files;
-  std::vector<Sink> sinks = {[&](std::string_view text) { observer.Output(text); }};
-  for (const std::string& path : blueprint.files) {
-    sinks.emplace_back(
-        [&file = files.emplace_back(path)](std::string_view text) { file.Write(text); });
-  }
-  Collector collector(layout.workers(), layout.is_virtual ? layout.workers() : layout.threads,
-                      sinks);
-  const Plan plan{blueprint, directory, topology, protocol, settings};
-  const Launch launch{plan, layout, collector, observer};
-  std::optional<double> predicted_speedup;
-  if (layout.is_virtual) {
-    predicted_speedup = RunOnVirtualCluster(launch);
-  } else if (layout.processes > 1) {
-    RunOnProcesses(launch);
-  } else {
-    RunOnThreads(launch);
-  }
-  for (const Sink& sink : sinks) sink("");  // No output is a result too.
-
-  absl::StatusOr<RunResult> result = collector.Result();
-  if (result.ok()) {
-    result->sync = name;
-    result->predicted_speedup = predicted_speedup;
-  }
-  return result;
 }
 
 }  // namespace rubato::internal

@@ -1,57 +1,89 @@
 #ifndef RUBATO_RUNTIME_CLUSTER_SIMULATION_H_
 #define RUBATO_RUNTIME_CLUSTER_SIMULATION_H_
 
+#include <chrono>
 #include <map>
 #include <memory>
 #include <span>
 #include <string>
-#include <string_view>
 
 #include "absl/status/statusor.h"
+#include "runtime/checkpoint/checkpoint.h"
 #include "runtime/cluster/observer.h"
 #include "runtime/cluster/options.h"
 #include "runtime/model/any_model.h"
-#include "runtime/model/blueprint.h"
 #include "runtime/records/run_result.h"
 #include "runtime/strategy/strategy.h"
 
 namespace rubato::internal {
+
+class RemoteProcesses;
+struct Plan;
+struct Stage;
 
 // Takes "name=value" for `parameters`, and "--flag=value", "--flag value" or "--flag" for `flags`.
 // Throws InputError.
 void ApplyArguments(std::span<const std::string> arguments, Parameters& parameters,
                     Parameters& flags);
 
+// Where one run's output and checkpoints go, and where it starts.
+struct Storage {
+  std::string output;  // A file for standard output, in place of the observer.
+  CheckpointStore* checkpoints = nullptr;
+  std::chrono::nanoseconds period{};
+  std::optional<Checkpoint> resumed;
+};
+
 // A model with its parameters and the flags of a run. It may be run many times.
 class Simulation {
  public:
-  explicit Simulation(std::unique_ptr<AnyModel> model);
+  // `name` is the one under which other processes find the model.
+  explicit Simulation(std::unique_ptr<AnyModel> model, std::string name = "");
+  // Builds from the job's files alone. Throws InputError.
+  explicit Simulation(const Job& job);
   Simulation(const Simulation&) = delete;
   Simulation& operator=(const Simulation&) = delete;
 
+  const std::string& name() const { return name_; }
   Parameters& parameters() { return parameters_; }
   // The runtime's, and those of every protocol. A command may add its own.
   Parameters& flags() { return flags_; }
   const Options& options() const { return options_; }
-
   void Apply(std::span<const std::string> arguments) {
     ApplyArguments(arguments, parameters_, flags_);
+  }
+  // Its runs then use these in place of forks.
+  void RunOn(RemoteProcesses* remote) {
+    remote_ = remote;
+    options_.has_hosts = true;
   }
 
   // The status is InvalidArgument for bad input, FailedPrecondition if the protocol cannot run the
   // model, Aborted for an error of the model, Cancelled if interrupted, and otherwise Internal.
-  absl::StatusOr<RunResult> Run(Observer& observer);
+  absl::StatusOr<RunResult> Run(Observer& observer, Storage storage = {});
+
+  // The steps of Run that every process takes. They throw.
+  std::unique_ptr<Blueprint> Build();
+  std::unique_ptr<Stage> SetStage(std::unique_ptr<Blueprint> blueprint, const Layout& layout,
+                                  size_t process, std::span<const WorkerId> owners,
+                                  const Cut* start, bool takes_cuts) const;
 
  private:
-  absl::StatusOr<RunResult> RunOrThrow(Observer& observer);
-  std::unique_ptr<Blueprint> Build(bool simulates_clock) const;
-  absl::Status CheckProtocol(const std::string& name, const Topology& topology) const;
+  class Attempts;
 
+  const Protocol& ChosenProtocol() const;
+  Job Describe(const Blueprint& blueprint) const;
+  absl::Status CheckProtocol(const Plan& plan) const;
+
+  std::string name_;
   std::unique_ptr<AnyModel> model_;
   std::map<std::string, std::unique_ptr<Protocol>> protocols_;
   Options options_;
   Parameters parameters_;
   Parameters flags_{"--"};
+  size_t own_flags_ = 0;  // Those that a command adds come after them.
+  InputFiles inputs_;
+  RemoteProcesses* remote_ = nullptr;
 };
 
 }  // namespace rubato::internal

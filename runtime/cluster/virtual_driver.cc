@@ -5,7 +5,7 @@
 #include <deque>
 #include <stdexcept>
 
-#include "runtime/cluster/driver.h"
+#include "runtime/cluster/launch.h"
 #include "runtime/kernel/worker_machine.h"
 #include "transport/virtual_network.h"
 
@@ -39,19 +39,22 @@ double RunOnVirtualCluster(const Launch& launch) {
   std::deque<WorkerMachine> workers;
   for (size_t i = 0; i < count; ++i) {
     workers.emplace_back(WorkerAt(i), launch.plan, network.endpoint(WorkerAt(i)),
-                         i == 0 ? &launch.collector : nullptr, process_bytes[i]);
+                         i == 0 ? &launch.collector : nullptr,
+                         i == 0 ? launch.checkpointer : nullptr, process_bytes[i]);
   }
   launch.plan.blueprint.DropFirstStates();
 
   for (uint64_t turn = 0; !launch.collector.finished(); ++turn) {
-    if (turn % kTurnsPerCheckIn == 0) launch.CheckIn();
     const std::optional<WorkerId> id = network.BeginTurn();
+    if (!id || turn % kTurnsPerCheckIn == 0) launch.CheckIn();
     if (!id)
       throw std::logic_error("the protocol hangs: all workers wait, and nothing is in transit");
     WorkerMachine& worker = workers[Index(*id)];
     const nanoseconds before = CostOf(worker);
     const bool busy = worker.Step();
-    network.EndTurn(*id, kStep + CostOf(worker) - before, !busy);
+    const double speed = launch.layout.speeds[Index(*id) % launch.layout.speeds.size()];
+    network.EndTurn(*id, std::chrono::ceil<nanoseconds>((kStep + CostOf(worker) - before) / speed),
+                    !busy);
   }
   nanoseconds sequential = launch.collector.events() * kEvent;
   for (WorkerMachine& worker : workers) sequential += worker.computed_and_committed();

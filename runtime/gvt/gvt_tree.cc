@@ -8,8 +8,8 @@
 
 namespace rubato::internal {
 
-GvtTree::GvtTree(WorkerId self, size_t workers, SendControl send)
-    : self_(self), workers_(workers), send_(std::move(send)) {}
+GvtTree::GvtTree(WorkerId self, size_t workers, Instant start, SendControl send)
+    : self_(self), workers_(workers), send_(std::move(send)), result_{start, start} {}
 
 void GvtTree::CountSent(int64_t messages, Instant earliest) {
   Balance(epoch_) += messages;

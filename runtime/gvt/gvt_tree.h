@@ -33,11 +33,13 @@ class GvtTree {
 
   using SendControl = std::function<void(WorkerId, const Control&)>;
 
-  GvtTree(WorkerId self, size_t workers, SendControl send);
+  // No message is earlier than `start`.
+  GvtTree(WorkerId self, size_t workers, Instant start, SendControl send);
 
   // Messages are tagged with the epoch in which they are sent.
   uint32_t epoch() const { return epoch_; }
   void CountSent(int64_t messages, Instant earliest);
+  bool SentInThisEpoch() const { return earliest_sent_ != Instant::Never(); }
   void CountReceived(int64_t messages, uint32_t epoch) { Balance(epoch) -= messages; }
 
   void Request();

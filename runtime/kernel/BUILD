@@ -51,8 +51,10 @@ cc_library(
         "executor.cc",
         "history.cc",
         "lazy_cancellation.cc",
+        "migration.cc",
         "outbox.cc",
         "rollback.cc",
+        "snapshot.cc",
         "state_saver.cc",
     ],
     hdrs = [
@@ -60,6 +62,7 @@ cc_library(
         "executor.h",
         "history.h",
         "lazy_cancellation.h",
+        "locator.h",
         "outbox.h",
         "probe.h",
         "router.h",
@@ -69,6 +72,7 @@ cc_library(
         ":objects",
         ":pending_set",
         "//runtime/records",
+        "//runtime/records:snapshot",
         "//transport:endpoint",
         "@system//:absl",
     ],
@@ -77,11 +81,16 @@ cc_library(
 cc_library(
     name = "kernel",
     srcs = [
+        "balancer.cc",
+        "cutter.cc",
         "memory_cap.cc",
         "worker_machine.cc",
     ],
     hdrs = [
+        "balancer.h",
         "batch_budget.h",
+        "chase_guard.h",
+        "cutter.h",
         "memory_cap.h",
         "plan.h",
         "worker_machine.h",

@@ -14,7 +14,7 @@
 
 namespace rubato::internal {
 
-// Where every object is: on which worker, and where in that worker's memory. The workers of a
+// Where every object starts: on which worker, and where in that worker's memory. The workers of a
 // process share it, and only read it.
 class Directory {
  public:

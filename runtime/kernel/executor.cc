@@ -12,13 +12,17 @@ namespace rubato::internal {
 
 Executor::Executor(WorkerId self, const Blueprint& blueprint, const Directory& directory,
                    const KernelSettings& settings, const Endpoint& clock)
-    : settings_(settings),
-      model_end_(blueprint.end),
+    : self_(self),
+      blueprint_(blueprint),
+      directory_(directory),
+      settings_(settings),
+      locator_(settings.balance ? std::make_unique<Locator>(self, directory) : nullptr),
       end_(KeyOf({blueprint.end, 0})),
       objects_(self, directory, blueprint),
       context_(blueprint, payloads_),
       outbox_(self, directory.workers(), payloads_, counters_),
-      router_(self, directory, blueprint.end, pending_, outbox_, payloads_, counters_),
+      router_(self, directory, locator_.get(), blueprint.end, pending_, outbox_, payloads_,
+              counters_),
       saver_(directory.kinds(), settings.save_every, context_, payloads_, clock, counters_),
       lazy_(settings.risk_free, router_, payloads_, counters_),
       ledger_(context_.result_names()) {}
@@ -48,7 +52,9 @@ template <bool kOptions>
     ++counters_.executed_events;
     condition = context_.Handle(objects_.KindOf(object), state, condition, bundle);
   }
-  if (kOptions && probe_ != nullptr) probe_->Ran(bundle, context_.sent().of_event());
+  if constexpr (kOptions) {
+    for (Probe* probe : probes_) probe->Ran(bundle, context_.sent().of_event());
+  }
   return condition;
 }
 
@@ -145,7 +151,7 @@ EventKey Executor::Accept(Batch& batch) {
       payload += size;
     }
     earliest = std::min(earliest, message.key());
-    pending_.Push(message);
+    locator_ ? Forward(message, batch.from) : pending_.Push(message);
   }
   counters_.remote_arrivals += std::ssize(batch.messages);
   return earliest;
@@ -283,14 +289,14 @@ void Executor::Commit(EventKey bound) {
 }
 
 void Executor::Finish() {
-  if (end_ != KeyOf({model_end_, 0})) return;  // There was an error.
+  if (end_ != KeyOf({blueprint_.end, 0})) return;  // There was an error.
   objects_.ForEach([this](ObjectId id, Object& object) {
     if (object.condition != Condition::kLive) return;
     if (objects_.IsCreated(object) && !static_cast<CreatedObject*>(object.state())->exists())
       return;
     const ObjectKind& kind = objects_.KindOf(object);
     counters_.digest += DigestOf(id, kind.encode(object.state()));
-    const Ticks now = model_end_ == Ticks::Never() ? object.last().tick : model_end_;
+    const Ticks now = blueprint_.end == Ticks::Never() ? object.last().tick : blueprint_.end;
     context_.Finish(id, kind, object.state(), now);
     SendAndCommit<true>(KeyOf(Instant::Never(), id));
   });

@@ -17,25 +17,33 @@
 #include "runtime/kernel/settings.h"
 #include "runtime/kernel/state_saver.h"
 #include "runtime/records/counters.h"
+#include "runtime/records/cut.h"
 #include "runtime/records/ledger.h"
 #include "transport/endpoint.h"
+
+namespace rubato::wire {
+class SnapshotPart;
+}  // namespace rubato::wire
 
 namespace rubato::internal {
 
 // The one event loop. It knows nothing of protocols: it is told below which key events are safe,
 // and below which they may run at all.
 //
-// executor.cc runs events forward, and rollback.cc takes them back.
+// executor.cc runs events forward, rollback.cc takes them back, migration.cc moves objects, and
+// snapshot.cc saves and restores them.
 class Executor {
  public:
   Executor(WorkerId self, const Blueprint& blueprint, const Directory& directory,
            const KernelSettings& settings, const Endpoint& clock);
   ~Executor();
 
-  void Watch(Probe& probe) { probe_ = &probe; }
+  void Watch(Probe& probe) { probes_.push_back(&probe); }
 
   // Runs each object's Start.
   void Start();
+  // In place of Start, takes over this worker's objects and messages from a cut.
+  void Restore(const Cut& cut);
 
   // Takes in a batch's messages, and returns their least key.
   EventKey Accept(Batch& batch);
@@ -43,7 +51,7 @@ class Executor {
   // Handles up to `budget` bundles, and returns how many.
   size_t Run(EventKey safe, EventKey limit, size_t budget) {
     const bool options = settings_.cancellation != Cancellation::kAggressive ||
-                         settings_.risk_free || probe_ != nullptr;
+                         settings_.risk_free || !probes_.empty();
     return options ? Loop<true>(safe, limit, budget) : Loop<false>(safe, limit, budget);
   }
 
@@ -56,6 +64,12 @@ class Executor {
   // Undoes every event from `floor` on, takes back its messages, and frees all that is not needed
   // to go on.
   void CancelBack(Instant floor);
+  Instant AfterLatestEvent();
+  // Its objects and pending messages. All that ran must be committed, and nothing in transit.
+  std::vector<std::string> Snapshot();
+  // Moves objects to another worker. Only with KernelSettings::balance, as is the locator.
+  void Emigrate(std::span<const ObjectId> ids, WorkerId to, Instant gvt);
+  Locator& locator() { return *locator_; }
 
   // The least key of any unprocessed message before the end, or kNeverKey.
   EventKey Earliest() {
@@ -87,6 +101,7 @@ class Executor {
 
   const PendingSet& pending() const { return pending_; }
   const History& history() const { return history_; }
+  ObjectTable& objects() { return objects_; }
   Outbox& outbox() { return outbox_; }
   Ledger& ledger() { return ledger_; }
   Counters& counters() { return counters_; }
@@ -126,12 +141,21 @@ class Executor {
   // Undoes the object's events from `instant` on.
   void RollBack(Object& object, Instant instant);
   void Undo(Record& record, std::optional<LazyCancellation::Outcome> outcome);
+  void AnnihilatePending();
 
+  // Takes in a message or a migrating object, or passes the message on to where its receiver went.
+  void Forward(const Message& message, WorkerId from);
+  void RestoreObjects(const wire::SnapshotPart& part, Instant cut);
+  void RestoreMessages(const wire::SnapshotPart& part, Instant cut);
+
+  const WorkerId self_;
+  const Blueprint& blueprint_;
+  const Directory& directory_;
   const KernelSettings settings_;
-  const Ticks model_end_;
+  const std::unique_ptr<Locator> locator_;
   EventKey end_;
   EventKey frontier_ = 0;
-  Probe* probe_ = nullptr;
+  std::vector<Probe*> probes_;
   Counters counters_;
   PayloadPool payloads_;
   PendingSet pending_;

@@ -10,7 +10,8 @@ constexpr size_t kMaxSpareChunks = 256;
 
 }  // namespace
 
-void History::OpenChunk(EventKey first) {
+void* History::OpenChunk(EventKey first, size_t bytes) {
+  if (current_ != nullptr) current_->end = next_;
   if (spare_.empty()) spare_.push_back(std::make_unique_for_overwrite<Chunk>());
   current_ = spare_.back().get();
   current_->first = current_->latest = first;
@@ -19,6 +20,7 @@ void History::OpenChunk(EventKey first) {
   chunks_.insert(std::ranges::upper_bound(chunks_, first, {}, &Chunk::first),
                  std::move(spare_.back()));
   spare_.pop_back();
+  return current_->head = static_cast<Record*>(Allocate(bytes));
 }
 
 void* History::Overflow(size_t bytes) {
@@ -56,13 +58,34 @@ void History::Commit(EventKey bound, const std::function<void(Record&)>& commit,
 }
 
 void History::Recycle(std::unique_ptr<Chunk> chunk) {
-  if (chunk.get() == current_) end_ = next_;
+  if (chunk.get() == current_) {
+    end_ = next_;
+    current_ = nullptr;
+  }
   overflow_bytes_ -= std::exchange(chunk->overflow_bytes, 0);
   chunk->overflow.clear();
   chunk->chores.clear();
   chunk->earliest_chore = chunk->earliest_withheld = kNeverKey;
   chunk->live = 0;
   if (spare_.size() < kMaxSpareChunks) spare_.push_back(std::move(chunk));
+}
+
+bool History::AnyBetween(EventKey from, EventKey to) const {
+  for (const auto& chunk : chunks_) {
+    if (chunk->live == 0 || chunk->latest < from) continue;
+    const char* end = chunk.get() == current_ ? next_ : chunk->end;
+    for (Record* record = chunk->head;;) {
+      if (record->kind != Record::Kind::kUndone && record->key() >= from && record->key() < to) {
+        return true;
+      }
+      // A record whose tail has overflowed is its chunk's last.
+      char* next = reinterpret_cast<char*>(record->tail + record->output_count) +
+                   Aligned(record->effect_bytes);
+      if (!std::less<>()(chunk->memory, next) || !std::less<>()(next, end)) break;
+      record = reinterpret_cast<Record*>(next);
+    }
+  }
+  return false;
 }
 
 EventKey History::EarliestWithheld() const {

@@ -21,7 +21,9 @@ struct Chunk {
 
   EventKey first = 0;
   EventKey latest = 0;
-  uint32_t live = 0;  // Records that have not been undone.
+  Record* head = nullptr;
+  const char* end = nullptr;  // Of its records, once the next chunk is open.
+  uint32_t live = 0;          // Records that have not been undone.
   // The records that leave something to do at commit, and bounds on their keys and on the keys of
   // the messages that they withhold.
   std::vector<Record*> chores;
@@ -68,11 +70,9 @@ class History {
                 size_t saved_bytes) {
     const size_t bytes = sizeof(Record) + inputs.size_bytes() + saved_bytes;
     const EventKey key = inputs.front().key();
-    if (bytes > Room()) [[unlikely]] {
-      OpenChunk(key);
-    }
-    auto* record = new (Allocate(bytes))
-        Record{before, current_, nullptr, static_cast<uint32_t>(inputs.size()), 0, 0, kind};
+    auto* record =
+        new (bytes <= Room() ? std::exchange(next_, next_ + bytes) : OpenChunk(key, bytes))
+            Record{before, current_, nullptr, static_cast<uint32_t>(inputs.size()), 0, 0, kind};
     CopyMessages(inputs, record->inputs().data());
     current_->latest = std::max(current_->latest, key);
     ++current_->live;
@@ -81,8 +81,7 @@ class History {
 
   // Completes the record that was begun last.
   void End(Record& record, std::span<const Message> outputs, std::string_view effects) {
-    const size_t effect_room = (effects.size() + alignof(Message) - 1) & -alignof(Message);
-    record.tail = static_cast<Message*>(Allocate(outputs.size_bytes() + effect_room));
+    record.tail = static_cast<Message*>(Allocate(outputs.size_bytes() + Aligned(effects.size())));
     record.output_count = outputs.size();
     CopyMessages(outputs, record.tail);
     if (effects.empty()) return;
@@ -98,11 +97,18 @@ class History {
     --record.chunk->live;
   }
 
+  // Every event from `floor` on has been undone, so no chunk need wait for a later one.
+  void UndoneFrom(EventKey floor) {
+    for (const auto& chunk : chunks_) chunk->latest = std::min(chunk->latest, floor - 1);
+  }
+
   // Shows the chores before `bound`, in no order, and frees what is no longer needed.
   // `withheld_by` gives again what AddChore was told.
   void Commit(EventKey bound, const std::function<void(Record&)>& commit,
               const std::function<EventKey(Record&)>& withheld_by);
 
+  // Whether any event that has not been undone lies in [from, to).
+  bool AnyBetween(EventKey from, EventKey to) const;
   // At most the least key of any withheld message.
   EventKey EarliestWithheld() const;
 
@@ -122,6 +128,7 @@ class History {
     }
   }
 
+  static size_t Aligned(size_t bytes) { return (bytes + alignof(Message) - 1) & -alignof(Message); }
   size_t Room() const { return end_ - next_; }
 
   void* Allocate(size_t bytes) {
@@ -130,7 +137,8 @@ class History {
     }
     return std::exchange(next_, next_ + bytes);
   }
-  void OpenChunk(EventKey first);
+  // Returns the place for its first record.
+  void* OpenChunk(EventKey first, size_t bytes);
   void* Overflow(size_t bytes);
   void Recycle(std::unique_ptr<Chunk> chunk);
 

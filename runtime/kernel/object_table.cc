@@ -21,7 +21,7 @@ ObjectTable::ObjectTable(WorkerId worker, const Directory& directory, const Blue
       kinds_(directory.kinds()),
       memory_(AllocateLarge<char>(directory.share(worker).bytes)),
       share_(directory.share(worker)),
-      schema_(blueprint.schema) {
+      blueprint_(blueprint) {
   for (const uint32_t index : share_.objects) {
     Object& object = Construct(&Added(index), kinds_, blueprint.types[index]);
     KindOf(object).move(object.state(), blueprint.first_states[index]);
@@ -44,7 +44,12 @@ Object& ObjectTable::Created(ObjectId id) {
 }
 
 void ObjectTable::ForEach(const std::function<void(ObjectId, Object&)>& visit) {
-  for (const uint32_t index : share_.objects) visit(ObjectAt(index), Added(index));
+  if (resident_.empty()) {
+    for (const uint32_t index : share_.objects) visit(ObjectAt(index), Added(index));
+  }
+  for (size_t index = 0; index < resident_.size(); ++index) {
+    if (resident_[index]) visit(ObjectAt(index), Added(index));
+  }
   // The table's own order differs from run to run.
   std::vector<ObjectId> ids;
   for (const auto& [id, memory] : created_) ids.push_back(id);
@@ -52,11 +57,41 @@ void ObjectTable::ForEach(const std::function<void(ObjectId, Object&)>& visit) {
   for (const ObjectId id : ids) visit(id, Created(id));
 }
 
+std::vector<ObjectId> ObjectTable::Residents() {
+  std::vector<ObjectId> ids;
+  ForEach([&](ObjectId id, Object& /*object*/) {
+    if (Index(id) < entries_.size()) ids.push_back(id);
+  });
+  return ids;
+}
+
+void ObjectTable::SetResident(ObjectId id, bool resident) {
+  if (resident_.empty()) {
+    resident_.resize(entries_.size());
+    for (const uint32_t index : share_.objects) resident_[index] = true;
+  }
+  resident_[Index(id)] = resident;
+}
+
+Object& ObjectTable::Insert(ObjectId id, std::string_view state) {
+  Object& object = Construct(&Added(Index(id)), kinds_, blueprint_.types[Index(id)]);
+  KindOf(object).decode(object.state(), state);
+  SetResident(id, true);
+  return object;
+}
+
+void ObjectTable::Remove(ObjectId id) {
+  Object& object = Added(Index(id));
+  latest_of_departed_ = std::max(latest_of_departed_, object.last());
+  KindOf(object).destroy(object.state());
+  SetResident(id, false);
+}
+
 void ObjectTable::Decode(Object& object, std::string_view bytes) const {
   if (IsCreated(object)) {
     auto& created = *static_cast<CreatedObject*>(object.state());
     return bytes.empty() ? created.Clear()
-                         : created.Create(schema_, internal::Decode<Creation>(bytes));
+                         : created.Create(blueprint_.schema, internal::Decode<Creation>(bytes));
   }
   // Decoding may throw, and must not leave the object without a state.
   const ObjectKind& kind = KindOf(object);
@@ -73,6 +108,7 @@ void ObjectTable::SweepNow(Instant committed, const std::function<void(Object&)>
     if (object.last() >= committed || static_cast<CreatedObject*>(object.state())->exists()) {
       return false;
     }
+    latest_of_departed_ = std::max(latest_of_departed_, object.last());
     forget(object);
     KindOf(object).destroy(object.state());
     return true;

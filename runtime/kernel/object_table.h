@@ -50,6 +50,14 @@ class ObjectTable {
   // Those that Build added come first, in order.
   void ForEach(const std::function<void(ObjectId, Object&)>& visit);
 
+  // Of those that Build added, the ones that are here, in order.
+  std::vector<ObjectId> Residents();
+  // For migration. `state` is what the kind's `encode` wrote.
+  Object& Insert(ObjectId id, std::string_view state);
+  void Remove(ObjectId id);
+  // The latest event of any object that has left or been forgotten.
+  Instant latest_of_departed() const { return latest_of_departed_; }
+
   // Replaces the state with one that the kind's `encode` wrote.
   void Decode(Object& object, std::string_view bytes) const;
 
@@ -72,6 +80,7 @@ class ObjectTable {
     return *reinterpret_cast<Object*>(&memory_[entries_[index].offset * kStateAlignment]);
   }
   Object& Created(ObjectId id);
+  void SetResident(ObjectId id, bool resident);
   void SweepNow(Instant committed, const std::function<void(Object&)>& forget);
 
   std::span<const Directory::Entry> entries_;
@@ -81,7 +90,9 @@ class ObjectTable {
   size_t row_start_ = share_.row_start;
   size_t row_length_ = share_.row_length;
   size_t row_stride_ = share_.row_stride;
-  const Schema& schema_;
+  const Blueprint& blueprint_;
+  std::vector<bool> resident_;  // By object, once any has migrated.
+  Instant latest_of_departed_;
   absl::flat_hash_map<ObjectId, std::unique_ptr<char[]>> created_;
   size_t next_sweep_ = kFirstSweep;
 };

@@ -1,9 +1,12 @@
 #ifndef RUBATO_RUNTIME_KERNEL_PLAN_H_
 #define RUBATO_RUNTIME_KERNEL_PLAN_H_
 
+#include <span>
+
 #include "runtime/kernel/directory.h"
 #include "runtime/kernel/settings.h"
 #include "runtime/model/blueprint.h"
+#include "runtime/records/cut.h"
 #include "runtime/strategy/strategy.h"
 #include "runtime/strategy/topology.h"
 
@@ -16,6 +19,8 @@ struct Plan {
   const Topology& topology;
   const Protocol& protocol;
   KernelSettings settings;
+  std::span<const double> weights;  // By worker: its share of the objects. Some may be 0.
+  const Cut* start;                 // Null for a run from the beginning.
 };
 
 }  // namespace rubato::internal

@@ -1,4 +1,4 @@
-// The half of Executor that takes events back.
+// The part of Executor that takes events back.
 
 #include <algorithm>
 #include <utility>
@@ -90,14 +90,26 @@ bool Executor::Replay(Object& object, void* state, std::span<const Message> bund
 }
 
 void Executor::CancelBack(Instant floor) {
+  floor = std::max(floor, Instant{}.Next());  // An object that has not run counts as run at 0.
   const int64_t undone = counters_.rolled_back_events;
   objects_.ForEach([&](ObjectId /*id*/, Object& object) {
     if (object.last() >= floor) RollBack(object, floor);
     saver_.EndTrail(objects_.KindOf(object), object);
   });
+  history_.UndoneFrom(KeyOf(floor));
   counters_.cancelbacks += counters_.rolled_back_events - undone;
   lazy_.CancelAll();
+  AnnihilatePending();
+}
 
+Instant Executor::AfterLatestEvent() {
+  Instant latest = objects_.latest_of_departed();
+  objects_.ForEach(
+      [&](ObjectId /*id*/, Object& object) { latest = std::max(latest, object.last()); });
+  return latest.Next();
+}
+
+void Executor::AnnihilatePending() {
   // Pairs would otherwise wait for their bundles to form.
   bool any_antimessage = false;
   pending_.Scan(kNeverKey,

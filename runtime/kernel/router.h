@@ -5,6 +5,7 @@
 #include <span>
 
 #include "runtime/kernel/directory.h"
+#include "runtime/kernel/locator.h"
 #include "runtime/kernel/outbox.h"
 #include "runtime/kernel/pending_set.h"
 #include "runtime/model/payload_pool.h"
@@ -16,13 +17,14 @@ namespace rubato::internal {
 // the end is only counted.
 class Router {
  public:
-  Router(WorkerId self, const Directory& directory, Ticks end, PendingSet& pending, Outbox& outbox,
-         PayloadPool& payloads, Counters& counters)
+  Router(WorkerId self, const Directory& directory, const Locator* locator, Ticks end,
+         PendingSet& pending, Outbox& outbox, PayloadPool& payloads, Counters& counters)
       : self_(self),
         own_start_(directory.share(self).row_start),
         own_length_(directory.workers() == 1 ? ~size_t{0} : directory.share(self).row_length),
         end_(end.count),
         directory_(directory),
+        locator_(locator),
         pending_(pending),
         outbox_(outbox),
         payloads_(payloads),
@@ -42,17 +44,24 @@ class Router {
 
   // Whether it would go to another worker.
   bool Leaves(const Message& message) const {
-    return message.tick < end_ && directory_.OwnerOf(message.receiver()) != self_;
+    return message.tick < end_ && OwnerOf(message.receiver()) != self_;
   }
 
  private:
+  WorkerId OwnerOf(ObjectId id) const {
+    if (locator_ == nullptr) [[likely]] {
+      return directory_.OwnerOf(id);
+    }
+    return locator_->Find(id).worker;
+  }
+
   [[gnu::always_inline]] void Route(const Message& message, int64_t& past_end) {
     if (message.tick >= end_) [[unlikely]] {
       ++past_end;
       return payloads_.Release(message);
     }
     const bool own = Index(message.receiver()) - own_start_ < own_length_;
-    const WorkerId owner = own ? self_ : directory_.OwnerOf(message.receiver());
+    const WorkerId owner = own ? self_ : OwnerOf(message.receiver());
     if (owner == self_) {
       pending_.Push(message);
     } else {
@@ -65,6 +74,7 @@ class Router {
   size_t own_length_;
   uint64_t end_;
   const Directory& directory_;
+  const Locator* locator_;  // Null unless objects may migrate.
   PendingSet& pending_;
   Outbox& outbox_;
   PayloadPool& payloads_;

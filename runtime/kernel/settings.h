@@ -19,6 +19,9 @@ struct KernelSettings {
   Cancellation cancellation = Cancellation::kAggressive;
   std::optional<uint32_t> save_every;  // Events per saved state. Measurement decides if empty.
   bool risk_free = false;
+  bool balance = false;
+  std::chrono::nanoseconds balance_period{};
+  bool takes_cuts = false;
   size_t memory = 0;  // The cap of a process, in bytes.
   // How long a worker runs events between two looks at its network.
   std::chrono::nanoseconds quantum{};

@@ -15,38 +15,49 @@ constexpr std::chrono::milliseconds kReportPeriod{20};
 }  // namespace
 
 WorkerMachine::WorkerMachine(WorkerId id, const Plan& plan, Endpoint& endpoint,
-                             Collector* collector, std::atomic<int64_t>& process_bytes)
+                             Collector* collector, CutTaker* cut_taker,
+                             std::atomic<int64_t>& process_bytes)
     : id_(id),
       plan_(plan),
       endpoint_(endpoint),
       collector_(collector),
+      cut_taker_(cut_taker),
+      start_(plan.start != nullptr ? plan.start->time : Instant{}),
       least_lookahead_(plan.topology.LeastLookahead(id)),
       executor_(id, plan.blueprint, plan.directory, plan.settings, endpoint),
       outbox_(executor_.outbox()),
       counters_(executor_.counters()),
-      gvt_(id, plan.topology.workers(),
+      gvt_(id, plan.topology.workers(), start_,
            [this](WorkerId to, const Control& control) {
              outbox_.For(to).controls.push_back(control);
            }),
       memory_(plan.settings.memory, process_bytes),
-      budget_(plan.settings.quantum) {
+      budget_(plan.settings.quantum),
+      cutter_(id, plan.topology.workers(), executor_) {
+  if (plan.settings.balance) balancer_.emplace(id, plan, executor_);
   strategy_ = plan.protocol.Join(*this);
 }
 
 bool WorkerMachine::Step() {
   if (!std::exchange(started_, true)) {
     if (collector_ != nullptr) collector_->Begin();
-    executor_.Start();
+    plan_.start != nullptr ? executor_.Restore(*plan_.start) : executor_.Start();
   }
   const std::chrono::nanoseconds now = endpoint_.Now();
   budget_.BeginStep(now);
   Receive();
   if (counters_.gvt_rounds != gvt().rounds) EndGvtRound();
+  if (gvt().time != Instant::Never() && cutter_.idle()) {
+    if (balancer_) balancer_->Measure(now, budget_.busy());
+    if (cut_taker_ != nullptr && cut_taker_->Due(now)) cutter_.Begin(Floor());
+  }
   const Bounds bounds = Synchronize();
   outbox_.Flush(endpoint_);
   const size_t handled = RunBatch(bounds);
+  const Instant cut = cutter_.limit();
   CommitAndReport(now);
-  return handled > 0 || !outbox_.empty() || counters_.gvt_rounds != gvt().rounds;
+  return handled > 0 || !outbox_.empty() || cutter_.reporting() || cutter_.limit() != cut ||
+         counters_.gvt_rounds != gvt().rounds;
 }
 
 void WorkerMachine::Receive() {
@@ -59,27 +70,38 @@ void WorkerMachine::Receive() {
                                   scale().ToUnits(InstantOf(earliest).tick), " from worker ",
                                   arrived_.from, ", after it was told that none could come"));
     }
-    for (const Control& control : arrived_.controls) {
-      if (control.kind >= 0) {
-        strategy_->Receive(arrived_.from, control);
-      } else if (control.kind == kLowerEnd) {
-        executor_.LowerEnd(KeyOf(control.time));
-      } else {
-        gvt_.Receive(control);
-      }
-    }
+    for (const Control& control : arrived_.controls) Dispatch(arrived_.from, control);
     if (!arrived_.report.empty()) Collect(arrived_.from, arrived_.report);
+  }
+}
+
+void WorkerMachine::Dispatch(WorkerId from, const Control& control) {
+  if (control.kind >= 0) {
+    strategy_->Receive(from, control);
+  } else if (control.kind == kLowerEnd) {
+    executor_.LowerEnd(KeyOf(control.time));
+  } else if (Cutter::Handles(control)) {
+    cutter_.Receive(control, Floor());
+  } else if (control.kind == Locator::kMoved) {
+    executor_.locator().Hear(control);
+  } else if (control.kind == Balancer::kOffer) {
+    balancer_->Receive(from, control);
+  } else {
+    gvt_.Receive(control);
   }
 }
 
 void WorkerMachine::EndGvtRound() {
   counters_.gvt_rounds = gvt().rounds;
   if (memory_.Throttled()) ++counters_.throttled_rounds;
-  if (memory_.EndRound(gvt(), gvt_.result_flags(), scale())) {
-    // What was promised to other workers, or reported for GVT, must stay true.
-    executor_.CancelBack(std::max({safe_, gvt().horizon, gvt_.reported()}));
+  const bool chasing = chase_.EndRound(gvt_.result_flags());
+  if (chasing) ++counters_.chases;
+  if (memory_.EndRound(gvt(), gvt_.result_flags(), scale()) || chasing) {
+    executor_.CancelBack(Floor());
     executor_.Commit(committed_);
   }
+  cutter_.EndRound(gvt(), gvt_.result_flags());
+  if (balancer_ && cutter_.idle()) balancer_->HandOver(gvt().time);
 }
 
 // From here until the flush, no message is sent, so GVT and the strategy see them all.
@@ -94,21 +116,31 @@ Bounds WorkerMachine::Synchronize() {
   TakePartInGvt();
   Bounds bounds = strategy_->Advance();
   bounds.safe = std::max(bounds.safe, safe_);
+  if (cutter_.WantsGvt()) bounds.safe = std::max(bounds.safe, gvt().horizon);
   bounds.limit = std::max(bounds.limit, bounds.safe);
-  if (memory_.WantsGvt()) {
+  if (memory_.WantsGvt()) bounds = memory_.Restrict(bounds, gvt(), executor_.history());
+  bounds.limit = std::min(bounds.limit, cutter_.limit());
+  if (memory_.WantsGvt() || cutter_.WantsGvt() || (balancer_ && balancer_->WantsGvt()) ||
+      (plan_.settings.takes_cuts && Earliest() == Instant::Never())) {
     gvt_.Request();
-    bounds = memory_.Restrict(bounds, gvt(), executor_.history());
   }
+  if (chase_.calm())
+    bounds.limit = std::min(bounds.limit, std::max(bounds.safe, gvt().time.Next()));
+  if (chase_.WantsGvt(counters_)) gvt_.Request();
   if (counters_.gvt_rounds == gvt().rounds) TakePartInGvt();
   safe_ = bounds.safe;
   return bounds;
 }
 
 void WorkerMachine::TakePartInGvt() {
-  if (!gvt_.due() || !(memory_.Throttled() || strategy_->ReadyForGvt())) return;
-  gvt_.Proceed({.time = std::min(Earliest(), InstantOf(executor_.EarliestWithheld())),
-                .horizon = EarliestOutput(Instant::Never(), least_lookahead_),
-                .flags = memory_.FlagsFor(gvt(), InstantOf(executor_.frontier()))});
+  if (!gvt_.due() || !(memory_.Throttled() || cutter_.WantsGvt() || strategy_->ReadyForGvt()))
+    return;
+  const Instant time = std::min(Earliest(), InstantOf(executor_.EarliestWithheld()));
+  gvt_.Proceed({.time = time,
+                .horizon = balancer_ ? time : EarliestOutput(Instant::Never(), least_lookahead_),
+                .flags = chase_.Flags(counters_) |
+                         memory_.FlagsFor(gvt(), InstantOf(executor_.frontier())) |
+                         cutter_.FlagsFor(committed_, !gvt_.SentInThisEpoch())});
 }
 
 size_t WorkerMachine::RunBatch(const Bounds& bounds) {
@@ -123,14 +155,27 @@ size_t WorkerMachine::RunBatch(const Bounds& bounds) {
 void WorkerMachine::CommitAndReport(std::chrono::nanoseconds now) {
   if (finished_) return;
   const EventKey bound = std::min({KeyOf(safe_), executor_.Earliest(), executor_.end()});
-  if (bound > committed_) executor_.Commit(committed_ = bound);
+  if (bound > committed_) {
+    if (chase_.doubts() &&
+        (executor_.frontier() >= committed_ || executor_.history().AnyBetween(committed_, bound))) {
+      chase_.Committed();
+    }
+    executor_.Commit(committed_ = bound);
+  }
   Ledger& ledger = executor_.ledger();
-  if (committed_ >= executor_.end()) {
+  // A cut needs every worker, so none finishes while another has events.
+  const bool may_finish = !plan_.settings.takes_cuts || gvt().time == Instant::Never();
+  if (cutter_.reporting()) {
+    std::optional<std::string> part = cutter_.NextPart();
+    reported_ = committed_;
+    Report(part ? ledger.Report(reported_, counters_, std::move(*part))
+                : ledger.ReportTotals(reported_, counters_, counts_));
+  } else if (committed_ >= executor_.end() && may_finish) {
     // What the last commit released has to be counted, so it leaves first.
     if (!outbox_.empty()) return;
     finished_ = true;
     executor_.Finish();
-    Report(ledger.FinalReport(counters_, counts_));
+    Report(ledger.ReportTotals(kFinalWatermark, counters_, counts_));
   } else if (ledger.urgent() || (committed_ > reported_ && now - last_report_ > kReportPeriod)) {
     last_report_ = now;
     Report(ledger.Report(reported_ = committed_, counters_));
@@ -146,6 +191,10 @@ void WorkerMachine::Collect(WorkerId from, const std::string& report) {
   const std::optional<EventKey> known = collector_->failure_key();
   collector_->Receive(from, report);
   const std::optional<EventKey> failure = collector_->failure_key();
+  if (std::optional<Cut> cut = collector_->TakeCut(); cut && !cutter_.idle()) {
+    cut->time = cutter_.limit();
+    if (failure || cut_taker_->Take(std::move(*cut))) cutter_.Release();
+  }
   if (!failure || failure == known) return;
   // All run up to the error, in case one of them has an earlier one.
   const Instant end = InstantOf(*failure).Next();
@@ -156,7 +205,8 @@ void WorkerMachine::Collect(WorkerId from, const std::string& report) {
 }
 
 Instant WorkerMachine::EarliestOutput(Instant safe, Ticks lookahead) {
-  return std::min(std::min(Earliest(), safe).After(lookahead),
+  if (balancer_) return gvt().time;  // It may send an object that is split there.
+  return std::min(std::min(Earliest(), std::max(safe, start_)).After(lookahead),
                   InstantOf(executor_.EarliestWithheld()));
 }
 

@@ -9,7 +9,10 @@
 #include <string>
 
 #include "runtime/gvt/gvt_tree.h"
+#include "runtime/kernel/balancer.h"
 #include "runtime/kernel/batch_budget.h"
+#include "runtime/kernel/chase_guard.h"
+#include "runtime/kernel/cutter.h"
 #include "runtime/kernel/executor.h"
 #include "runtime/kernel/memory_cap.h"
 #include "runtime/kernel/plan.h"
@@ -23,9 +26,10 @@ namespace rubato::internal {
 // so the same code runs on a thread, on the mesh and on the virtual cluster.
 class WorkerMachine final : public Worker {
  public:
-  // Only the first worker has a collector. `process_bytes` is shared with the rest of its process.
+  // Only the first worker has a collector, and perhaps a cut taker. `process_bytes` is shared with
+  // the rest of its process.
   WorkerMachine(WorkerId id, const Plan& plan, Endpoint& endpoint, Collector* collector,
-                std::atomic<int64_t>& process_bytes);
+                CutTaker* cut_taker, std::atomic<int64_t>& process_bytes);
 
   // Takes in what has arrived, consults the strategy, sends, and runs a batch of events. Returns
   // false if nothing more can happen until a batch arrives.
@@ -56,6 +60,9 @@ class WorkerMachine final : public Worker {
 
  private:
   void Receive();
+  void Dispatch(WorkerId from, const Control& control);
+  // Events before this may not be undone, for what was promised or reported must stay true.
+  Instant Floor() const { return std::max({safe_, gvt().horizon, gvt_.reported()}); }
   void EndGvtRound();
   void TakePartInGvt();
   Bounds Synchronize();
@@ -68,13 +75,18 @@ class WorkerMachine final : public Worker {
   const Plan& plan_;
   Endpoint& endpoint_;
   Collector* const collector_;
+  CutTaker* const cut_taker_;
+  const Instant start_;
   const Ticks least_lookahead_;
   Executor executor_;
   Outbox& outbox_;
   Counters& counters_;
   GvtTree gvt_;
   MemoryCap memory_;
+  ChaseGuard chase_;
   BatchBudget budget_;
+  Cutter cutter_;
+  std::optional<Balancer> balancer_;
   Counts counts_;
   std::unique_ptr<Strategy> strategy_;
   Batch arrived_;

@@ -2,6 +2,7 @@
 #define RUBATO_RUNTIME_MODEL_BLUEPRINT_H_
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <memory_resource>
 #include <optional>
@@ -27,6 +28,12 @@ class Names {
 
  private:
   absl::flat_hash_map<std::string, ObjectId> ids_;
+};
+
+// The files that a model has read. Each is read once, so every Build of a run sees the same text.
+struct InputFiles {
+  std::map<std::string, std::string> texts;  // By path.
+  bool complete = false;                     // They came from elsewhere, and no other may be read.
 };
 
 // What a model's Build made. Every process of a run holds the same one, and no worker changes it,
@@ -56,6 +63,7 @@ struct Blueprint {
   Ticks end = Ticks::Never();
   Links links;
   Names names;
+  InputFiles* inputs = nullptr;
   std::vector<std::string> files;  // FileId n is files[n - 1].
 
   std::vector<uint16_t> types;  // By object, as are the first states.

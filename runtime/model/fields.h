@@ -11,20 +11,23 @@
 // section:
 //
 //   RUBATO_FIELDS(queue_, busy_);
-#define RUBATO_FIELDS(...)                                    \
-  auto RubatoFields() { return std::tie(__VA_ARGS__); }       \
-  auto RubatoFields() const { return std::tie(__VA_ARGS__); } \
+#define RUBATO_FIELDS(...)                                       \
+  auto RubatoFields() { return std::tie(__VA_ARGS__); }          \
+  auto RubatoFields() const { return std::tie(__VA_ARGS__); }    \
+  static const char* RubatoFieldNames() { return #__VA_ARGS__; } \
   static_assert(true)
 
 namespace rubato::internal {
 
 inline constexpr size_t kMaxPlainFields = 24;
 
-// Converts to any field. It is only ever named in unevaluated code.
+// Converts to any field. It never runs, but clang wants it defined for types without linkage.
 template <size_t>
 struct AnyField {
   template <typename T>
-  operator T() const;  // NOLINT(google-explicit-constructor)
+  operator T() const {  // NOLINT(google-explicit-constructor)
+    __builtin_unreachable();
+  }
 };
 
 // The most initializers that the aggregate T accepts, if that is at most N.
@@ -50,15 +53,15 @@ template <typename T>
 concept HasFields = NamesFields<T> ||(std::is_aggregate_v<T>&& std::is_class_v<T>);
 
 template <typename T>
-auto TiePlain(T& /*value*/, std::integral_constant<size_t, 0> /*count*/) {
+constexpr auto TiePlain(T& /*value*/, std::integral_constant<size_t, 0> /*count*/) {
   return std::tuple<>();
 }
 
-#define RUBATO_TIE(count, ...)                                     \
-  template <typename T>                                            \
-  auto TiePlain(T& value, std::integral_constant<size_t, count>) { \
-    auto& [__VA_ARGS__] = value;                                   \
-    return std::tie(__VA_ARGS__);                                  \
+#define RUBATO_TIE(count, ...)                                               \
+  template <typename T>                                                      \
+  constexpr auto TiePlain(T& value, std::integral_constant<size_t, count>) { \
+    auto& [__VA_ARGS__] = value;                                             \
+    return std::tie(__VA_ARGS__);                                            \
   }
 RUBATO_TIE(1, a)
 RUBATO_TIE(2, a, b)
@@ -88,7 +91,7 @@ RUBATO_TIE(24, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v,
 
 // A tuple of references to the fields of `value`.
 template <typename T>
-auto Fields(T& value) {
+constexpr auto Fields(T& value) {
   if constexpr (NamesFields<T>) {
     return value.RubatoFields();
   } else {

@@ -14,6 +14,7 @@
 #include "runtime/model/bundle.h"
 #include "runtime/model/codec.h"
 #include "runtime/model/context.h"
+#include "runtime/model/field_list.h"
 #include "runtime/model/type_slot.h"
 
 namespace rubato {
@@ -43,6 +44,7 @@ struct ObjectType {
   void (*destroy)(void* state) = nullptr;
   std::string (*encode)(const void* state) = nullptr;
   size_t (*copy_bytes)(const void* state) = nullptr;  // Roughly, the memory that a copy takes.
+  FieldList (*fields)(std::string_view bytes) = nullptr;
 };
 
 // A model's types, numbered as it lists them. Its message types lie between the two of the
@@ -55,6 +57,7 @@ struct Schema {
   std::vector<ObjectType> objects;
   size_t first_created = 0;  // The types from here on are those of the model's Creates.
   std::vector<std::string> message_names;
+  std::vector<FieldList (*)(std::string_view bytes)> message_fields;  // Null for the runtime's.
   std::vector<uint32_t> object_by_slot = std::vector<uint32_t>(TypeSlotCount(), kUnlisted);
   std::vector<uint32_t> message_by_slot = object_by_slot;
 };
@@ -132,6 +135,7 @@ struct Dispatcher<T, Types<M...>> {
     type.destroy = [](void* state) { std::destroy_at(static_cast<T*>(state)); };
     type.encode = [](const void* state) { return Encode(*static_cast<const T*>(state)); };
     type.copy_bytes = [](const void* state) { return CopyBytes(*static_cast<const T*>(state)); };
+    type.fields = &FieldsIn<T>;
     return type;
   }
 };
@@ -144,6 +148,7 @@ Schema MakeSchema(Types<T...> /*objects*/, Types<C...> /*creates*/, Types<M...> 
   schema.objects = {Dispatcher<T, Types<M...>>::Erase()..., Dispatcher<C, Types<M...>>::Erase()...};
   schema.first_created = sizeof...(T);
   schema.message_names = {"creation", TypeName(typeid(M))..., "destruction"};
+  schema.message_fields = {nullptr, &FieldsIn<M>..., nullptr};
   uint32_t number = 0;
   for (const size_t slot : std::vector<size_t>{kTypeSlot<T>..., kTypeSlot<C>...}) {
     schema.object_by_slot[slot] = number++;

@@ -93,9 +93,16 @@ Ticks World::Convert(double units) {
   return ToTicks(units);
 }
 
-// Input comes through the world, so that a run knows the files that it depends on.
-// NOLINTNEXTLINE(readability-convert-member-functions-to-static)
-TextFile World::ReadFile(const std::string& path) { return TextFile::Read(path); }
+TextFile World::ReadFile(const std::string& path) {
+  internal::InputFiles& inputs = *blueprint_.inputs;
+  if (const auto found = inputs.texts.find(path); found != inputs.texts.end()) {
+    return {path, found->second};
+  }
+  if (inputs.complete) throw InputError("the model reads ", path, ", which it did not at first");
+  TextFile file = TextFile::Read(path);
+  inputs.texts[path] = file.text();
+  return file;
+}
 
 FileId World::CreateFile(const std::string& path) {
   blueprint_.files.push_back(path);

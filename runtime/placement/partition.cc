@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -61,30 +62,47 @@ std::vector<idx_t> VertexWeights(std::vector<int64_t> work, int64_t parts) {
   }
 }
 
+// How many parts there would be, if all were as small as the smallest.
+int64_t SmallestParts(std::span<const double> weights) {
+  double least = std::ranges::max(weights);
+  for (const double weight : weights) least = weight > 0 ? std::min(least, weight) : least;
+  return static_cast<int64_t>(
+      std::ceil(std::accumulate(weights.begin(), weights.end(), 0.0) / least));
+}
+
 }  // namespace
 
-std::vector<WorkerId> Partition(Traffic traffic, size_t workers) {
+bool SuitsMetis(size_t objects, std::span<const double> weights) {
+  const int64_t parts = SmallestParts(weights);
+  return parts > 1 && std::cmp_greater_equal(objects, kLeastVerticesPerPart * parts);
+}
+
+std::vector<WorkerId> Partition(Traffic traffic, std::span<const double> weights) {
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  std::vector<WorkerId> workers;
+  std::vector<real_t> shares;
+  for (size_t i = 0; i < weights.size(); ++i) {
+    if (weights[i] == 0) continue;
+    workers.push_back(WorkerAt(i));
+    shares.push_back(static_cast<real_t>(weights[i] / total));
+  }
   auto vertices = static_cast<idx_t>(traffic.work.size());
-  auto parts = static_cast<idx_t>(workers);
+  auto parts = static_cast<idx_t>(workers.size());
+  Graph graph = GraphOf(std::move(traffic.flows), vertices);
+  std::vector<idx_t> work = VertexWeights(std::move(traffic.work), SmallestParts(weights));
+  std::array<idx_t, METIS_NOPTIONS> options{};
+  METIS_SetDefaultOptions(options.data());
+  options[METIS_OPTION_SEED] = 1;
+  idx_t constraints = 1;
+  idx_t cut = 0;
   std::vector<idx_t> part_of(vertices);
-  if (vertices < kLeastVerticesPerPart * parts) {
-    for (idx_t i = 0; i < vertices; ++i) part_of[i] = i * parts / vertices;
-  } else {
-    Graph graph = GraphOf(std::move(traffic.flows), vertices);
-    std::vector<idx_t> weights = VertexWeights(std::move(traffic.work), parts);
-    std::array<idx_t, METIS_NOPTIONS> options{};
-    METIS_SetDefaultOptions(options.data());
-    options[METIS_OPTION_SEED] = 1;
-    idx_t constraints = 1;
-    idx_t cut = 0;
-    if (METIS_PartGraphKway(&vertices, &constraints, graph.starts.data(), graph.neighbours.data(),
-                            weights.data(), nullptr, graph.weights.data(), &parts, nullptr, nullptr,
-                            options.data(), &cut, part_of.data()) != METIS_OK) {
-      throw std::runtime_error("METIS could not partition the objects");
-    }
+  if (METIS_PartGraphKway(&vertices, &constraints, graph.starts.data(), graph.neighbours.data(),
+                          work.data(), nullptr, graph.weights.data(), &parts, shares.data(),
+                          nullptr, options.data(), &cut, part_of.data()) != METIS_OK) {
+    throw std::runtime_error("METIS could not partition the objects");
   }
   std::vector<WorkerId> owners(part_of.size());
-  std::ranges::transform(part_of, owners.begin(), WorkerAt);
+  std::ranges::transform(part_of, owners.begin(), [&](idx_t part) { return workers[part]; });
   return owners;
 }
 

@@ -2,6 +2,7 @@
 #define RUBATO_RUNTIME_PLACEMENT_PARTITION_H_
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "runtime/placement/traffic.h"
@@ -9,9 +10,12 @@
 
 namespace rubato::internal {
 
-// Divides the work about evenly among at least two workers, with little flow between them. It has
-// METIS do it, and gives the same answer each time.
-std::vector<WorkerId> Partition(Traffic traffic, size_t workers);
+// Whether at least two workers have a share, and there are objects enough to choose theirs from.
+bool SuitsMetis(size_t objects, std::span<const double> weights);
+
+// Divides the work among the workers by their weights, with little flow between them. It has METIS
+// do it, and gives the same answer each time.
+std::vector<WorkerId> Partition(Traffic traffic, std::span<const double> weights);
 
 }  // namespace rubato::internal
 

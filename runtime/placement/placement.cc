@@ -3,6 +3,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "runtime/model/parameters.h"
@@ -53,12 +55,31 @@ class Units {
   std::vector<uint32_t> unit_of_;  // Empty if each object is its own.
 };
 
-std::vector<WorkerId> Deal(const std::string& placement, size_t units, size_t workers,
-                           uint64_t seed) {
-  std::vector<WorkerId> owners(units);
-  const bool in_blocks = placement == "block";
-  for (size_t i = 0; i < units; ++i)
-    owners[i] = WorkerAt(in_blocks ? i * workers / units : i % workers);
+const std::vector<std::string> kMethods = {"block", "round-robin", "random", "graph", "profile"};
+
+std::vector<WorkerId> Deal(const std::string& placement, size_t units,
+                           std::span<const double> weights, uint64_t seed) {
+  std::vector<WorkerId> owners;
+  owners.reserve(units);
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  if (placement == "round-robin") {
+    // In each lap, a worker earns its weight, and the heaviest just enough for a unit.
+    const double price = std::ranges::max(weights);
+    std::vector<double> credits(weights.size());
+    for (size_t worker = 0; owners.size() < units; worker = (worker + 1) % weights.size()) {
+      if ((credits[worker] += weights[worker]) < price) continue;
+      credits[worker] -= price;
+      owners.push_back(WorkerAt(worker));
+    }
+    return owners;
+  }
+  double dealt = 0;
+  for (size_t worker = 0; worker < weights.size(); ++worker) {
+    dealt += weights[worker];
+    const double end = std::ceil(dealt * static_cast<double>(units) / total);
+    owners.resize(dealt == total ? units : std::min(units, static_cast<size_t>(end)),
+                  WorkerAt(worker));
+  }
   if (placement == "random") {
     Random random(~seed);
     for (size_t i = units; i > 1; --i) std::swap(owners[i - 1], owners[random.Below(i)]);
@@ -68,27 +89,36 @@ std::vector<WorkerId> Deal(const std::string& placement, size_t units, size_t wo
 
 }  // namespace
 
+bool IsMethod(const std::string& placement) {
+  return std::ranges::find(kMethods, placement) != kMethods.end();
+}
+
 std::vector<WorkerId> Place(const std::string& placement, const Blueprint& blueprint,
-                            size_t workers, const std::function<Traffic()>& profile) {
-  const std::vector<std::string> methods = {"block", "round-robin", "random", "graph", "profile"};
-  const bool is_file = std::ranges::find(methods, placement) == methods.end();
+                            std::span<const double> weights,
+                            const std::function<Traffic()>& profile) {
+  const size_t workers = weights.size();
+  const bool is_file = !IsMethod(placement);
   if (is_file && access(placement.c_str(), F_OK) != 0) {
     throw InputError("--placement: ", Quoted(placement), " is neither a file nor a method",
-                     Suggest(placement, methods));
+                     Suggest(placement, kMethods));
   }
   if (workers == 1) return std::vector<WorkerId>(blueprint.object_count());
   if (is_file) return ReadPlacement(TextFile::Read(placement), blueprint, workers);
   const Units units(blueprint);
-  if (placement != "graph" && placement != "profile") {
-    return units.OwnersOfObjects(Deal(placement, units.count(), workers, blueprint.seed));
+  if ((placement != "graph" && placement != "profile") || !SuitsMetis(units.count(), weights)) {
+    return units.OwnersOfObjects(Deal(placement, units.count(), weights, blueprint.seed));
   }
   const bool by_links = placement == "graph" && !blueprint.links.all().empty();
   return units.OwnersOfObjects(
-      Partition(units.Between(by_links ? DeclaredTraffic(blueprint) : profile()), workers));
+      Partition(units.Between(by_links ? DeclaredTraffic(blueprint) : profile()), weights));
 }
 
-Topology TopologyOf(const Blueprint& blueprint, const Directory& directory) {
+Topology TopologyOf(const Blueprint& blueprint, const Directory& directory, bool migrates) {
   Topology topology(directory.workers());
+  if (migrates) {
+    for (size_t i = 0; i < directory.workers(); ++i) topology.JoinClique(WorkerAt(i), Ticks{});
+    return topology;
+  }
   if (const std::optional<Ticks> lookahead = blueprint.links.general()) {
     for (size_t i = 0; i < directory.workers(); ++i) {
       if (blueprint.schema.creates() || !directory.share(WorkerAt(i)).objects.empty()) {

@@ -14,13 +14,18 @@
 
 namespace rubato::internal {
 
-// The worker of each object, by the value of --placement. `profile` is called if that needs a
-// profiling run. Throws InputError.
-std::vector<WorkerId> Place(const std::string& placement, const Blueprint& blueprint,
-                            size_t workers, const std::function<Traffic()>& profile);
+// Whether a value of --placement is a method, and so not a file.
+bool IsMethod(const std::string& placement);
 
-// The channels that the model's links make between workers.
-Topology TopologyOf(const Blueprint& blueprint, const Directory& directory);
+// The worker of each object. Each worker gets a share in proportion to its weight. `profile` is
+// called if that needs a profiling run. Throws InputError.
+std::vector<WorkerId> Place(const std::string& placement, const Blueprint& blueprint,
+                            std::span<const double> weights,
+                            const std::function<Traffic()>& profile);
+
+// The channels that the model's links make between workers. If objects migrate, there is no
+// telling.
+Topology TopologyOf(const Blueprint& blueprint, const Directory& directory, bool migrates);
 
 }  // namespace rubato::internal
 

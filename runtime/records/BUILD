@@ -7,6 +7,11 @@ package(default_visibility = [
 ])
 
 rubato_proto(
+    name = "snapshot",
+    src = "snapshot.proto",
+)
+
+rubato_proto(
     name = "report",
     src = "report.proto",
 )
@@ -17,17 +22,22 @@ cc_library(
         "collector.cc",
         "ledger.cc",
         "output_file.cc",
+        "record_file.cc",
         "statistics.cc",
         "tally.cc",
+        "totals.cc",
     ],
     hdrs = [
         "collector.h",
         "counters.h",
+        "cut.h",
         "ledger.h",
         "output_file.h",
+        "record_file.h",
         "run_result.h",
         "statistics.h",
         "tally.h",
+        "totals.h",
     ],
     deps = [
         ":report",
@@ -35,5 +45,6 @@ cc_library(
         "//transport:descriptor",
         "//transport:message",
         "@system//:absl",
+        "@system//:zlib",
     ],
 )

@@ -37,10 +37,13 @@ absl::Status CheckBalance(const RunResult& result) {
 
 }  // namespace
 
-Collector::Collector(size_t workers, size_t workers_per_process, std::vector<Sink> files)
-    : workers_per_process_(workers_per_process), files_(std::move(files)), sources_(workers) {
-  for (size_t i = 0; i < workers; ++i) watermarks_.insert(0);
-  result_.per_worker.resize(workers);
+Collector::Collector(std::vector<size_t> processes, std::vector<Sink> files, const Cut* from)
+    : processes_(std::move(processes)),
+      files_(std::move(files)),
+      sources_(processes_.size()),
+      resumed_(from != nullptr ? Totals::OfCut(from->totals) : Totals()) {
+  for (size_t i = 0; i < sources_.size(); ++i) watermarks_.insert(0);
+  result_.per_worker.resize(sources_.size());
 }
 
 void Collector::Receive(WorkerId from, const std::string& bytes) {
@@ -66,15 +69,16 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
   }
   events_ += report.events() - std::exchange(source.events, report.events());
 
-  if (report.has_totals()) {
+  if (!report.snapshot_part().empty())
+    cut_parts_.push_back(std::move(*report.mutable_snapshot_part()));
+  if (report.has_totals() && KeyFrom(report.watermark()) != kFinalWatermark) {
+    cut_totals_.Add(report.totals());
+    ++cut_workers_;
+  } else if (report.has_totals()) {
     const wire::Report::Totals& totals = report.totals();
-    result_.digest += totals.digest();
-    for (const auto& [name, count] : totals.counters()) {
-      result_.per_worker[Index(from)][name] = count;
-      result_.counts[name] += count;
-    }
-    for (const auto& result : totals.results()) tallies_[result.name()].Merge(result.tally());
-    int64_t& peak = peak_bytes_by_process_[Index(from) / workers_per_process_];
+    totals_.Add(totals);
+    result_.per_worker[Index(from)] = {totals.counters().begin(), totals.counters().end()};
+    int64_t& peak = peak_bytes_by_process_[processes_[Index(from)]];
     peak = std::max(peak, totals.peak_resident_bytes());
   }
 
@@ -88,6 +92,12 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
   result_.wall_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
   finished_.store(true, std::memory_order_release);
+}
+
+std::optional<Cut> Collector::TakeCut() {
+  if (cut_workers_ < sources_.size()) return std::nullopt;
+  cut_workers_ = 0;
+  return Cut{{}, std::exchange(cut_totals_, resumed_).ForCut(), std::exchange(cut_parts_, {})};
 }
 
 void Collector::WriteBefore(EventKey bound) {
@@ -110,17 +120,19 @@ void Collector::WriteBefore(EventKey bound) {
 absl::StatusOr<RunResult> Collector::Result() const {
   if (failure_key_) return absl::AbortedError(failure_);
   RunResult result = result_;
+  result.digest = totals_.digest;
+  result.counts = totals_.counts;
   if (absl::Status balance = CheckBalance(result); !balance.ok()) return balance;
   const bool more = result.Count("messages_past_end") > result.Count("antimessages_past_end");
   result.stop_reason = more ? StopReason::kEndTime : StopReason::kNoEvents;
-  for (const auto& [name, tally] : tallies_) {
+  for (const auto& [name, tally] : totals_.tallies) {
     // A name may have been met in speculation alone.
     const Summary summary = tally.Summarize();
     if (summary.count > 0) result.results[name] = summary;
   }
   for (const auto& [process, bytes] : peak_bytes_by_process_) result.peak_memory_bytes += bytes;
   // Every worker takes part in every round.
-  for (const char* name : {"gvt_rounds", "throttled_rounds"}) {
+  for (const char* name : {"gvt_rounds", "throttled_rounds", "chases"}) {
     result.counts[name] = result.per_worker.front()[name];
   }
   return result;

@@ -14,8 +14,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "runtime/records/cut.h"
 #include "runtime/records/run_result.h"
-#include "runtime/records/tally.h"
+#include "runtime/records/totals.h"
 #include "transport/ids.h"
 #include "transport/message.h"
 
@@ -28,14 +29,17 @@ using Sink = std::function<void(std::string_view)>;
 // Output is written as soon as every worker's watermark has passed it, and never past an error.
 class Collector {
  public:
-  // `files` is indexed by FileId.
-  Collector(size_t workers, size_t workers_per_process, std::vector<Sink> files);
+  // `processes` has the process of each worker, and `files` is indexed by FileId. A resumed run
+  // starts `from` a cut.
+  Collector(std::vector<size_t> processes, std::vector<Sink> files, const Cut* from);
 
   // Starts the clock of wall_seconds.
   void Begin() { begun_ = std::chrono::steady_clock::now(); }
 
-  void Receive(WorkerId from, const std::string& report);
+  void Receive(WorkerId from, const std::string& bytes);
 
+  // The cut, once every worker has reported its share. Its time is for the caller to fill in.
+  std::optional<Cut> TakeCut();
   // The key of the earliest error so far.
   std::optional<EventKey> failure_key() const { return failure_key_; }
 
@@ -61,14 +65,18 @@ class Collector {
 
   void WriteBefore(EventKey bound);
 
-  size_t workers_per_process_;
+  std::vector<size_t> processes_;
   std::vector<Sink> files_;
   std::vector<Source> sources_;
   std::multiset<EventKey> watermarks_;
   size_t unwritten_ = 0;
   std::optional<EventKey> failure_key_;
   std::string failure_;
-  std::map<std::string, Tally> tallies_;
+  const Totals resumed_;
+  Totals totals_ = resumed_;
+  Totals cut_totals_ = resumed_;
+  std::vector<std::string> cut_parts_;
+  size_t cut_workers_ = 0;
   std::map<size_t, int64_t> peak_bytes_by_process_;
   RunResult result_;
   std::chrono::steady_clock::time_point begun_;

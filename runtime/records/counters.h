@@ -35,7 +35,10 @@ struct Counters {
   int64_t coasted_events = 0;
   int64_t late_queries = 0;
   int64_t cancelbacks = 0;
+  int64_t migrations = 0;
+  int64_t forwarded_messages = 0;
   int64_t throttled_rounds = 0;
+  int64_t chases = 0;
   int64_t gvt_rounds = 0;
   int64_t control_messages = 0;
   int64_t peak_event_bytes = 0;
@@ -55,8 +58,10 @@ inline constexpr std::array kCounterNames = {
     RUBATO_COUNTER(messages_reused),   RUBATO_COUNTER(states_saved),
     RUBATO_COUNTER(states_recovered),  RUBATO_COUNTER(coasted_events),
     RUBATO_COUNTER(late_queries),      RUBATO_COUNTER(cancelbacks),
-    RUBATO_COUNTER(throttled_rounds),  RUBATO_COUNTER(gvt_rounds),
-    RUBATO_COUNTER(control_messages),  RUBATO_COUNTER(peak_event_bytes),
+    RUBATO_COUNTER(migrations),        RUBATO_COUNTER(forwarded_messages),
+    RUBATO_COUNTER(throttled_rounds),  RUBATO_COUNTER(chases),
+    RUBATO_COUNTER(gvt_rounds),        RUBATO_COUNTER(control_messages),
+    RUBATO_COUNTER(peak_event_bytes),
 };
 #undef RUBATO_COUNTER
 

@@ -71,15 +71,18 @@ void Ledger::Fill(wire::Report& report, EventKey watermark, const Counters& coun
   }
 }
 
-std::string Ledger::Report(EventKey watermark, const Counters& counters) {
+std::string Ledger::Report(EventKey watermark, const Counters& counters,
+                           std::string snapshot_part) {
   wire::Report report;
   Fill(report, watermark, counters);
+  report.set_snapshot_part(std::move(snapshot_part));
   return report.SerializeAsString();
 }
 
-std::string Ledger::FinalReport(const Counters& counters, const Counts& other_counts) {
+std::string Ledger::ReportTotals(EventKey watermark, const Counters& counters,
+                                 const Counts& other_counts) {
   wire::Report report;
-  Fill(report, kFinalWatermark, counters);
+  Fill(report, watermark, counters);
   wire::Report::Totals& totals = *report.mutable_totals();
   totals.set_digest(counters.digest);
   totals.set_peak_resident_bytes(PeakResidentBytes());

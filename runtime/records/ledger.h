@@ -37,9 +37,10 @@ class Ledger {
   // Whether there is an error to report, or enough output.
   bool urgent() const { return failure_is_news_ || text_.size() + pieces_.size() > kUrgentBytes; }
 
-  // Both return a serialized wire::Report, and forget the output.
-  std::string Report(EventKey watermark, const Counters& counters);
-  std::string FinalReport(const Counters& counters, const Counts& other_counts);
+  // Both return a serialized wire::Report, and forget the output. Totals end a cut, or the run.
+  std::string Report(EventKey watermark, const Counters& counters, std::string snapshot_part = "");
+  std::string ReportTotals(EventKey watermark, const Counters& counters,
+                           const Counts& other_counts);
 
  private:
   static constexpr size_t kUrgentBytes = size_t{1} << 16;

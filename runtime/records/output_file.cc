@@ -1,13 +1,16 @@
 #include "runtime/records/output_file.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
+#include <fstream>
 #include <utility>
 
 #include "runtime/model/errors.h"
+#include "runtime/records/record_file.h"
 
 namespace rubato::internal {
 
@@ -27,10 +30,33 @@ OutputFile::~OutputFile() {
 
 void OutputFile::Write(std::string_view text) {
   // A pipe or a device cannot be truncated, and need not be.
-  if (!std::exchange(written_, true) && ftruncate(file_.get(), 0) < 0 && errno != EINVAL) {
+  if (!std::exchange(written_, true) && ftruncate(file_.get(), static_cast<off_t>(kept_)) < 0 &&
+      errno != EINVAL) {
     OrThrow(-1, Text("cannot write ", path_).c_str());
   }
   WriteAll(file_.get(), text, path_);
+}
+
+void OutputFile::Continue(uint64_t size, uint32_t crc) {
+  struct stat status = {};
+  if (fstat(file_.get(), &status) != 0 || !S_ISREG(status.st_mode)) return;
+  std::ifstream in(path_, std::ios::binary);
+  std::string piece(size_t{1} << 16, '\0');
+  uint32_t found = 0;
+  for (uint64_t left = size; left > 0 && in; left -= in.gcount()) {
+    in.read(piece.data(), static_cast<std::streamsize>(std::min<uint64_t>(left, piece.size())));
+    found = Crc32(std::string_view(piece).substr(0, in.gcount()), found);
+  }
+  if (!in || found != crc) {
+    throw InputError(path_, " does not start with the ", size,
+                     " bytes that were written before the checkpoint; put that file back");
+  }
+  kept_ = size;
+  OrThrow(lseek(file_.get(), static_cast<off_t>(size), SEEK_SET), path_.c_str());
+}
+
+void OutputFile::Sync() const {
+  if (fsync(file_.get()) < 0 && errno != EINVAL) OrThrow(-1, Text("cannot write ", path_).c_str());
 }
 
 void WriteAll(int descriptor, std::string_view text, std::string_view name) {

@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_RECORDS_OUTPUT_FILE_H_
 #define RUBATO_RUNTIME_RECORDS_OUTPUT_FILE_H_
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -21,10 +22,16 @@ class OutputFile {
 
   // Throws if the text cannot be written. Empty text counts as a write.
   void Write(std::string_view text);
+  // Keeps the file's first `size` bytes, and writes on after them. Throws InputError, and changes
+  // nothing, unless they have this CRC-32.
+  void Continue(uint64_t size, uint32_t crc);
+  // Waits until what was written is on the disk.
+  void Sync() const;
 
  private:
   std::string path_;
   Descriptor file_;
+  uint64_t kept_ = 0;
   bool made_ = false;
   bool written_ = false;
 };

@@ -35,7 +35,7 @@ std::string StatisticsJson(const Invocation& invocation, const RunResult& result
                {"peak_memory_bytes", result.peak_memory_bytes}};
   if (result.predicted_speedup) file["predicted_speedup"] = *result.predicted_speedup;
   Counts counts = result.counts;
-  for (const char* promised : {"null_messages", "deadlocks", "migrations"}) counts[promised];
+  for (const char* promised : {"null_messages", "deadlocks"}) counts[promised];
   for (const auto& [name, count] : counts) file.emplace(name, count);
   file["per_worker"] = result.per_worker;
   return file.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";

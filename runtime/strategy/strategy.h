@@ -50,6 +50,9 @@ class Protocol {
   // If false, a run has one worker, whatever its flags ask for.
   virtual bool IsParallel() const { return true; }
 
+  // Whether it runs the events at GVT without proof that they are safe. Only then can objects
+  // migrate, since a migration makes any lookahead void.
+  virtual bool IsOptimistic() const { return false; }
   // Why the protocol cannot run on this topology, if it cannot.
   virtual std::optional<std::string> Objection(const Topology& /*topology*/) const {
     return std::nullopt;

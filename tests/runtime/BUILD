@@ -18,7 +18,9 @@ rubato_test(
 rubato_test(
     name = "optimizations_test",
     deps = [
+        "//models/health",
         "//models/phold",
+        "//models/stress",
         "//tests/support",
     ],
 )
@@ -59,5 +61,28 @@ rubato_test(
     deps = [
         "//runtime/records",
         "//runtime/records:report",
+    ],
+)
+
+rubato_test(
+    name = "checkpoint_test",
+    data = glob(["golden/checkpoint-*"]),
+    deps = ["//tests/support:process"],
+)
+
+cc_binary(
+    name = "modelless",
+    srcs = ["//tools/command:rubato.cc"],
+    deps = ["//tools/command"],
+)
+
+rubato_test(
+    name = "hosts_test",
+    data = [":modelless"],
+    deps = [
+        "//models/phold",
+        "//runtime/hosts",
+        "//runtime/hosts:protocol",
+        "//tests/support:process",
     ],
 )

@@ -182,6 +182,34 @@ TEST(MemoryCap, AModelThatFitsSequentiallyFinishesAndOneThatCannotIsTold) {
   }
 }
 
+double GainOfBalancing(const char* model, const Arguments& run) {
+  const RunResult fixed = Simulate(model, run).result;
+  const RunResult balanced = Simulate(model, With(run, {"--balance"})).result;
+  EXPECT_EQ(fixed.Count("migrations"), 0);
+  EXPECT_EQ(balanced.digest, fixed.digest);
+  return balanced.predicted_speedup.value_or(0) / fixed.predicted_speedup.value_or(1);
+}
+
+TEST(Balancing, GivesASlowWorkerLessAndFollowsAHotSpot) {
+  for (const char* sync : {"--sync=hybrid", "--sync=time-warp", "--sync=window"}) {
+    EXPECT_GT(GainOfBalancing("health", {"compute_us=20", "--end=1000", "--virtual=2",
+                                         "--speeds=1,0.333", sync}),
+              1.4)
+        << sync;
+  }
+  EXPECT_GT(
+      GainOfBalancing("stress", {"pattern=hot-spot", "objects=512", "length=100", "--virtual=2"}),
+      1.4);
+}
+
+TEST(Balancing, LeavesAnEvenLoadAloneAndIsRefusedWhereItCannotWork) {
+  const Arguments run = {"--virtual=2", "--balance"};
+  EXPECT_EQ(Simulate("phold", run).result.counts.at("migrations"), 0);
+  EXPECT_THAT(Simulate("phold", With(run, {"--sync=barrier"})).error(),
+              testing::HasSubstr("these can: hybrid, time-warp, window"));
+  EXPECT_TRUE(Simulate("phold", With(run, {"--risk-free"})).refused());
+}
+
 TEST(FossilCollection, KeepsMemoryFromGrowingWithTheLengthOfARun) {
   const auto peak = [](const char* end) {
     return Simulate("phold",

@@ -94,7 +94,9 @@ TEST(Partition, PrintsNothingAndStaysInRangeOnAwkwardGraphs) {
       traffic.flows.push_back({from, static_cast<uint32_t>(from * i % traffic.work.size()),
                                int64_t{1} << random() % 40});
     }
-    EXPECT_LT(Index(std::ranges::max(internal::Partition(traffic, workers))), workers);
+    const std::vector<double> weights(workers, 1);
+    if (!internal::SuitsMetis(traffic.work.size(), weights)) continue;
+    EXPECT_LT(Index(std::ranges::max(internal::Partition(traffic, weights))), workers);
   }
   EXPECT_EQ(testing::internal::GetCapturedStdout(), "");
 }

@@ -59,6 +59,13 @@ std::vector<pid_t> Process::AwaitOutput() const {
   return children;
 }
 
+std::string Process::AwaitError(const std::string& text) const {
+  while (ReadWhole(err_path_).find(text) == std::string::npos) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  return ReadWhole(err_path_);
+}
+
 Exit Process::Wait() {
   int status = 0;
   waitpid(pid_, &status, 0);
@@ -70,5 +77,11 @@ Exit Process::Wait() {
 }
 
 Arguments Rubato(const Arguments& arguments) { return With({"./rubato"}, arguments); }
+
+std::string DigestOf(const Exit& exit) {
+  const size_t start = exit.err.find("  digest ");
+  if (start == std::string::npos) throw std::runtime_error(exit.err);
+  return exit.err.substr(exit.err.find('\n', start) - 16, 16);
+}
 
 }  // namespace rubato::test

@@ -30,6 +30,8 @@ class Process {
   // Waits until it has written to standard output, and returns its children.
   std::vector<pid_t> AwaitOutput() const;
 
+  // Waits until its standard error holds `text`, and returns all of that.
+  std::string AwaitError(const std::string& text) const;
   // Waits until it and all that it started have ended. An orphan makes the test time out.
   Exit Wait();
 
@@ -42,6 +44,9 @@ class Process {
 // The command line that runs the built command.
 Arguments Rubato(const Arguments& arguments);
 inline Exit RunRubato(const Arguments& arguments) { return Process(Rubato(arguments)).Wait(); }
+
+// From the summary of a run. Throws with standard error if there is none.
+std::string DigestOf(const Exit& exit);
 
 }  // namespace rubato::test
 

@@ -5,6 +5,7 @@ rubato_test(
     deps = [
         "//models/life",
         "//models/phold",
+        "//models/pucks",
         "//tests/support",
     ],
 )

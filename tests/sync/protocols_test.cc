@@ -111,6 +111,16 @@ TEST(Hybrid, StopsSpeculatingWhereThatMostlyFails) {
   EXPECT_GT(result.Count("speculative_events"), 0);
 }
 
+// Here sectors that disagree about a disc have it collide at every tick, for as long as the
+// antimessages stay behind.
+TEST(TimeWarp, StopsAWrongComputationThatOutrunsItsAntimessages) {
+  const Arguments game = {"discs=100", "sector=4", "--end=1.5"};
+  const RunResult result =
+      Simulate("pucks", With(game, {"--sync=time-warp", "--virtual=16"})).result;
+  EXPECT_GT(result.Count("chases"), 0);
+  EXPECT_EQ(result.digest, Simulate("pucks", game).result.digest);
+}
+
 TEST(Gvt, CostsAWorkerAFewControlMessagesARoundHoweverManyThereAre) {
   const RunResult result = Phold("barrier", {"objects=512", "--virtual=512", "--end=1"});
   for (const Counts& worker : result.per_worker) {

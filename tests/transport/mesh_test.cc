@@ -5,10 +5,13 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <random>
 #include <string>
 
 namespace rubato::internal {
 namespace {
+
+constexpr uint64_t kRun = 7;
 
 using Payload = std::array<char, 8>;
 
@@ -40,27 +43,26 @@ void ExpectSample(const Batch& batch) {
 TEST(FrameCodec, DecodesWhatItEncodes) {
   FrameCodec codec;
   Batch batch;
-  EXPECT_EQ(FrameCodec().Decode(codec.Encode(Sample(), 77), batch).value(), 77);
+  const FrameHeader header{1, FrameHeader::Kind::kProbe, 2, 3, 4};
+  EXPECT_EQ(FrameCodec().Decode(codec.Encode(Sample(), header), batch).value(), header);
   ExpectSample(batch);
 }
 
 TEST(FrameCodec, RefusesAnotherVersionAndAShortPayload) {
   FrameCodec codec;
   Batch batch = Sample();
-  std::string frame(codec.Encode(batch, 0));
+  std::string frame(codec.Encode(batch, {}));
   frame[1] = 99;  // The version is the first field.
   EXPECT_EQ(codec.Decode(frame, batch).status().message(),
             "a frame has wire version 99, but this build speaks 1");
   batch.payloads.pop_back();
-  frame = codec.Encode(batch, 0);
+  frame = codec.Encode(batch, {});
   EXPECT_EQ(codec.Decode(frame, batch).status().message(), "a frame's payload is cut short");
   EXPECT_FALSE(codec.Decode("\xff\xff\xff", batch).ok());
 }
 
 class Mesh : public testing::Test {
  protected:
-  Mesh() { receiver_.Join({receiver_.address(), ""}); }
-
   Batch Await() {
     Batch batch;
     while (!receiver_.Receive(batch)) receiver_.Wait(std::chrono::hours(1));
@@ -70,15 +72,16 @@ class Mesh : public testing::Test {
   const RunKey key_ = RunKey::Generate();
   SecureContext context_{key_};
   ThreadNetwork network_{WorkerAt(0), 1};
-  MeshEndpoint receiver_{WorkerAt(0), network_, context_};
+  MeshEndpoint receiver_{WorkerAt(0), network_, context_, "127.0.0.1", kRun};
 };
 
 TEST_F(Mesh, LosesNothingWhileTheReceiverIsBusy) {
   constexpr int kBatches = 20'000;  // Far past ZeroMQ's default high-water mark.
   SecureContext context(key_);
   ThreadNetwork network(WorkerAt(1), 1);
-  MeshEndpoint sender(WorkerAt(1), network, context);
-  sender.Join({receiver_.address(), sender.address()});
+  MeshEndpoint sender(WorkerAt(1), network, context, "127.0.0.1", kRun);
+  for (MeshEndpoint* end : {&sender, &receiver_})
+    end->Join({receiver_.address(), sender.address()});
   for (int i = 0; i < kBatches; ++i) {
     Batch batch = Sample();
     sender.Send(WorkerAt(0), batch);
@@ -86,10 +89,33 @@ TEST_F(Mesh, LosesNothingWhileTheReceiverIsBusy) {
   for (int i = 0; i < kBatches; ++i) ExpectSample(Await());
 }
 
-TEST_F(Mesh, NoticesALostFrame) {
-  zmq::socket_t socket = context_.Connect(receiver_.address());
-  socket.send(zmq::buffer(FrameCodec().Encode(Sample(), 1)));
-  EXPECT_THROW(Await(), std::runtime_error);
+TEST_F(Mesh, DeliversEachBatchOnceAndInOrderThroughARelayThatLosesAndRepeats) {
+  constexpr uint32_t kBatches = 40;
+  zmq::socket_t relay_in = context_.Listen("127.0.0.1");
+  zmq::socket_t relay_out = context_.Connect(receiver_.address());
+  ThreadNetwork network(WorkerAt(1), 1);
+  MeshEndpoint sender(WorkerAt(1), network, context_, "127.0.0.1", kRun);
+  for (MeshEndpoint* end : {&sender, &receiver_})
+    end->Join({AddressOf(relay_in), sender.address()});
+  SendFrame(relay_out, zmq::message_t(FrameCodec().Encode(Sample(), {.run = kRun + 1})));
+  Batch batch;
+  for (uint32_t i = 0; i < kBatches; ++i) {
+    batch = Sample();
+    batch.epoch = i;
+    sender.Send(WorkerAt(0), batch);
+  }
+  std::mt19937 dice(1);
+  for (uint32_t next = 0; next < kBatches;) {
+    AwaitFrame(relay_in, std::chrono::milliseconds(5));
+    while (const std::optional<zmq::message_t> frame = ReceiveFrame(relay_in)) {
+      const uint32_t throw_of_dice = dice() % 8;
+      for (uint32_t copy = 0; copy < std::min(throw_of_dice, 2U); ++copy) {
+        SendFrame(relay_out, zmq::message_t(frame->to_string_view()));
+      }
+    }
+    while (receiver_.Receive(batch)) ASSERT_EQ(batch.epoch, next++);
+    ASSERT_FALSE(sender.Receive(batch));
+  }
 }
 
 TEST_F(Mesh, TurnsAwayAClientThatKnowsOnlyThePublicKey) {
@@ -105,7 +131,7 @@ TEST_F(Mesh, TurnsAwayAClientThatKnowsOnlyThePublicKey) {
             0);
   zmq::socket_t events(context, zmq::socket_type::pair);
   events.connect("inproc://events");
-  stranger.connect(receiver_.address());
+  stranger.connect("tcp://" + receiver_.address());
   zmq::message_t event;
   ASSERT_TRUE(events.recv(event));
   EXPECT_EQ(*event.data<uint16_t>(), ZMQ_EVENT_HANDSHAKE_FAILED_AUTH);

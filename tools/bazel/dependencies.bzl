@@ -11,11 +11,14 @@ _LIBRARIES = {
         "absl_statusor",
         "absl_str_format",
         "absl_strings",
+        "absl_time",
     ],
     "gtest": ["gmock_main"],
     "protobuf": ["protobuf"],
+    "sodium": ["libsodium"],
     "toml": ["tomlplusplus"],
     "zeromq": ["libzmq"],
+    "zlib": ["zlib"],
 }
 
 def _pkg_config(ctx, option, modules):
@@ -36,6 +39,10 @@ def _system_impl(ctx):
 
     # METIS has no pkg-config module.
     targets.append("cc_library(name = 'metis', linkopts = ['-lmetis'], visibility = ['//visibility:public'])")
+
+    # PMIx is loaded at run time, if at all. Its headers lie outside the compiler's own folders.
+    ctx.symlink(_pkg_config(ctx, "--variable=includedir", ["pmix"])[0], "pmix")
+    targets.append("cc_library(name = 'pmix_headers', hdrs = glob(['pmix/**/*.h']), includes = ['pmix'], visibility = ['//visibility:public'])")
     ctx.file("BUILD", "\n".join(targets))
 
 _system = repository_rule(_system_impl, environ = ["PKG_CONFIG_PATH"], local = True)

@@ -6,7 +6,7 @@
 
 #include "runtime/model/hash.h"
 #include "runtime/records/statistics.h"
-#include "tools/command/command.h"
+#include "tools/command/model_command.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -51,7 +51,7 @@ std::vector<std::string> RowOf(const RunResult& result, const RunResult& sequent
 
 class CompareCommand final : public ModelCommand {
  private:
-  absl::Status RunModel(const std::string& model, Simulation& simulation) override {
+  absl::Status RunModel(Simulation& simulation) override {
     if (simulation.options().sync) throw InputError("compare runs every protocol; drop --sync");
     const Trial sequential = Try(simulation, "sequential");
     if (!sequential.result.ok()) return sequential.result.status();
@@ -77,7 +77,7 @@ class CompareCommand final : public ModelCommand {
       }
       if (!status.ok() || !trial.Agrees(sequential)) {
         verdict.Update(absl::InternalError(
-            Text(protocol, " differs from sequential; does ", model,
+            Text(protocol, " differs from sequential; does ", simulation.name(),
                  " use anything outside its objects' state, such as a global variable?")));
       }
     }

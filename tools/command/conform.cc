@@ -2,6 +2,7 @@
 #include <string>
 #include <vector>
 
+#include "runtime/cluster/simulation.h"
 #include "tools/command/command.h"
 #include "tools/command/terminal.h"
 #include "tools/conformance/conformance.h"

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "absl/strings/str_join.h"
-#include "tools/command/command.h"
+#include "tools/command/model_command.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -45,11 +45,14 @@ std::string HelpOn(const std::string& topic) {
   if (const auto found = CommandRegistry::All().find(topic);
       found != CommandRegistry::All().end()) {
     const std::unique_ptr<Command> command = found->second.make();
-    Options options;
-    if (dynamic_cast<ModelCommand*>(command.get()) != nullptr) options.Declare(flags);
-    command->Declare(flags);
-    return Text("Usage: rubato ", topic, " ", command->Usage(), "\n\n", found->second.help, "\n",
-                Describe("Flags", flags));
+    std::string text =
+        Text("Usage: rubato ", topic, " ", command->Usage(), "\n\n", found->second.help, "\n");
+    const auto describe = [&](Parameters& shared) {
+      command->Declare(shared);
+      text += Describe("Flags", shared);
+    };
+    command->Simulates() ? ModelCommand::DescribeFlags(describe) : describe(flags);
+    return text;
   }
   if (const auto found = ModelRegistry::All().find(topic); found != ModelRegistry::All().end()) {
     Simulation simulation(found->second.make());

@@ -43,7 +43,7 @@ int Main(int argc, char** argv) {
   } catch (const std::exception& error) {
     status = absl::InternalError(error.what());
   }
-  if (!status.ok()) std::fputs(Text("rubato: ", status.message(), "\n").c_str(), stderr);
+  if (!status.ok()) internal::Tell(Text(status.message()));
   return internal::ExitStatus(status);
 }
 

@@ -1,11 +1,14 @@
+// The commands run and resume.
+
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "runtime/checkpoint/checkpoint_folder.h"
 #include "runtime/records/output_file.h"
 #include "runtime/records/statistics.h"
-#include "tools/command/command.h"
+#include "tools/command/model_command.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -24,12 +27,15 @@ std::string SummaryOf(const std::string& model, const RunResult& result) {
   const size_t workers = result.per_worker.size();
   std::vector<std::vector<std::string>> rows = {
       {"  events", Text(Grouped(events), " in ", Fixed{result.wall_seconds}, " s, ",
-                        Fixed{static_cast<double>(events) / result.wall_seconds / 1e6, 2},
+                        Fixed{static_cast<double>(events - result.Count("resumed_events")) /
+                                  result.wall_seconds / 1e6,
+                              2},
                         " million a second")},
       {"  stopped by", NameOf(result.stop_reason)},
       {"  digest", HexDigest(result.digest)}};
-  for (const char* name : {"rolled_back_events", "antimessages", "null_messages", "deadlocks",
-                           "gvt_rounds", "cancelbacks"}) {
+  for (const char* name :
+       {"resumed_events", "recoveries", "migrations", "rolled_back_events", "antimessages",
+        "null_messages", "deadlocks", "gvt_rounds", "cancelbacks"}) {
     if (result.Count(name) != 0) rows.push_back({Text("  ", name), Grouped(result.Count(name))});
   }
   if (result.predicted_speedup) {
@@ -45,38 +51,104 @@ std::string SummaryOf(const std::string& model, const RunResult& result) {
               Table(rows));
 }
 
-class RunCommand final : public ModelCommand {
+class RunCommand : public ModelCommand {
  public:
   void Declare(Parameters& flags) override {
-    flags.Add("output", &output_path_, "write the committed output to this file");
+    flags.Add("output", &storage_.output, "write the committed output to this file");
     flags.Add("stats", &stats_path_, "write the statistics to this file, as JSON");
     flags.Add("quiet", &quiet_, "print no summary");
+    flags.Add("checkpoint", &checkpoint_path_, "keep checkpoints in this folder");
+    flags.Add("checkpoint-every", &period_, "the real time between two, as in 10s; else a minute");
   }
 
- private:
-  absl::Status RunModel(const std::string& model, Simulation& simulation) override {
-    std::optional<OutputFile> output;
+ protected:
+  absl::Status RunModel(Simulation& simulation) override {
     std::optional<OutputFile> stats;
-    if (output_path_) output.emplace(*output_path_);
     if (stats_path_) stats.emplace(*stats_path_);
+    if (period_) storage_.period = ParseDuration("--checkpoint-every", *period_);
+    if (checkpoint_path_)
+      folder_.emplace(*checkpoint_path_, CheckpointFolder::Purpose::kNewRun, Tell);
+    if (period_ && !folder_) throw InputError("--checkpoint-every needs --checkpoint=DIR");
+    if (folder_) storage_.checkpoints = &*folder_;
+
     const absl::StatusOr<RunResult> result = [&] {
-      TerminalObserver observer(
-          model, [&](std::string_view text) { output ? output->Write(text) : PrintOut(text); });
-      return simulation.Run(observer);
+      TerminalObserver observer(simulation.name(), PrintOut);
+      return simulation.Run(observer, std::move(storage_));
     }();
+    // A model's own error would only come again.
+    if (folder_ && (result.ok() || absl::IsAborted(result.status()))) folder_->MarkFinished();
     if (!result.ok()) return result.status();
     if (stats) {
       stats->Write(StatisticsJson(
-          {model, ValuesOf(simulation.parameters()), ValuesOf(simulation.flags())}, *result));
+          {simulation.name(), ValuesOf(simulation.parameters()), ValuesOf(simulation.flags())},
+          *result));
     }
-    if (!quiet_) PrintError(SummaryOf(model, *result));
+    if (!quiet_) PrintError(SummaryOf(simulation.name(), *result));
     return absl::OkStatus();
   }
 
-  std::optional<std::string> output_path_;
+  Storage storage_{.output = "", .period = std::chrono::minutes(1), .resumed = {}};
+  std::optional<CheckpointFolder> folder_;
+  std::optional<std::string> checkpoint_path_;
+
+ private:
   std::optional<std::string> stats_path_;
+  std::optional<std::string> period_;
   bool quiet_ = false;
 };
+
+class ResumeCommand final : public RunCommand {
+ public:
+  std::string_view Usage() const override { return "CHECKPOINT_DIR [flags]"; }
+
+ private:
+  std::unique_ptr<Simulation> Open(const std::string& path) override {
+    if (path.empty()) throw InputError("name the folder of checkpoints first");
+    path_ = path;
+    Checkpoint& checkpoint = storage_.resumed.emplace(
+        folder_.emplace(path, CheckpointFolder::Purpose::kResume, Tell).Latest());
+    storage_.output = checkpoint.output;
+    storage_.period = checkpoint.period;
+    std::erase_if(checkpoint.job.flags,
+                  [](const auto& flag) { return !DecidesResult(flag.first); });
+    auto simulation = std::make_unique<Simulation>(checkpoint.job);
+    fixed_ = FixedValues(*simulation);
+    return simulation;
+  }
+
+  absl::Status RunModel(Simulation& simulation) override {
+    for (const auto& [name, value] : FixedValues(simulation)) {
+      if (value != fixed_[name]) {
+        throw InputError(name, " is part of the run in ", path_, ", and cannot change");
+      }
+    }
+    std::error_code error;
+    if (checkpoint_path_ && std::filesystem::equivalent(*checkpoint_path_, path_, error)) {
+      checkpoint_path_.reset();
+    }
+    return RunCommand::RunModel(simulation);
+  }
+
+  static bool DecidesResult(const std::string& flag) {
+    return flag == "seed" || flag == "end" || flag == "step-limit";
+  }
+
+  static std::map<std::string, std::string> FixedValues(Simulation& simulation) {
+    std::map<std::string, std::string> values = ValuesOf(simulation.parameters());
+    for (const auto& [name, value] : ValuesOf(simulation.flags())) {
+      if (DecidesResult(name)) values["--" + name] = value;
+    }
+    return values;
+  }
+
+  std::string path_;
+  std::map<std::string, std::string> fixed_;
+};
+
+RUBATO_COMMAND(ResumeCommand, "resume",
+               "Go on from the latest checkpoint in a folder.\n"
+               "The checkpoint holds the model's parameters and input files. The protocol and the\n"
+               "workers are chosen afresh, as for run. Output files are continued.");
 
 RUBATO_COMMAND(
     RunCommand, "run",

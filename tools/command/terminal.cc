@@ -7,6 +7,7 @@
 #include <atomic>
 #include <csignal>
 #include <cstring>
+#include <ctime>
 #include <tuple>
 #include <utility>
 
@@ -22,11 +23,16 @@ constexpr std::chrono::milliseconds kRefresh{250};
 
 // What signal handlers may touch.
 std::atomic<bool> interrupted = false;
+// While the last checkpoint is written, only a later signal counts: wrappers repeat the first.
+std::atomic<bool> patient = false;
+std::atomic<time_t> patient_since = 0;
 std::atomic<int> last_status = kInterruptedStatus;
 std::array<char, 1024> last_words = {"rubato: interrupted\n"};
 
 void Interrupt(int /*signal*/) {
-  if (!interrupted.exchange(true)) alarm(kGraceSeconds);
+  if (!interrupted.exchange(true) || (patient && patient_since < time(nullptr) - 1)) {
+    alarm(kGraceSeconds);
+  }
 }
 
 void GiveUp(int /*signal*/) {
@@ -47,6 +53,16 @@ int ExitStatus(const absl::Status& status) {
   if (absl::IsCancelled(status)) return kInterruptedStatus;
   if (absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status)) return 2;
   return status.ok() ? 0 : 1;
+}
+
+void ExitAtOnce(const absl::Status& status) {
+  if (!status.ok()) Tell(Text(status.message()));
+  _exit(ExitStatus(status));
+}
+
+void Tell(std::string_view text) {
+  const std::string line = Text("rubato: ", text, "\n");
+  std::ignore = write(STDERR_FILENO, line.data(), line.size());
 }
 
 void PrintOut(std::string_view text) { WriteAll(STDOUT_FILENO, text, "standard output"); }
@@ -111,8 +127,21 @@ bool TerminalObserver::Continue(const Progress& progress) {
   return !interrupted;
 }
 
+void TerminalObserver::Notice(std::string_view text) {
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (lock) EraseLine();
+  Tell(text);
+}
+
+void TerminalObserver::WritingLastCheckpoint() {
+  patient_since = time(nullptr);
+  patient = true;
+  alarm(0);
+  Notice("writing a checkpoint; interrupt again to do without");
+}
+
 void TerminalObserver::Stopping(const absl::Status& reason) {
-  if (interrupted) return;
+  if (interrupted && !patient) return;
   const std::string words =
       Text("rubato: ", reason.message().substr(0, last_words.size() / 2), "\n");
   std::memcpy(last_words.data(), words.c_str(), words.size() + 1);

@@ -21,6 +21,11 @@ void HandleSignals();
 // 0 done, 1 the run failed, 2 bad usage or input, 130 interrupted.
 int ExitStatus(const absl::Status& status);
 
+// Prints any error, and ends the process with no destructor run.
+[[noreturn]] void ExitAtOnce(const absl::Status& status);
+
+// Prints "rubato: " and a line on standard error, if it can.
+void Tell(std::string_view text);
 // These throw if they cannot write.
 void PrintOut(std::string_view text);
 void PrintError(std::string_view text);
@@ -40,6 +45,8 @@ class TerminalObserver final : public Observer {
 
   void Output(std::string_view text) override;
   bool Continue(const Progress& progress) override;
+  void Notice(std::string_view text) override;
+  void WritingLastCheckpoint() override;
   void Stopping(const absl::Status& reason) override;
 
  private:

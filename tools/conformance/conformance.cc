@@ -52,12 +52,20 @@ struct Outcome final : internal::Observer {
   absl::StatusOr<RunResult> result;
 };
 
-Outcome Run(const Scenario& scenario, const std::vector<std::string>& flags) {
+struct Shelf final : internal::CheckpointStore {
+  void Save(const internal::Checkpoint& checkpoint) override { all.push_back(checkpoint); }
+  internal::Checkpoint Latest() override { return all.back(); }
+
+  std::vector<internal::Checkpoint> all;
+};
+
+Outcome Run(const Scenario& scenario, const std::vector<std::string>& flags,
+            internal::Storage storage = {}) {
   internal::Simulation simulation(
       std::make_unique<internal::ModelOf<RandomModel>>(RandomModel{scenario}));
   simulation.Apply(flags);
   Outcome outcome;
-  outcome.result = simulation.Run(outcome);
+  outcome.result = simulation.Run(outcome, std::move(storage));
   return outcome;
 }
 
@@ -151,8 +159,15 @@ absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Co
     std::vector<std::string> flags = common;
     flags.push_back("--sync=" + protocol);
     AddProtocolFlags(protocol, seed, flags);
+    if (scenario.balance && internal::ProtocolRegistry::Make(protocol)->IsOptimistic()) {
+      flags.emplace_back("--balance");
+    }
     premature_uses = 0;
-    const Outcome outcome = Run(scenario, flags);
+    Shelf shelf;
+    internal::Storage storage;
+    storage.period = std::chrono::nanoseconds(scenario.checkpoint_nanoseconds);
+    if (scenario.checkpoint_nanoseconds != 0) storage.checkpoints = &shelf;
+    const Outcome outcome = Run(scenario, flags, storage);
     if (absl::IsFailedPrecondition(outcome.result.status())) {
       ++totals["refusals"];
       continue;
@@ -160,6 +175,19 @@ absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Co
     if (const std::string difference = Difference(outcome, expected, sequential);
         !difference.empty()) {
       return failure(flags, difference);
+    }
+    if (!shelf.all.empty()) {
+      const internal::Checkpoint& checkpoint = shelf.all[(seed + flags.size()) % shelf.all.size()];
+      const std::vector<std::string> other = {common.front(), Text("--virtual=", 1 + seed % 4),
+                                              Text("--chaos=", seed),
+                                              "--sync=" + protocols[seed % protocols.size()]};
+      Outcome resumed = Run(scenario, other, {.output = "", .resumed = checkpoint});
+      resumed.output = outcome.output.substr(0, checkpoint.marks.front().size) + resumed.output;
+      const std::string difference = Difference(resumed, expected, sequential);
+      if (!difference.empty() && !absl::IsFailedPrecondition(resumed.result.status())) {
+        return failure(flags, Text("resumed with ", absl::StrJoin(other, " "), ", ", difference));
+      }
+      if (checkpoint.cut && difference.empty()) ++totals["resumptions"];
     }
     ++totals["runs"];
     if (!outcome.result.ok()) {

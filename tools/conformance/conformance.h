@@ -16,7 +16,7 @@ namespace rubato::conformance {
 // protocol's own flags get random values too.
 //
 // `workers` replaces the virtual cluster, as in {"--threads=2"}. The runs' counters are added to
-// `totals`, with `runs`, `refusals`, `model_errors` and `speculative_errors`.
+// `totals`, with `runs`, `refusals`, `resumptions`, `model_errors` and `speculative_errors`.
 absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Counts& totals,
                        const std::vector<std::string>& workers = {});
 

@@ -42,14 +42,19 @@ void Connect(Scenario& scenario, Dice& dice) {
   scenario.creates = shape == kClique && dice.Below(2) == 0;
 }
 
-std::vector<std::string> ChooseFlags(const Scenario& scenario, Dice& dice) {
+std::vector<std::string> ChooseFlags(Scenario& scenario, Dice& dice) {
+  const bool risk_free = dice.Below(4) == 0;
+  scenario.balance = !risk_free && dice.Below(2) == 0;
   std::vector<std::string> flags = {
       Text("--virtual=", dice.OneOf({1, 2, 2, 3, 3, 4, 5, 7, 9, 22})),
       Text("--placement=", dice.OneOf({"block", "round-robin", "random"})),
       Text("--cancellation=", dice.OneOf({"aggressive", "lazy", "reevaluate"})),
       Text("--save-every=", dice.OneOf({"auto", "auto", "1", "2", "5"})),
-      Text("--risk-free=", dice.Below(4) == 0)};
-  if (dice.Below(8) != 0) flags.push_back(Text("--chaos=", dice.Below(1'000'000)));
+      Text("--risk-free=", risk_free)};
+  if (dice.Below(8) != 0) {
+    flags.push_back(Text("--chaos=", dice.Below(1'000'000)));
+    if (dice.Below(4) == 0) scenario.checkpoint_nanoseconds = dice.OneOf({5'000, 100'000, 500'000});
+  }
   if (scenario.payload_bytes < 1000 && dice.Below(3) == 0) flags.emplace_back("--memory=64KiB");
   return flags;
 }

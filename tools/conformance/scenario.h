@@ -30,6 +30,9 @@ struct Scenario {
   bool creates = false;
 
   std::vector<std::string> flags;  // Workers, chaos and the kernel's options.
+  bool balance = false;            // Under the protocols that allow it.
+  // If not 0, the run takes checkpoints this far apart, and another resumes from one of them.
+  int64_t checkpoint_nanoseconds = 0;
 };
 
 }  // namespace rubato::conformance

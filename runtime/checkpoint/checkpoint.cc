@@ -1,0 +1,68 @@
+#include "runtime/checkpoint/checkpoint.h"
+
+#include <utility>
+
+#include "runtime/checkpoint/checkpoint.pb.h"
+#include "runtime/records/record_file.h"
+
+namespace rubato::internal {
+namespace {
+
+constexpr std::string_view kKind = "checkpoint";
+
+}  // namespace
+
+void Checkpoint::Write(const Sink& sink) const {
+  wire::CheckpointHeader header;
+  header.set_job(job.Serialize());
+  header.set_folder(folder);
+  header.set_output(output);
+  header.set_period_nanoseconds(period.count());
+  for (const Mark& mark : marks) {
+    wire::CheckpointHeader::Mark& stored = *header.add_marks();
+    stored.set_size(mark.size);
+    stored.set_crc(mark.crc);
+  }
+  if (cut) {
+    header.set_has_cut(true);
+    header.set_tick(cut->time.tick.count);
+    header.set_step(cut->time.step);
+    header.set_totals(cut->totals);
+    header.set_parts(cut->parts.size());
+  }
+  const auto write = [&](const std::string& record) {
+    sink(RecordHeading(record));
+    sink(record);
+  };
+  sink(FileHeading(kKind, kCheckpointVersion));
+  write(header.SerializeAsString());
+  for (size_t i = 0; i < header.parts(); ++i) write(cut->parts[i]);
+}
+
+Checkpoint Checkpoint::Read(std::istream& in, const std::string& path) {
+  RecordReader reader(in, path, kKind, kCheckpointVersion);
+  const auto next = [&] {
+    std::optional<std::string> record = reader.Next();
+    if (!record) reader.Damaged("is missing");
+    return std::move(*record);
+  };
+  wire::CheckpointHeader header;
+  std::optional<Job> job;
+  if (header.ParseFromString(next())) job = Job::Parse(header.job());
+  if (!job || header.tick() < 0 || header.step() > Message::kMaxStep) {
+    reader.Damaged("is no checkpoint's header");
+  }
+  Checkpoint checkpoint{std::move(*job),
+                        header.folder(),
+                        header.output(),
+                        std::chrono::nanoseconds(header.period_nanoseconds()),
+                        {},
+                        {}};
+  for (const auto& mark : header.marks()) checkpoint.marks.push_back({mark.size(), mark.crc()});
+  if (!header.has_cut()) return checkpoint;
+  checkpoint.cut = {{Ticks{header.tick()}, header.step()}, header.totals(), {}};
+  while (checkpoint.cut->parts.size() < header.parts()) checkpoint.cut->parts.push_back(next());
+  return checkpoint;
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,102 @@
+#include "runtime/checkpoint/checkpoint_folder.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <charconv>
+#include <cstring>
+#include <fstream>
+#include <utility>
+
+#include "runtime/records/output_file.h"
+#include "runtime/records/record_file.h"
+
+namespace rubato::internal {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kPrefix = "checkpoint-";
+constexpr const char* kFinished = "finished";
+constexpr mode_t kMode = 0666;
+
+}  // namespace
+
+CheckpointFolder::CheckpointFolder(const std::string& path, Purpose purpose, Sink warn)
+    : path_(path), warn_(std::move(warn)) {
+  std::error_code error;
+  if (purpose == Purpose::kNewRun) fs::create_directories(path_, error);
+  if (error) throw InputError("cannot make the folder ", path, ": ", error.message());
+  if (purpose == Purpose::kResume && Numbers().empty()) {
+    throw InputError(path, " is no folder with a checkpoint");
+  }
+  // Unlike flock's, this lock is not inherited, so it ends with this process.
+  lock_ = Descriptor(open((path_ / "lock").c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, kMode));
+  if (lock_.get() < 0) throw InputError("cannot write in ", path, ": ", std::strerror(errno));
+  if (lockf(lock_.get(), F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES)) {
+    throw InputError("another run is using ", path);
+  }
+  if (purpose == Purpose::kNewRun && !Numbers().empty() && !fs::exists(path_ / kFinished)) {
+    throw InputError(path, " holds the checkpoints of a run that has not finished; go on with ",
+                     "`rubato resume`, remove them, or choose another folder");
+  }
+}
+
+std::set<uint64_t> CheckpointFolder::Numbers() const {
+  std::set<uint64_t> numbers;
+  std::error_code error;
+  for (const fs::directory_entry& entry : fs::directory_iterator(path_, error)) {
+    const std::string name = entry.path().filename();
+    uint64_t number = 0;
+    if (!name.starts_with(kPrefix)) continue;
+    std::from_chars(name.data() + kPrefix.size(), name.data() + name.size(), number);
+    if (PathOf(number).filename() == name) numbers.insert(number);
+  }
+  return numbers;
+}
+
+fs::path CheckpointFolder::PathOf(uint64_t number) const { return path_ / Text(kPrefix, number); }
+
+void CheckpointFolder::Save(const Checkpoint& checkpoint) {
+  const std::set<uint64_t> earlier = Numbers();
+  const uint64_t number = earlier.empty() ? 1 : *earlier.rbegin() + 1;
+  const fs::path partial = path_ / "partial";
+  std::error_code ignored;
+  try {
+    OutputFile file(partial);
+    checkpoint.Write([&](std::string_view bytes) { file.Write(bytes); });
+    file.Sync();
+    fs::remove(path_ / kFinished);
+    fs::rename(partial, PathOf(number));
+  } catch (...) {
+    fs::remove(partial, ignored);
+    throw;
+  }
+  const Descriptor folder(open(path_.c_str(), O_RDONLY | O_CLOEXEC));
+  fsync(folder.get());
+  for (const uint64_t old : earlier) {
+    if (old != last_good_) fs::remove(PathOf(old), ignored);
+  }
+  last_good_ = number;
+}
+
+Checkpoint CheckpointFolder::Latest() {
+  const std::set<uint64_t> numbers = Numbers();
+  for (auto number = numbers.rbegin(); number != numbers.rend(); ++number) {
+    const fs::path path = PathOf(*number);
+    try {
+      std::ifstream in(path, std::ios::binary);
+      if (!in) throw InputError("cannot read ", path.string(), ": ", std::strerror(errno));
+      Checkpoint checkpoint = Checkpoint::Read(in, path);
+      last_good_ = *number;
+      return checkpoint;
+    } catch (const Damage& damage) {
+      warn_(Text(damage.what(), "; passing over it"));
+    }
+  }
+  throw InputError(path_.string(), " holds no checkpoint that is whole");
+}
+
+void CheckpointFolder::MarkFinished() const { const std::ofstream mark(path_ / kFinished); }
+
+}  // namespace rubato::internal

@@ -1,0 +1,69 @@
+#ifndef RUBATO_RUNTIME_CHECKPOINT_CHECKPOINTER_H_
+#define RUBATO_RUNTIME_CHECKPOINT_CHECKPOINTER_H_
+
+#include <atomic>
+#include <chrono>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "runtime/checkpoint/checkpoint.h"
+#include "runtime/checkpoint/outputs.h"
+
+namespace rubato::internal {
+
+// Turns a run's cuts into checkpoints, a period after each last one.
+class Checkpointer final : public CutTaker {
+ public:
+  // `first` says all about the run but its cut. If a checkpoint cannot be written, the run goes on,
+  // and `warn` hears of it. With `wall_clock`, the period is real time even on the virtual cluster.
+  Checkpointer(Checkpoint first, CheckpointStore& store, Outputs& outputs, Sink warn,
+               bool wall_clock)
+      : checkpoint_(std::move(first)),
+        store_(store),
+        outputs_(outputs),
+        warn_(std::move(warn)),
+        wall_clock_(wall_clock) {}
+
+  bool Due(std::chrono::nanoseconds now) override {
+    if (wall_clock_) now = std::chrono::steady_clock::now().time_since_epoch();
+    if (!since_) since_ = now;
+    return wants_last_ || now - *since_ >= checkpoint_.period;
+  }
+
+  bool Take(Cut cut) override {
+    const bool last = wants_last_;
+    since_.reset();
+    try {
+      checkpoint_.marks = outputs_.SyncAndMark();
+      checkpoint_.cut = std::move(cut);
+      store_.Save(checkpoint_);
+    } catch (const std::runtime_error& error) {
+      const std::string cause = Text(error.what(), "; the last checkpoint stays");
+      if (last) throw std::runtime_error(Text("interrupted, and ", cause));
+      warn_(cause);
+    }
+    checkpoint_.cut.reset();
+    has_last_ = last;
+    return !last;
+  }
+
+  // Any thread may ask for a last checkpoint, after which the workers stay held. The first call
+  // returns true.
+  bool AskForLast() { return !wants_last_.exchange(true); }
+  bool has_last() const { return has_last_; }
+
+ private:
+  Checkpoint checkpoint_;
+  CheckpointStore& store_;
+  Outputs& outputs_;
+  Sink warn_;
+  bool wall_clock_;
+  std::optional<std::chrono::nanoseconds> since_;
+  std::atomic<bool> wants_last_ = false;
+  std::atomic<bool> has_last_ = false;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_CHECKPOINT_CHECKPOINTER_H_

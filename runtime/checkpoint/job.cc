@@ -1,0 +1,60 @@
+#include "runtime/checkpoint/job.h"
+
+#include "runtime/checkpoint/checkpoint.pb.h"
+#include "runtime/model/hash.h"
+
+namespace rubato::internal {
+namespace {
+
+using Entries = google::protobuf::RepeatedPtrField<wire::Job::Entry>;
+
+void Store(const std::map<std::string, std::string>& map, Entries& entries) {
+  for (const auto& [name, value] : map) {
+    wire::Job::Entry& entry = *entries.Add();
+    entry.set_name(name);
+    entry.set_value(value);
+  }
+}
+
+std::map<std::string, std::string> Load(const Entries& entries) {
+  std::map<std::string, std::string> map;
+  for (const wire::Job::Entry& entry : entries) map[entry.name()] = entry.value();
+  return map;
+}
+
+}  // namespace
+
+std::string Job::Serialize() const {
+  wire::Job job;
+  job.set_model(model);
+  Store(parameters, *job.mutable_parameters());
+  Store(flags, *job.mutable_flags());
+  Store(inputs, *job.mutable_inputs());
+  job.set_fingerprint(fingerprint);
+  std::string bytes;
+  if (!job.SerializeToString(&bytes)) throw InputError("a run's input files may have 2 GiB in all");
+  return bytes;
+}
+
+std::optional<Job> Job::Parse(const std::string& bytes) {
+  wire::Job job;
+  if (!job.ParseFromString(bytes)) return std::nullopt;
+  return Job{job.model(), Load(job.parameters()), Load(job.flags()), Load(job.inputs()),
+             job.fingerprint()};
+}
+
+uint64_t FingerprintOf(const Blueprint& blueprint) {
+  const Schema& schema = blueprint.schema;
+  uint64_t hash = Hash(Hash(schema.objects.size(), schema.message_names.size()), blueprint.seed);
+  hash = Hash(Hash(hash, blueprint.end.count), blueprint.links.DelayThatSuitsAll().count);
+  for (size_t i = 0; i < blueprint.object_count(); ++i) {
+    const std::string state = schema.objects[blueprint.types[i]].encode(blueprint.first_states[i]);
+    hash = Hash(Hash(hash, blueprint.types[i]), Hash(state));
+  }
+  for (const Links::Link& link : blueprint.links.all()) {
+    hash = Hash(Hash(Hash(hash, link.from), link.to), link.lookahead.count);
+  }
+  return hash;
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,32 @@
+#ifndef RUBATO_RUNTIME_CHECKPOINT_JOB_H_
+#define RUBATO_RUNTIME_CHECKPOINT_JOB_H_
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "runtime/model/blueprint.h"
+
+namespace rubato::internal {
+
+// All that another process, or a later one, needs to build the same simulation.
+struct Job {
+  std::string Serialize() const;
+  static std::optional<Job> Parse(const std::string& bytes);
+
+  std::string model;
+  // Those that were given, as they were typed.
+  std::map<std::string, std::string> parameters;
+  std::map<std::string, std::string> flags;
+  std::map<std::string, std::string> inputs;  // The text of each file that Build read, by its path.
+  uint64_t fingerprint = 0;
+};
+
+// A hash of what Build made, which exposes another version of the model. Call it while the
+// blueprint still has its first states.
+uint64_t FingerprintOf(const Blueprint& blueprint);
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_CHECKPOINT_JOB_H_

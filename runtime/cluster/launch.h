@@ -1,0 +1,56 @@
+#ifndef RUBATO_RUNTIME_CLUSTER_LAUNCH_H_
+#define RUBATO_RUNTIME_CLUSTER_LAUNCH_H_
+
+#include <stdexcept>
+#include <string>
+
+#include "runtime/checkpoint/checkpointer.h"
+#include "runtime/cluster/layout.h"
+#include "runtime/cluster/observer.h"
+#include "runtime/kernel/plan.h"
+#include "runtime/records/collector.h"
+
+namespace rubato::internal {
+
+class Interrupted : public std::runtime_error {
+ public:
+  explicit Interrupted(const char* words = "interrupted") : std::runtime_error(words) {}
+};
+
+// A process has died or been cut off. The others may go on from a checkpoint.
+class ProcessLost : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// What a driver works with, in the first process.
+struct Launch {
+  // Shows the observer the progress. Throws Interrupted if it says to stop, once any last
+  // checkpoint is written.
+  void CheckIn() const {
+    const Blueprint& blueprint = plan.blueprint;
+    Progress progress{blueprint.scale.ToUnits(collector.committed_time()), {}, collector.events()};
+    if (blueprint.end != Ticks::Never()) progress.end = blueprint.scale.ToUnits(blueprint.end);
+    if (observer.Continue(progress)) return;
+    if (checkpointer == nullptr) throw Interrupted();
+    if (checkpointer->AskForLast()) observer.WritingLastCheckpoint();
+    if (checkpointer->has_last())
+      throw Interrupted("interrupted; `rubato resume` goes on from here");
+  }
+
+  const Plan& plan;
+  const Layout& layout;
+  Collector& collector;
+  Observer& observer;
+  Checkpointer* checkpointer;  // Null without checkpoints.
+};
+
+// The drivers. Each steps the same workers until the collector has finished, or throws.
+void RunOnThreads(const Launch& launch);
+void RunOnProcesses(const Launch& launch);
+// Returns the predicted speedup.
+double RunOnVirtualCluster(const Launch& launch);
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_CLUSTER_LAUNCH_H_

@@ -1,0 +1,40 @@
+#ifndef RUBATO_RUNTIME_CLUSTER_NODE_H_
+#define RUBATO_RUNTIME_CLUSTER_NODE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "runtime/cluster/crew.h"
+#include "transport/mesh.h"
+
+namespace rubato::internal {
+
+// One process's share of the mesh.
+class Node {
+ public:
+  // Its workers listen on `host`. All nodes of a run have the same `run`.
+  Node(const Layout& layout, size_t process, SecureContext& context, const std::string& host,
+       uint64_t run);
+
+  std::vector<std::string> Addresses() const;
+  // `addresses` are those of all workers. Only the first process has a `launch`.
+  Crew& Start(const std::vector<std::string>& addresses, const Plan& plan, const Launch* launch);
+
+ private:
+  const Layout& layout_;
+  size_t process_;
+  ThreadNetwork network_;
+  std::deque<MeshEndpoint> endpoints_;
+  std::optional<Crew> crew_;
+};
+
+// A number that no other run or process has. It is never 0.
+uint64_t UniqueNumber();
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_CLUSTER_NODE_H_

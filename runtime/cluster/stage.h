@@ -1,0 +1,34 @@
+#ifndef RUBATO_RUNTIME_CLUSTER_STAGE_H_
+#define RUBATO_RUNTIME_CLUSTER_STAGE_H_
+
+#include <memory>
+#include <span>
+#include <utility>
+
+#include "runtime/cluster/layout.h"
+#include "runtime/kernel/plan.h"
+#include "runtime/placement/placement.h"
+
+namespace rubato::internal {
+
+// A plan, with all that it refers to but the protocol and the cut. Workers use up its first states,
+// so it serves one attempt at a run.
+struct Stage {
+  Stage(std::unique_ptr<Blueprint> built, Layout workers, std::span<const WorkerId> owners,
+        const Protocol& protocol, const KernelSettings& settings, const Cut* start)
+      : blueprint(std::move(built)),
+        layout(std::move(workers)),
+        directory(*blueprint, settings, owners, layout.workers()),
+        topology(TopologyOf(*blueprint, directory, settings.balance)),
+        plan{*blueprint, directory, topology, protocol, settings, layout.weights, start} {}
+
+  const std::unique_ptr<Blueprint> blueprint;
+  const Layout layout;
+  const Directory directory;
+  const Topology topology;
+  const Plan plan;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_CLUSTER_STAGE_H_

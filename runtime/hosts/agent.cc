@@ -1,0 +1,146 @@
+// A joined process's end of hosts.proto.
+
+#include "runtime/hosts/agent.h"
+
+#include <cstdlib>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "runtime/cluster/node.h"
+#include "runtime/hosts/address.h"
+#include "runtime/hosts/duty.h"
+#include "runtime/hosts/hosts.pb.h"
+
+namespace rubato::internal {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using std::chrono::milliseconds;
+
+constexpr milliseconds kBeat{50};
+// To ask again for a piece that is merely slow would slow it more.
+constexpr milliseconds kBeatWhileFetching{400};
+// One failed handshake may be a broken connection. Each has two frames on the monitor.
+constexpr int kFramesOfFailedHandshakes = 2 * 3;
+
+Address CoordinatorAt(const std::string& text) {
+  Address address = Address::Parse(text);
+  const char* ssh = std::getenv("SSH_CONNECTION");
+  if (address.host.empty() && ssh != nullptr) {
+    address.host = std::string_view(ssh).substr(0, std::string_view(ssh).find(' '));
+    if (address.host.find(':') != std::string::npos) {
+      throw InputError("ssh came over IPv6; give the run --ssh='ssh -4', or --coordinator=HOST");
+    }
+  }
+  if (address.host.empty() || address.port == 0)
+    throw InputError(Quoted(text), " must be HOST:PORT");
+  return {Resolve(address.host), address.port};
+}
+
+class Agent {
+ public:
+  Agent(const Invitation& invitation, const Candidate& candidate)
+      : coordinator_(CoordinatorAt(invitation.coordinator)),
+        own_address_(OwnAddressToward(coordinator_.host)),
+        where_(Text(coordinator_.host, ":", coordinator_.port)),
+        context_(invitation.key),
+        socket_(context_.Connect(where_, zmq::socket_type::dealer, failures_)) {
+    status_.set_version(kWireVersion);
+    status_.set_name(candidate.name);
+    status_.set_token(UniqueNumber());
+    status_.set_seat(candidate.seat);
+    status_.set_threads(candidate.threads);
+    status_.set_speed(candidate.speed);
+  }
+
+  absl::Status Serve(std::chrono::nanoseconds wait) {
+    Clock::time_point heard = Clock::now();
+    Clock::time_point next_beat = heard;
+    int failure_frames = 0;
+    while (true) {
+      if (Clock::now() >= next_beat) {
+        SendStatus();
+        next_beat = Clock::now() + (fetching_ ? kBeatWhileFetching : kBeat);
+      }
+      AwaitFrame(socket_, kBeat / 4);
+      while (const std::optional<zmq::message_t> frame = ReceiveFrame(socket_)) {
+        wire::Order order;
+        if (!order.ParseFromString(frame->to_string())) continue;
+        if (!order.refusal().empty()) return absl::FailedPreconditionError(order.refusal());
+        if (order.dismissed()) return absl::OkStatus();
+        heard = Clock::now();
+        timeout_ = milliseconds(order.timeout_milliseconds());
+        if (Obey(order)) next_beat = heard;
+      }
+      while (ReceiveFrame(failures_)) ++failure_frames;
+      if (!timeout_ && failure_frames >= kFramesOfFailedHandshakes) {
+        return absl::FailedPreconditionError(Text("the run at ", where_, " refuses this key"));
+      }
+      if (Clock::now() - heard > (timeout_ ? *timeout_ : wait)) {
+        return absl::UnavailableError(Text("host ", Quoted(status_.name()),
+                                           " stops, because the run at ", where_,
+                                           timeout_ ? " has fallen silent" : " does not answer"));
+      }
+    }
+  }
+
+ private:
+  void SendStatus() {
+    const Duty::Progress progress = duty_ && !fetching_ ? duty_->progress() : Duty::Progress();
+    status_.set_ready(progress.ready);
+    status_.mutable_addresses()->Assign(progress.addresses.begin(), progress.addresses.end());
+    status_.set_started(progress.started);
+    status_.set_failure(progress.failure);
+    status_.clear_silent_process();
+    if (progress.silent_process) status_.set_silent_process(*progress.silent_process);
+    SendFrame(socket_, zmq::message_t(status_.SerializeAsString()));
+  }
+
+  // Returns whether it has something new to say.
+  bool Obey(const wire::Order& order) {
+    if (order.assignment() != status_.assignment()) {
+      if (duty_) duty_->Abandon();
+      status_.set_assignment(order.assignment());
+      status_.set_fetched_bytes(0);
+      fetching_.emplace();
+      return true;
+    }
+    if (!fetching_) {
+      const std::vector<std::string> addresses(order.addresses().begin(), order.addresses().end());
+      if (!addresses.empty()) duty_->Start(SeenFromHere(addresses, coordinator_.host));
+      return false;
+    }
+    if (order.piece().empty() || order.offset() != fetching_->size()) return false;
+    status_.set_fetched_bytes(fetching_->append(order.piece()).size());
+    if (fetching_->size() < order.size()) return true;
+    // Others cannot reach a loopback address, but they can reach the coordinator's machine.
+    const std::string host = IsLoopback(own_address_) ? order.listen_host() : own_address_;
+    duty_ = std::make_unique<Duty>(
+        context_, Duty::Terms{order.assignment(), order.process(), host, *timeout_},
+        *std::exchange(fetching_, std::nullopt), std::move(duty_));
+    return true;
+  }
+
+  const Address coordinator_;
+  const std::string own_address_;
+  const std::string where_;
+  SecureContext context_;
+  zmq::socket_t failures_;
+  zmq::socket_t socket_;
+  wire::Status status_;
+  std::optional<milliseconds> timeout_;  // Once the coordinator has answered.
+  std::optional<std::string> fetching_;
+  std::unique_ptr<Duty> duty_;
+};
+
+}  // namespace
+
+void JoinRun(const Invitation& invitation, const Candidate& candidate,
+             std::chrono::nanoseconds wait, const std::function<void(const absl::Status&)>& leave) {
+  Agent agent(invitation, candidate);
+  leave(agent.Serve(wait));
+  std::abort();
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,92 @@
+#include "runtime/hosts/duty.h"
+
+#include <span>
+#include <utility>
+
+#include "runtime/cluster/node.h"
+#include "runtime/cluster/simulation.h"
+#include "runtime/cluster/stage.h"
+#include "runtime/hosts/assignment.h"
+#include "runtime/hosts/pulse.h"
+
+namespace rubato::internal {
+
+Duty::Duty(SecureContext& context, Terms terms, std::string assignment,
+           std::unique_ptr<Duty> previous)
+    : context_(context), terms_(std::move(terms)) {
+  thread_ = std::thread([this, bytes = std::move(assignment), old = std::move(previous)]() mutable {
+    old.reset();
+    try {
+      CarryOut(std::move(bytes));
+    } catch (...) {
+      const std::lock_guard lock(mutex_);
+      progress_.failure = DescribeException();
+    }
+  });
+}
+
+Duty::~Duty() {
+  Abandon();
+  thread_.join();
+}
+
+Duty::Progress Duty::progress() {
+  const std::lock_guard lock(mutex_);
+  return progress_;
+}
+
+void Duty::Start(std::vector<std::string> addresses) {
+  const std::lock_guard lock(mutex_);
+  addresses_ = std::move(addresses);
+  progress_.started = true;
+}
+
+// Returns none if the duty is abandoned first.
+std::vector<std::string> Duty::AwaitAddresses(std::vector<std::string> own) {
+  std::unique_lock lock(mutex_);
+  progress_.ready = true;
+  progress_.addresses = std::move(own);
+  while (!progress_.started && !abandoned_) {
+    lock.unlock();
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    lock.lock();
+  }
+  return addresses_;
+}
+
+void Duty::CarryOut(std::string bytes) {
+  const Assignment assignment = Assignment::Parse(std::move(bytes));
+  const Checkpoint& from = assignment.from;
+  const Layout& layout = assignment.layout;
+  Simulation simulation(from.job);
+  std::unique_ptr<Blueprint> blueprint = simulation.Build();
+  if (FingerprintOf(*blueprint) != from.job.fingerprint) {
+    throw InputError("it has another version of the model ", from.job.model);
+  }
+  if (layout.processes() == 0) {
+    const std::lock_guard lock(mutex_);
+    progress_.ready = true;
+    return;
+  }
+  const std::unique_ptr<Stage> stage =
+      simulation.SetStage(std::move(blueprint), layout, terms_.process, assignment.owners,
+                          from.cut ? &*from.cut : nullptr, assignment.takes_cuts);
+  Node node(layout, terms_.process, context_, terms_.host, terms_.run);
+  Pulse pulse(context_, terms_.host, terms_.run, terms_.process);
+  std::vector<std::string> addresses = node.Addresses();
+  addresses.push_back(pulse.address());
+  addresses = AwaitAddresses(std::move(addresses));
+  if (addresses.size() != layout.workers() + layout.processes()) return;
+
+  pulse.Join(std::span(addresses).subspan(layout.workers()));
+  addresses.resize(layout.workers());
+  Crew& crew = node.Start(addresses, stage->plan, nullptr);
+  while (!abandoned_) {
+    crew.Watch({});
+    const std::optional<size_t> silent = pulse.Beat(terms_.timeout);
+    const std::lock_guard lock(mutex_);
+    progress_.silent_process = silent;
+  }
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,110 @@
+#include "runtime/kernel/balancer.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "runtime/model/world.h"
+
+namespace rubato::internal {
+namespace {
+
+// A smaller difference in utilization may be noise, and is not worth the rollbacks of a move.
+constexpr double kLeastDifference = 0.15;
+// Moving a little less than would even things out keeps objects from swinging back and forth.
+constexpr double kDamping = 0.9;
+constexpr double kFixedPoint = 1e6;
+// A period of a few long events says little, so it is drawn out.
+constexpr int64_t kLeastEvents = 16;
+
+}  // namespace
+
+Balancer::Balancer(WorkerId self, const Plan& plan, Executor& executor)
+    : self_(self), plan_(plan), executor_(executor) {
+  executor.Watch(*this);
+}
+
+void Balancer::Ran(std::span<const Message> bundle, std::span<const Message> /*sent*/) {
+  events_[bundle.front().receiver()] += std::ssize(bundle);
+}
+
+void Balancer::Measure(std::chrono::nanoseconds now, std::chrono::nanoseconds busy) {
+  const Counters& counters = executor_.counters();
+  const Sample end{now, busy, counters.executed_events, counters.rolled_back_events};
+  if (!period_start_) period_start_ = end;
+  const Sample start = *period_start_;
+  const std::chrono::duration<double, std::nano> worked = end.busy - start.busy;
+  const auto elapsed = end.time - start.time;
+  const auto executed = static_cast<double>(end.executed - start.executed);
+  if (elapsed < plan_.settings.balance_period ||
+      (executed < kLeastEvents && 2 * worked > elapsed)) {
+    return;
+  }
+  period_start_ = end;
+  const auto undone = static_cast<double>(end.rolled_back - start.rolled_back);
+  load_ = executed == 0 ? Load{0, 0}
+                        : Load{worked / elapsed * std::max(0.0, 1 - undone / executed),
+                               worked.count() / executed};
+  earlier_events_ = std::exchange(events_, {});
+
+  if (plan_.weights[Index(self_)] == 0) return;
+  const size_t workers = plan_.topology.workers();
+  const WorkerId partner = WorkerAt((Index(self_) + 1 + periods_++ % (workers - 1)) % workers);
+  executor_.outbox().For(partner).controls.push_back(
+      {.kind = kOffer,
+       .count = static_cast<int64_t>(load_->utilization * kFixedPoint),
+       .other_count = static_cast<int64_t>(load_->event_nanoseconds)});
+}
+
+void Balancer::Receive(WorkerId from, const Control& offer) {
+  const double theirs = static_cast<double>(offer.count) / kFixedPoint;
+  if (!load_ || handover_ || load_->utilization - theirs < kLeastDifference) return;
+  // Each event that moves frees this worker's time for it, and takes the other's.
+  const double here = load_->event_nanoseconds;
+  const double there = offer.other_count > 0 ? static_cast<double>(offer.other_count) : here;
+  handover_ = {from, kDamping * (1 - theirs / load_->utilization) * here / (here + there)};
+}
+
+// It takes from the end of its range of ids that faces the receiver, since neighbours in that order
+// tend to talk.
+std::vector<ObjectId> Balancer::Choose(const Handover& handover) {
+  struct Unit {
+    int64_t events = 0;
+    std::vector<ObjectId> objects;
+  };
+  const std::vector<uint32_t>& groups = plan_.blueprint.groups;
+  const int64_t direction = handover.to > self_ ? -1 : 1;
+  std::map<int64_t, Unit> units;
+  double total = 0;
+  for (const ObjectId id : executor_.objects().Residents()) {
+    const uint32_t group = Index(id) < groups.size() ? groups[Index(id)] : 0;
+    const auto found = earlier_events_.find(id);
+    const int64_t events = found == earlier_events_.end() ? 0 : found->second;
+    if (events == 0 && group == 0) continue;
+    const int64_t order = group != 0 ? group : kMaxObjects + 1 + static_cast<int64_t>(id);
+    Unit& unit = units[direction * order];
+    unit.events += events;
+    unit.objects.push_back(id);
+    total += static_cast<double>(events);
+  }
+  std::vector<ObjectId> chosen;
+  double wanted = handover.share * total;
+  for (const auto& [order, unit] : units) {
+    if (unit.events == 0 || static_cast<double>(unit.events) >= 2 * wanted) continue;
+    wanted -= static_cast<double>(unit.events);
+    chosen.insert(chosen.end(), unit.objects.begin(), unit.objects.end());
+  }
+  return chosen;
+}
+
+void Balancer::HandOver(Instant gvt) {
+  const std::optional<Handover> handover = std::exchange(handover_, std::nullopt);
+  if (!handover || KeyOf(gvt) >= executor_.end()) return;
+  const std::vector<ObjectId> chosen = Choose(*handover);
+  if (!chosen.empty()) executor_.Emigrate(chosen, handover->to, gvt);
+  load_.reset();
+  period_start_.reset();
+  events_.clear();
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,70 @@
+#ifndef RUBATO_RUNTIME_KERNEL_BALANCER_H_
+#define RUBATO_RUNTIME_KERNEL_BALANCER_H_
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "runtime/kernel/executor.h"
+#include "runtime/kernel/plan.h"
+#include "runtime/kernel/probe.h"
+
+namespace rubato::internal {
+
+// One worker's part in load management, after the Time Warp Operating System's. Once a period, it
+// tells another worker, a different one each time, its *effective utilization*: the share of its
+// time that went to events that were not rolled back. A worker that hears of a much lower one than
+// its own hands over objects enough to even them out. No one else takes part, or stops.
+class Balancer final : public Probe {
+ public:
+  // The kind of the control message that carries a utilization.
+  static constexpr int32_t kOffer = -121;
+
+  Balancer(WorkerId self, const Plan& plan, Executor& executor);
+
+  void Ran(std::span<const Message> bundle, std::span<const Message> sent) override;
+  // Call it once a step. `busy` is all the time that the worker has spent on events.
+  void Measure(std::chrono::nanoseconds now, std::chrono::nanoseconds busy);
+  void Receive(WorkerId from, const Control& offer);
+
+  bool WantsGvt() const { return handover_.has_value(); }
+  // Call it when a round of GVT has ended, before the worker reports in the next.
+  void HandOver(Instant gvt);
+
+ private:
+  struct Sample {
+    std::chrono::nanoseconds time{};
+    std::chrono::nanoseconds busy{};
+    int64_t executed = 0;
+    int64_t rolled_back = 0;
+  };
+  struct Load {
+    double utilization;
+    double event_nanoseconds;  // 0 if no event ran.
+  };
+  struct Handover {
+    WorkerId to;
+    double share;  // Of this worker's events.
+  };
+
+  std::vector<ObjectId> Choose(const Handover& handover);
+
+  WorkerId self_;
+  const Plan& plan_;
+  Executor& executor_;
+  std::optional<Sample> period_start_;
+  size_t periods_ = 0;
+  std::optional<Load> load_;  // In the last period, unless objects have left since.
+  std::optional<Handover> handover_;
+  // By object, for this period and the last.
+  absl::flat_hash_map<ObjectId, int64_t> events_;
+  absl::flat_hash_map<ObjectId, int64_t> earlier_events_;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_BALANCER_H_

@@ -1,0 +1,59 @@
+#include "runtime/kernel/cutter.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace rubato::internal {
+
+void Cutter::Announce(const Control& control, Instant floor) {
+  for (size_t other = 1; other < workers_; ++other) {
+    executor_.outbox().For(WorkerAt(other)).controls.push_back(control);
+  }
+  Receive(control, floor);
+}
+
+void Cutter::Receive(const Control& control, Instant floor) {
+  if (run_is_over_) return;
+  switch (control.kind) {
+    case kHold: {
+      executor_.CancelBack(floor);
+      phase_ = Phase::kHeld;
+      limit_ = executor_.AfterLatestEvent();
+      const Control answer{.kind = kHeld, .time = limit_};
+      if (Index(self_) == 0) return Receive(answer, floor);
+      return executor_.outbox().For(WorkerAt(0)).controls.push_back(answer);
+    }
+    case kHeld:
+      latest_answer_ = std::max(latest_answer_, control.time);
+      if (++answers_ % workers_ == 0) Announce({.kind = kCutAt, .time = latest_answer_}, floor);
+      return;
+    case kCutAt:
+      phase_ = Phase::kApproaching;
+      limit_ = control.time;
+      return;
+    default:
+      phase_ = Phase::kIdle;
+  }
+}
+
+void Cutter::EndRound(const Gvt& gvt, int64_t flags) {
+  if (gvt.time == Instant::Never()) {
+    run_is_over_ = true;
+    phase_ = Phase::kIdle;
+  } else if ((flags & kUnsettled) == 0 && phase_ == Phase::kApproaching) {
+    parts_ = executor_.Snapshot();
+    phase_ = Phase::kReporting;
+  }
+}
+
+std::optional<std::string> Cutter::NextPart() {
+  if (parts_.empty()) {
+    phase_ = Phase::kReported;
+    return std::nullopt;
+  }
+  std::string part = std::move(parts_.back());
+  parts_.pop_back();
+  return part;
+}
+
+}  // namespace rubato::internal

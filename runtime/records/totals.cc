@@ -1,0 +1,44 @@
+#include "runtime/records/totals.h"
+
+#include <stdexcept>
+
+#include "runtime/records/report.pb.h"
+
+namespace rubato::internal {
+
+Totals Totals::OfCut(const std::string& bytes) {
+  wire::Report::Totals saved;
+  if (!saved.ParseFromString(bytes)) throw std::runtime_error("a checkpoint's totals are damaged");
+  Totals totals;
+  totals.Add(saved);
+  Counts& counts = totals.counts;
+  counts["resumed_events"] = counts["committed_events"];
+  // The workers count the pending messages as they take them over.
+  counts["messages"] = counts["committed_messages"] + counts["messages_past_end"];
+  return totals;
+}
+
+std::string Totals::ForCut() const {
+  const auto count = [this](const char* name) {
+    return counts.contains(name) ? counts.at(name) : 0;
+  };
+  wire::Report::Totals saved;
+  saved.set_digest(digest);
+  auto& kept = *saved.mutable_counters();
+  for (const char* name : {"committed_events", "committed_messages"}) kept[name] = count(name);
+  kept["messages_past_end"] = count("messages_past_end") - count("antimessages_past_end");
+  for (const auto& [name, tally] : tallies) {
+    wire::Report::Totals::Result& result = *saved.add_results();
+    result.set_name(name);
+    tally.Save(*result.mutable_tally());
+  }
+  return saved.SerializeAsString();
+}
+
+void Totals::Add(const wire::Report::Totals& totals) {
+  digest += totals.digest();
+  for (const auto& [name, count] : totals.counters()) counts[name] += count;
+  for (const auto& result : totals.results()) tallies[result.name()].Merge(result.tally());
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,180 @@
+#!/usr/bin/env python3
+"""Checks runs across hosts in network namespaces: through ssh and mpirun, on a bad network, and
+under seeded faults. Each must give the sequential output and digest. It needs root."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from lab import HOSTS, Lab, kill
+
+ROOT = Path(__file__).resolve().parents[2]
+RUBATO = str((ROOT / "bazel-bin").resolve() / "rubato")
+PROTOCOLS = ("null-message", "deadlock", "barrier", "window", "time-warp", "hybrid")
+FAULTS = (
+    "worker killed",
+    "worker killed in a checkpoint",
+    "coordinator killed",
+    "coordinator killed in a checkpoint",
+    "host cut off",
+    "two hosts parted",
+    "brief partition",
+    "connections reset",
+)
+HANG_SECONDS = 120
+
+
+class Trial:
+    """Runs of one model, whose input file only the first host has."""
+
+    def __init__(self, lab: Lab, generations: int) -> None:
+        self.lab = lab
+        self.output = lab.private / "output"
+        self.stats = lab.private / "stats"
+        self.log = lab.private / "log"
+        self.checkpoints = lab.private / "checkpoints"
+        pattern = lab.private / "acorn.rle"
+        pattern.write_text("x = 7, y = 3\nbo$3bo$2o2b3o!\n")
+        self.model = ["life", f"pattern={pattern}", "width=48", "height=48", "tile=4"]
+        self.model.append(f"generations={generations}")
+        hostfile = lab.private / "hostfile"
+        hostfile.write_text("lab1\nlab2 slots=2 speed=0.5\nlab3\n")
+        self.hosts = [f"--hosts={hostfile}", f"--ssh={lab.ssh}"]
+        self.expected = self.outcome(self.start([RUBATO, "run", *self.model]))
+        self.output.unlink()
+
+    def start(self, command: Sequence[str]) -> subprocess.Popen[bytes]:
+        flags = [f"--output={self.output}", f"--stats={self.stats}", "--quiet"]
+        with self.log.open("ab") as log:
+            words = self.lab.on(0, [*command, *flags])
+            return subprocess.Popen(words, stdin=subprocess.DEVNULL, stderr=log)
+
+    def written(self) -> int:
+        return self.output.stat().st_size if self.output.exists() else 0
+
+    def figures(self) -> Any:
+        return json.loads(self.stats.read_text())
+
+    def outcome(self, process: subprocess.Popen[bytes]) -> tuple[bytes, str]:
+        self.require(process.wait(HANG_SECONDS) == 0, "the run failed")
+        return self.output.read_bytes(), self.figures()["digest"]
+
+    def check(self, process: subprocess.Popen[bytes]) -> None:
+        self.require(self.outcome(process) == self.expected, "the output or the digest differs")
+        deadline = time.monotonic() + HANG_SECONDS
+        while any(self.lab.processes(host, "rubato") for host in range(HOSTS)):
+            self.require(time.monotonic() < deadline, "a process is left")
+            time.sleep(0.05)
+        self.require(not self.lab.processes(0), "an ssh is left")
+        self.output.unlink()
+        self.log.unlink()
+
+    def require(self, holds: bool, complaint: str) -> None:
+        if not holds:
+            sys.exit(f"{complaint}:\n{self.log.read_text()}")
+
+
+def check_protocols(trial: Trial, protocols: Sequence[str]) -> None:
+    lab = trial.lab
+    mpirun = ["mpirun", "--allow-run-as-root", "--host", "lab0,lab1,lab2"]
+    mpirun += ["--mca", "plm_rsh_agent", lab.ssh, "--mca", "routed", "direct", "--bind-to", "none"]
+    for lab.switch.delay, lab.switch.loss in ((0, 0), (0.005, 0.01)):
+        for protocol in protocols:
+            run = [RUBATO, "run", *trial.model, f"--sync={protocol}"]
+            for name, command, workers in (("ssh", run + trial.hosts, 5), ("mpirun", mpirun + run, 3)):
+                trial.check(trial.start(command))
+                if trial.figures()["workers"] != workers:
+                    sys.exit(f"{name} gave {trial.figures()['workers']} workers")
+        print(
+            f"{len(protocols)} protocols agree through ssh and mpirun, with {lab.switch.delay} s of "
+            f"delay and {lab.switch.dropped} packets lost"
+        )
+    lab.switch.delay = lab.switch.loss = 0
+
+
+def inject(trial: Trial, fault: str, run: subprocess.Popen[bytes], dice: random.Random) -> None:
+    lab = trial.lab
+    victim, other = dice.sample(range(1, HOSTS), 2)
+    workers: list[int] = []
+    moment = dice.uniform(0.05, 0.6) * len(trial.expected[0])
+    while run.poll() is None and not (workers and trial.written() > moment):
+        workers = workers or lab.processes(victim, "rubato")
+        time.sleep(0.002)
+    while fault.endswith("in a checkpoint") and not (trial.checkpoints / "partial").exists():
+        trial.require(run.poll() is None, "the run ended before a checkpoint")
+    trial.require(run.poll() is None, "the run ended before its fault")
+    if fault.startswith("worker killed"):
+        kill(workers[0])
+    elif fault.startswith("coordinator killed"):
+        run.kill()
+    elif fault == "two hosts parted":
+        lab.switch.cuts = {frozenset((victim, other))}
+    elif fault == "connections reset":
+        for _ in range(3):
+            lab.reset_connections(dice.randrange(HOSTS))
+            time.sleep(dice.uniform(0, 0.2))
+    else:
+        lab.switch.cuts = {frozenset((victim, host)) for host in range(HOSTS)}
+        if fault == "brief partition":
+            time.sleep(dice.uniform(0.05, 0.4))
+            lab.switch.cuts = set()
+
+
+def check_fault(trial: Trial, seed: int) -> str:
+    dice = random.Random(seed)
+    fault = FAULTS[seed % len(FAULTS)]
+    # A brief loss must pass with no checkpoint to help.
+    brief = fault in ("brief partition", "connections reset")
+    flags = [*trial.hosts, f"--timeout={5 if brief else 1}"]
+    shutil.rmtree(trial.checkpoints, ignore_errors=True)
+    keep = [] if brief else [f"--checkpoint={trial.checkpoints}", "--checkpoint-every=20ms"]
+    sync = f"--sync={dice.choice(PROTOCOLS)}"
+    trial.log.write_text(f"seed {seed}: {fault}, {sync}\n")
+    run = trial.start([RUBATO, "run", *trial.model, sync, *flags, *keep])
+    inject(trial, fault, run, dice)
+    if fault.startswith("coordinator killed"):
+        run.wait()
+        sync = f"--sync={dice.choice(PROTOCOLS)}"
+        run = trial.start([RUBATO, "resume", str(trial.checkpoints), sync, *flags])
+    trial.check(run)
+    trial.lab.switch.cuts = set()
+    figures = trial.figures()
+    return fault + (", went on from a checkpoint" if figures.get("resumed_events") else "")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--protocols", nargs="*", default=PROTOCOLS, choices=PROTOCOLS)
+    parser.add_argument("--faults", type=int, default=104, help="how many seeds")
+    parser.add_argument("--seed", type=int, default=0, help="the first")
+    options = parser.parse_args()
+    packages = ["iproute2", "openmpi-bin", "openssh-client", "openssh-server"]
+    subprocess.run([ROOT / "tools/setup", *packages], check=True)
+    subprocess.run([ROOT / "tools/rubato", "list"], stdout=subprocess.DEVNULL, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        lab = Lab(Path(folder))
+        try:
+            lab.start()
+            if options.protocols:
+                check_protocols(Trial(lab, generations=40), options.protocols)
+            trial = Trial(lab, generations=300)
+            seeds = range(options.seed, options.seed + options.faults)
+            for outcome, count in sorted(Counter(check_fault(trial, s) for s in seeds).items()):
+                print(f"{count:3} x {outcome}")
+        finally:
+            lab.stop()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+#include <csignal>
+
+#include "runtime/cluster/simulation.h"
+#include "runtime/hosts/address.h"
+#include "runtime/hosts/agent.h"
+#include "runtime/hosts/hostfile.h"
+#include "runtime/hosts/key_file.h"
+#include "tools/command/command.h"
+#include "tools/command/terminal.h"
+
+namespace rubato::internal {
+namespace {
+
+class JoinCommand final : public Command {
+ public:
+  std::string_view Usage() const override { return "HOST:PORT --key=FILE [flags]"; }
+
+  void Declare(Parameters& flags) override {
+    flags.Add("key", &key_, "a copy of the run's key file, or - for standard input").Required();
+    flags.Add("threads", &candidate_.threads, "workers in this process")
+        .AtLeast(1)
+        .AtMost(kMaxThreads);
+    flags.Add("speed", &candidate_.speed, "weighs each worker's share of the objects")
+        .AtLeast(kLeastSpeed)
+        .AtMost(kMostSpeed);
+    flags.Add("name", &name_, "what messages call this process; else the machine's name");
+    flags.Add("seat", &seat_, "its place among the processes that join; else the last");
+    flags.Add("wait", &wait_, "how long the run may take to answer");
+  }
+
+  absl::Status Run(Arguments arguments) override {
+    if (arguments.empty() || arguments.front().starts_with("-")) {
+      throw InputError("name the run first, as HOST:PORT");
+    }
+    Parameters none;
+    Parameters flags("--");
+    Declare(flags);
+    ApplyArguments(arguments.subspan(1), none, flags);
+    flags.CheckComplete();
+    candidate_.name = name_.value_or(NameOfThisMachine());
+    candidate_.seat = seat_.value_or(candidate_.seat);
+    std::signal(SIGINT, SIG_DFL);
+    std::signal(SIGTERM, SIG_DFL);
+    // One that the coordinator started outlives a broken ssh session, as it does any brief loss.
+    if (key_ == "-") std::signal(SIGHUP, SIG_IGN);
+    JoinRun({arguments.front(), ReadKey(key_)}, candidate_, ParseDuration("--wait", wait_),
+            ExitAtOnce);
+  }
+
+ private:
+  Candidate candidate_;
+  std::string key_;
+  std::optional<std::string> name_;
+  std::optional<uint32_t> seat_;
+  std::string wait_ = "10m";
+};
+
+RUBATO_COMMAND(
+    JoinCommand, "join",
+    "Work for a run that was started with --await.\n"
+    "The run sends the model's parameters and input files. This program must have the model.");
+
+}  // namespace
+}  // namespace rubato::internal

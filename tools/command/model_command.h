@@ -1,0 +1,31 @@
+#ifndef RUBATO_TOOLS_COMMAND_MODEL_COMMAND_H_
+#define RUBATO_TOOLS_COMMAND_MODEL_COMMAND_H_
+
+#include <memory>
+#include <string>
+
+#include "runtime/cluster/simulation.h"
+#include "tools/command/command.h"
+
+namespace rubato::internal {
+
+// A command that takes a model, its parameters and the flags of a run. It brings in any other
+// hosts, and under a launcher, only rank 0 goes on to carry it out.
+class ModelCommand : public Command {
+ public:
+  std::string_view Usage() const override { return "MODEL [name=value ...] [flags]"; }
+  bool Simulates() const final { return true; }
+  absl::Status Run(Arguments arguments) final;
+
+  // For help: the flags of a run, without those of the protocols.
+  static void DescribeFlags(const std::function<void(Parameters&)>& use);
+
+ protected:
+  // Takes the first argument.
+  virtual std::unique_ptr<Simulation> Open(const std::string& model);
+  virtual absl::Status RunModel(Simulation& simulation) = 0;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_TOOLS_COMMAND_MODEL_COMMAND_H_
