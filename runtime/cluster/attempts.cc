@@ -25,6 +25,7 @@ class Simulation::Attempts {
             OutputPaths(), [&observer](std::string_view text) { observer.Output(text); },
             storage_.resumed ? &*storage_.resumed : nullptr) {
     if (storage_.checkpoints != nullptr) outputs_.Track();
+    if (simulation.options_.check_log) OpenLogToCheck(*simulation.options_.check_log);
     if (storage_.checkpoints == nullptr && !storage_.resumed && simulation.remote_ == nullptr)
       return;
     from_.job = simulation.Describe(*blueprint_);
@@ -65,7 +66,27 @@ class Simulation::Attempts {
   std::vector<std::string> OutputPaths() const {
     std::vector<std::string> paths = blueprint_->files;
     paths.insert(paths.begin(), storage_.output);
+    if (simulation_.options_.log) paths.push_back(*simulation_.options_.log);
     return paths;
+  }
+
+  // The run must select what the log did, on every host.
+  void OpenLogToCheck(const std::string& path) {
+    if (storage_.checkpoints != nullptr) throw InputError("--check-log takes no checkpoints");
+    const LogSelection& selection = checker_.emplace(path).selection();
+    simulation_.flags_.Set("log-objects", selection.objects);
+    simulation_.flags_.Set("log-from", Text(selection.from));
+    if (selection.to) simulation_.flags_.Set("log-to", Text(*selection.to));
+  }
+
+  std::vector<Sink> Sinks(const Stage& stage) {
+    std::vector<Sink> sinks = outputs_.Sinks();
+    if (checker_) {
+      sinks.emplace_back([this](std::string_view records) { checker_->Check(records); });
+    } else if (stage.log && !from_.cut) {
+      sinks.back()(stage.log->Heading(simulation_.name_));
+    }
+    return sinks;
   }
 
   absl::StatusOr<RunResult> Attempt(bool is_first) {
@@ -85,25 +106,28 @@ class Simulation::Attempts {
           *storage_.checkpoints, outputs_,
           [this](std::string_view text) { observer_.Notice(text); }, !layout_.chaos);
     }
-    Collector collector(ProcessOfEachWorker(), outputs_.Sinks(), stage->plan.start);
-    const std::optional<double> predicted_speedup = Drive(
+    Collector collector(ProcessOfEachWorker(), Sinks(*stage), stage->plan.start);
+    const std::optional<Prediction> prediction = Drive(
         {stage->plan, layout_, collector, observer_, checkpointer ? &*checkpointer : nullptr});
     outputs_.Close();
 
     absl::StatusOr<RunResult> result = collector.Result();
-    if (result.ok()) {
-      result->sync = simulation_.options_.ProtocolName();
-      result->predicted_speedup = predicted_speedup;
+    if (!result.ok()) return result;
+    result->sync = simulation_.options_.ProtocolName();
+    if (prediction) {
+      result->predicted_speedup = prediction->sequential_seconds / prediction->seconds;
+      result->simulated_seconds = prediction->seconds;
+    }
+    if (result->trace) result->trace->names = stage->blueprint->names.ById();
+    if (checker_) {
+      checker_->End();
+      result->counts["checked_events"] = checker_->checked();
     }
     return result;
   }
 
   std::unique_ptr<Stage> SetStage() {
-    const auto profile = [this] {
-      const std::unique_ptr<Blueprint> trial = simulation_.Build();
-      trial->simulates_clock = true;
-      return ProfileTraffic(*trial, {});
-    };
+    const auto profile = [this] { return ProfileTraffic(*simulation_.Build()); };
     std::string placement = simulation_.options_.placement;
     // A file names workers that may be gone.
     if (std::exchange(placed_, true) && !IsMethod(placement)) placement = "block";
@@ -120,7 +144,7 @@ class Simulation::Attempts {
     return processes;
   }
 
-  std::optional<double> Drive(const Launch& launch) {
+  std::optional<Prediction> Drive(const Launch& launch) {
     if (layout_.is_virtual()) return RunOnVirtualCluster(launch);
     if (layout_.processes() == 1) {
       RunOnThreads(launch);
@@ -140,6 +164,7 @@ class Simulation::Attempts {
   std::unique_ptr<Blueprint> blueprint_;
   Outputs outputs_;
   Checkpoint from_;  // Where the next attempt starts.
+  std::optional<LogChecker> checker_;
   bool placed_ = false;
 };
 

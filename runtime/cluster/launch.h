@@ -27,9 +27,12 @@ class ProcessLost : public std::runtime_error {
 struct Launch {
   // Shows the observer the progress. Throws Interrupted if it says to stop, once any last
   // checkpoint is written.
-  void CheckIn() const {
+  void CheckIn(double simulated_seconds = 0) const {
     const Blueprint& blueprint = plan.blueprint;
-    Progress progress{blueprint.scale.ToUnits(collector.committed_time()), {}, collector.events()};
+    Progress progress{blueprint.scale.ToUnits(collector.committed_time()),
+                      {},
+                      collector.events(),
+                      simulated_seconds};
     if (blueprint.end != Ticks::Never()) progress.end = blueprint.scale.ToUnits(blueprint.end);
     if (observer.Continue(progress)) return;
     if (checkpointer == nullptr) throw Interrupted();
@@ -48,8 +51,11 @@ struct Launch {
 // The drivers. Each steps the same workers until the collector has finished, or throws.
 void RunOnThreads(const Launch& launch);
 void RunOnProcesses(const Launch& launch);
-// Returns the predicted speedup.
-double RunOnVirtualCluster(const Launch& launch);
+struct Prediction {
+  double seconds;
+  double sequential_seconds;  // By the same costs, unless they are measured.
+};
+Prediction RunOnVirtualCluster(const Launch& launch);
 
 }  // namespace rubato::internal
 

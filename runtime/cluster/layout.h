@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "runtime/cluster/costs.h"
 #include "transport/ids.h"
 
 namespace rubato::internal {
@@ -41,6 +42,7 @@ struct Layout {
   std::vector<double> weights;  // By worker: its share of the objects.
   std::optional<uint64_t> chaos;
   std::vector<double> speeds;  // Of the virtual workers, over and over.
+  Costs costs;                 // Likewise theirs.
 };
 
 }  // namespace rubato::internal

@@ -66,9 +66,10 @@ std::chrono::nanoseconds QuantumFor(const Layout& layout) {
   // Chaos also varies the batches, from single events up.
   if (layout.chaos) return std::chrono::nanoseconds(50 << *layout.chaos % 8);
   if (layout.workers() == 1) return microseconds(1000);
-  if (layout.is_virtual()) return microseconds(10);
   // A frame costs some ten microseconds, and a swap of batches between threads a fraction of one.
-  return microseconds(layout.processes() > 1 ? 100 : 10);
+  const bool has_frames = layout.is_virtual() ? layout.costs.network.per_batch > microseconds(2)
+                                              : layout.processes() > 1;
+  return microseconds(has_frames ? 100 : 10);
 }
 
 }  // namespace
@@ -85,6 +86,7 @@ void Options::Declare(Parameters& flags) {
       .AtMost(kMaxVirtualWorkers);
   flags.Add("chaos", &chaos, "a seed for delays and stalls on the virtual cluster");
   flags.Add("speeds", &speeds, "of the virtual workers in turn, as in 1,0.5");
+  cost_flags.Declare(flags);
   flags.Add("end", &end, "run the events earlier than this time").AtLeast(0);
   flags.Add("seed", &seed, "the random seed");
   flags.Add("step-limit", &step_limit, "the longest chain of zero-delay messages")
@@ -102,6 +104,12 @@ void Options::Declare(Parameters& flags) {
   flags.Add("risk-free", &risk_free, "send to other workers only what is certain");
   flags.Add("memory", &memory,
             "cap on each process's events and history, as in 64MiB; else half the machine's");
+  flags.Add("trace", &trace, "measure each worker and object, as a report or --object-stats does");
+  flags.Add("log", &log, "write the committed events to this file");
+  flags.Add("log-objects", &log_objects, "only those of these objects, as in G17,4,10-19");
+  flags.Add("log-from", &log_from, "only those from this time on").AtLeast(0);
+  flags.Add("log-to", &log_to, "only those earlier than this time").AtLeast(0);
+  flags.Add("check-log", &check_log, "stop where the committed events depart from this log");
 }
 
 std::string Options::ProtocolName() const {
@@ -113,9 +121,10 @@ Layout Options::MakeLayout(bool parallel) const {
   if (virtual_workers && (threads || processes)) {
     throw InputError("--virtual simulates its workers, so it takes no --threads or --processes");
   }
-  if (!virtual_workers && (chaos || speeds)) {
-    throw InputError(chaos ? "--chaos" : "--speeds", " needs --virtual");
+  if (!virtual_workers && (chaos || speeds || cost_flags.any())) {
+    throw InputError(chaos ? "--chaos" : speeds ? "--speeds" : "a cost", " needs --virtual");
   }
+  if (log && check_log) throw InputError("give --log or --check-log, but not both");
   if (balance && risk_free) {
     throw InputError("--balance and --risk-free exclude each other: a migration moves the border ",
                      "at which messages are held back");
@@ -123,6 +132,7 @@ Layout Options::MakeLayout(bool parallel) const {
   Layout layout;
   if (virtual_workers) layout.driver = Layout::Driver::kVirtual;
   layout.chaos = chaos;
+  layout.costs = cost_flags.Over(unstated_costs);
   layout.speeds = ParseSpeeds(speeds.value_or("1"));
   const size_t process_count = parallel ? virtual_workers.value_or(processes.value_or(1)) : 1;
   const size_t thread_count =
@@ -144,6 +154,7 @@ KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const
           .balance = balance && layout.workers() > 1,
           // Under chaos, objects should move as often as they can.
           .balance_period = quantum * (layout.chaos ? 4 : 1000),
+          .traces = trace,
           .memory = memory ? ParseMemory(*memory) : UsableMemory() / 2 / layout.ProcessesBeside(),
           .quantum = quantum,
           .shares_cores = !layout.is_virtual() && layout.WorkersBeside(process) > UsableCores()};

@@ -15,6 +15,9 @@ namespace rubato::internal {
 // The runtime's own flags.
 struct Options {
   void Declare(Parameters& flags);
+  static bool DecidesResult(std::string_view flag) {
+    return flag == "seed" || flag == "end" || flag == "step-limit";
+  }
 
   // These throw InputError if flags conflict.
   std::string ProtocolName() const;
@@ -36,7 +39,17 @@ struct Options {
   bool risk_free = false;
   bool balance = false;
   std::optional<std::string> memory;
+  CostFlags cost_flags;
+  bool trace = false;
+  std::optional<std::string> log;
+  std::optional<std::string> check_log;
+  std::string log_objects;
+  double log_from = 0;
+  std::optional<double> log_to;
+
+  // These are not flags.
   bool has_hosts = false;
+  Costs unstated_costs;
 };
 
 // Reads the value of a flag, such as 1.5s or 2m. Throws InputError.

@@ -26,6 +26,11 @@ struct Stage;
 void ApplyArguments(std::span<const std::string> arguments, Parameters& parameters,
                     Parameters& flags);
 
+// Shows what ApplyArguments would set.
+void ForEachArgument(
+    std::span<const std::string> arguments, const Parameters& flags,
+    const std::function<void(bool is_flag, std::string_view name, std::string_view value)>& visit);
+
 // Where one run's output and checkpoints go, and where it starts.
 struct Storage {
   std::string output;  // A file for standard output, in place of the observer.
@@ -48,7 +53,7 @@ class Simulation {
   Parameters& parameters() { return parameters_; }
   // The runtime's, and those of every protocol. A command may add its own.
   Parameters& flags() { return flags_; }
-  const Options& options() const { return options_; }
+  Options& options() { return options_; }
   void Apply(std::span<const std::string> arguments) {
     ApplyArguments(arguments, parameters_, flags_);
   }

@@ -8,6 +8,7 @@
 #include "runtime/cluster/layout.h"
 #include "runtime/kernel/plan.h"
 #include "runtime/placement/placement.h"
+#include "runtime/records/event_log.h"
 
 namespace rubato::internal {
 
@@ -15,17 +16,21 @@ namespace rubato::internal {
 // so it serves one attempt at a run.
 struct Stage {
   Stage(std::unique_ptr<Blueprint> built, Layout workers, std::span<const WorkerId> owners,
-        const Protocol& protocol, const KernelSettings& settings, const Cut* start)
+        const Protocol& protocol, const KernelSettings& settings, const Cut* start,
+        const std::optional<LogSelection>& logged)
       : blueprint(std::move(built)),
         layout(std::move(workers)),
         directory(*blueprint, settings, owners, layout.workers()),
         topology(TopologyOf(*blueprint, directory, settings.balance)),
-        plan{*blueprint, directory, topology, protocol, settings, layout.weights, start} {}
+        log(logged ? std::make_unique<LogWriter>(*logged, *blueprint) : nullptr),
+        plan{*blueprint, directory,      topology, protocol,
+             settings,   layout.weights, start,    log.get()} {}
 
   const std::unique_ptr<Blueprint> blueprint;
   const Layout layout;
   const Directory directory;
   const Topology topology;
+  const std::unique_ptr<LogWriter> log;
   const Plan plan;
 };
 

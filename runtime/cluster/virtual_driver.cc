@@ -14,27 +14,29 @@ namespace {
 
 using std::chrono::nanoseconds;
 
-// What the simulated clock is charged.
-constexpr nanoseconds kEvent{50};
-constexpr nanoseconds kSavedState{15};
-constexpr nanoseconds kUndoneEvent{50};
-constexpr nanoseconds kRemoteMessage{5};  // At each end.
-constexpr nanoseconds kStep{50};
+using Seconds = std::chrono::duration<double>;
 
+constexpr nanoseconds kStep{50};
 constexpr uint64_t kTurnsPerCheckIn = 256;
 
-nanoseconds CostOf(WorkerMachine& worker) {
+// All that a worker has been charged, give or take a constant.
+nanoseconds Bill(WorkerMachine& worker, const Costs& costs) {
   const Counters& work = worker.counters();
-  return worker.computed() + (work.executed_events + work.coasted_events) * kEvent +
-         work.states_saved * kSavedState + work.rolled_back_events * kUndoneEvent +
-         (work.remote_messages + work.remote_antimessages + work.remote_arrivals) * kRemoteMessage;
+  const nanoseconds bill =
+      worker.computed() +
+      (work.remote_messages + work.remote_antimessages + work.remote_arrivals) * costs.message;
+  if (costs.measured) return bill + std::chrono::steady_clock::now().time_since_epoch();
+  return bill + (work.executed_events + work.coasted_events) * costs.event +
+         work.states_saved * costs.saved_state + work.rolled_back_events * costs.undone_event;
 }
 
 }  // namespace
 
-double RunOnVirtualCluster(const Launch& launch) {
+Prediction RunOnVirtualCluster(const Launch& launch) {
   const size_t count = launch.layout.workers();
-  VirtualNetwork network(count, NetworkCosts(), launch.layout.chaos);
+  const Costs& costs = launch.layout.costs;
+  VirtualNetwork network(count, costs.network, launch.layout.chaos);
+  const auto elapsed = [&] { return Seconds(network.endpoint(WorkerAt(0)).Now()).count(); };
   std::deque<std::atomic<int64_t>> process_bytes(count);
   std::deque<WorkerMachine> workers;
   for (size_t i = 0; i < count; ++i) {
@@ -46,20 +48,19 @@ double RunOnVirtualCluster(const Launch& launch) {
 
   for (uint64_t turn = 0; !launch.collector.finished(); ++turn) {
     const std::optional<WorkerId> id = network.BeginTurn();
-    if (!id || turn % kTurnsPerCheckIn == 0) launch.CheckIn();
+    if (!id || turn % kTurnsPerCheckIn == 0) launch.CheckIn(elapsed());
     if (!id)
       throw std::logic_error("the protocol hangs: all workers wait, and nothing is in transit");
     WorkerMachine& worker = workers[Index(*id)];
-    const nanoseconds before = CostOf(worker);
+    const nanoseconds before = Bill(worker, costs);
     const bool busy = worker.Step();
     const double speed = launch.layout.speeds[Index(*id) % launch.layout.speeds.size()];
-    network.EndTurn(*id, std::chrono::ceil<nanoseconds>((kStep + CostOf(worker) - before) / speed),
-                    !busy);
+    network.EndTurn(
+        *id, std::chrono::ceil<nanoseconds>((kStep + Bill(worker, costs) - before) / speed), !busy);
   }
-  nanoseconds sequential = launch.collector.events() * kEvent;
+  nanoseconds sequential = launch.collector.events() * costs.event;
   for (WorkerMachine& worker : workers) sequential += worker.computed_and_committed();
-  using Seconds = std::chrono::duration<double>;
-  return Seconds(sequential) / Seconds(network.endpoint(WorkerAt(0)).Now());
+  return {elapsed(), Seconds(sequential).count()};
 }
 
 }  // namespace rubato::internal

@@ -84,6 +84,7 @@ cc_library(
         "balancer.cc",
         "cutter.cc",
         "memory_cap.cc",
+        "tracer.cc",
         "worker_machine.cc",
     ],
     hdrs = [
@@ -92,7 +93,10 @@ cc_library(
         "chase_guard.h",
         "cutter.h",
         "memory_cap.h",
+        "logger.h",
         "plan.h",
+        "rehearsal.h",
+        "tracer.h",
         "worker_machine.h",
     ],
     deps = [
@@ -100,6 +104,7 @@ cc_library(
         "//runtime/gvt",
         "//runtime/records",
         "//runtime/strategy",
+        "//transport:virtual_network",
         "@system//:absl",
     ],
 )

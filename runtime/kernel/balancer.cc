@@ -11,8 +11,11 @@ namespace {
 
 // A smaller difference in utilization may be noise, and is not worth the rollbacks of a move.
 constexpr double kLeastDifference = 0.15;
-// Moving a little less than would even things out keeps objects from swinging back and forth.
-constexpr double kDamping = 0.9;
+// Of the difference. Half would even out like workers, but would swing to and fro with a slow one.
+constexpr double kMovedShare = 0.4;
+constexpr std::chrono::nanoseconds kShortEvent{500};
+constexpr uint32_t kStrideOfShortEvents = 7;
+constexpr std::chrono::nanoseconds kLeastEvent{50};
 constexpr double kFixedPoint = 1e6;
 // A period of a few long events says little, so it is drawn out.
 constexpr int64_t kLeastEvents = 16;
@@ -24,8 +27,21 @@ Balancer::Balancer(WorkerId self, const Plan& plan, Executor& executor)
   executor.Watch(*this);
 }
 
-void Balancer::Ran(std::span<const Message> bundle, std::span<const Message> /*sent*/) {
-  events_[bundle.front().receiver()] += std::ssize(bundle);
+// A simulated clock stands still during a step, so there only Compute tells events apart.
+std::chrono::nanoseconds Balancer::Clock() const {
+  return plan_.blueprint.simulates_clock ? executor_.computed()
+                                         : std::chrono::steady_clock::now().time_since_epoch();
+}
+
+void Balancer::Running(const Event& /*event*/) {
+  if (++untimed_ >= stride_) event_start_ = Clock();
+}
+
+void Balancer::Ran(const Event& event, std::span<const Message> /*sent*/,
+                   std::string& /*effects*/) {
+  if (untimed_ < stride_) return;
+  untimed_ = 0;
+  work_[event.object()] += (kLeastEvent + Clock() - event_start_).count();
 }
 
 void Balancer::Measure(std::chrono::nanoseconds now, std::chrono::nanoseconds busy) {
@@ -42,34 +58,28 @@ void Balancer::Measure(std::chrono::nanoseconds now, std::chrono::nanoseconds bu
   }
   period_start_ = end;
   const auto undone = static_cast<double>(end.rolled_back - start.rolled_back);
-  load_ = executed == 0 ? Load{0, 0}
-                        : Load{worked / elapsed * std::max(0.0, 1 - undone / executed),
-                               worked.count() / executed};
-  earlier_events_ = std::exchange(events_, {});
+  utilization_ = worked / elapsed * std::max(0.0, 1 - undone / std::max(1.0, executed));
+  stride_ = worked < executed * kShortEvent ? kStrideOfShortEvents : 1;
+  earlier_work_ = std::exchange(work_, {});
 
   if (plan_.weights[Index(self_)] == 0) return;
   const size_t workers = plan_.topology.workers();
   const WorkerId partner = WorkerAt((Index(self_) + 1 + periods_++ % (workers - 1)) % workers);
   executor_.outbox().For(partner).controls.push_back(
-      {.kind = kOffer,
-       .count = static_cast<int64_t>(load_->utilization * kFixedPoint),
-       .other_count = static_cast<int64_t>(load_->event_nanoseconds)});
+      {.kind = kOffer, .count = static_cast<int64_t>(*utilization_ * kFixedPoint)});
 }
 
 void Balancer::Receive(WorkerId from, const Control& offer) {
   const double theirs = static_cast<double>(offer.count) / kFixedPoint;
-  if (!load_ || handover_ || load_->utilization - theirs < kLeastDifference) return;
-  // Each event that moves frees this worker's time for it, and takes the other's.
-  const double here = load_->event_nanoseconds;
-  const double there = offer.other_count > 0 ? static_cast<double>(offer.other_count) : here;
-  handover_ = {from, kDamping * (1 - theirs / load_->utilization) * here / (here + there)};
+  if (!utilization_ || handover_ || *utilization_ - theirs < kLeastDifference) return;
+  handover_ = {from, kMovedShare * (1 - theirs / *utilization_)};
 }
 
 // It takes from the end of its range of ids that faces the receiver, since neighbours in that order
 // tend to talk.
 std::vector<ObjectId> Balancer::Choose(const Handover& handover) {
   struct Unit {
-    int64_t events = 0;
+    int64_t work = 0;
     std::vector<ObjectId> objects;
   };
   const std::vector<uint32_t>& groups = plan_.blueprint.groups;
@@ -78,20 +88,20 @@ std::vector<ObjectId> Balancer::Choose(const Handover& handover) {
   double total = 0;
   for (const ObjectId id : executor_.objects().Residents()) {
     const uint32_t group = Index(id) < groups.size() ? groups[Index(id)] : 0;
-    const auto found = earlier_events_.find(id);
-    const int64_t events = found == earlier_events_.end() ? 0 : found->second;
-    if (events == 0 && group == 0) continue;
+    const auto found = earlier_work_.find(id);
+    const int64_t work = found == earlier_work_.end() ? 0 : found->second;
+    if (work == 0 && group == 0) continue;
     const int64_t order = group != 0 ? group : kMaxObjects + 1 + static_cast<int64_t>(id);
     Unit& unit = units[direction * order];
-    unit.events += events;
+    unit.work += work;
     unit.objects.push_back(id);
-    total += static_cast<double>(events);
+    total += static_cast<double>(work);
   }
   std::vector<ObjectId> chosen;
   double wanted = handover.share * total;
   for (const auto& [order, unit] : units) {
-    if (unit.events == 0 || static_cast<double>(unit.events) >= 2 * wanted) continue;
-    wanted -= static_cast<double>(unit.events);
+    if (unit.work == 0 || static_cast<double>(unit.work) >= 2 * wanted) continue;
+    wanted -= static_cast<double>(unit.work);
     chosen.insert(chosen.end(), unit.objects.begin(), unit.objects.end());
   }
   return chosen;
@@ -102,9 +112,9 @@ void Balancer::HandOver(Instant gvt) {
   if (!handover || KeyOf(gvt) >= executor_.end()) return;
   const std::vector<ObjectId> chosen = Choose(*handover);
   if (!chosen.empty()) executor_.Emigrate(chosen, handover->to, gvt);
-  load_.reset();
+  utilization_.reset();
   period_start_.reset();
-  events_.clear();
+  work_.clear();
 }
 
 }  // namespace rubato::internal

@@ -26,7 +26,8 @@ class Balancer final : public Probe {
 
   Balancer(WorkerId self, const Plan& plan, Executor& executor);
 
-  void Ran(std::span<const Message> bundle, std::span<const Message> sent) override;
+  void Running(const Event& event) override;
+  void Ran(const Event& event, std::span<const Message> sent, std::string& effects) override;
   // Call it once a step. `busy` is all the time that the worker has spent on events.
   void Measure(std::chrono::nanoseconds now, std::chrono::nanoseconds busy);
   void Receive(WorkerId from, const Control& offer);
@@ -42,15 +43,12 @@ class Balancer final : public Probe {
     int64_t executed = 0;
     int64_t rolled_back = 0;
   };
-  struct Load {
-    double utilization;
-    double event_nanoseconds;  // 0 if no event ran.
-  };
   struct Handover {
     WorkerId to;
-    double share;  // Of this worker's events.
+    double share;  // Of this worker's work.
   };
 
+  std::chrono::nanoseconds Clock() const;
   std::vector<ObjectId> Choose(const Handover& handover);
 
   WorkerId self_;
@@ -58,11 +56,15 @@ class Balancer final : public Probe {
   Executor& executor_;
   std::optional<Sample> period_start_;
   size_t periods_ = 0;
-  std::optional<Load> load_;  // In the last period, unless objects have left since.
+  std::optional<double> utilization_;  // In the last period, unless objects have left since.
   std::optional<Handover> handover_;
-  // By object, for this period and the last.
-  absl::flat_hash_map<ObjectId, int64_t> events_;
-  absl::flat_hash_map<ObjectId, int64_t> earlier_events_;
+  // Short events are timed only now and then.
+  uint32_t stride_ = 1;
+  uint32_t untimed_ = 0;
+  std::chrono::nanoseconds event_start_{};
+  // Nanoseconds by object, for this period and the last.
+  absl::flat_hash_map<ObjectId, int64_t> work_;
+  absl::flat_hash_map<ObjectId, int64_t> earlier_work_;
 };
 
 }  // namespace rubato::internal

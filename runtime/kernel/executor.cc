@@ -47,13 +47,18 @@ template <bool kOptions>
   ++counters_.committed_events;
   counters_.committed_messages += std::ssize(bundle);
   counters_.digest += DigestOf(bundle);
-  if (!(kOptions && !lazy_.empty() && condition == Condition::kLive &&
-        Replay(object, state, bundle))) {
-    ++counters_.executed_events;
-    condition = context_.Handle(objects_.KindOf(object), state, condition, bundle);
+  if (kOptions && !lazy_.empty() && condition == Condition::kLive &&
+      Replay(object, state, bundle)) {
+    return condition;
   }
+  ++counters_.executed_events;
+  const Probe::Event event{bundle, object.kind, objects_.KindOf(object), state, condition};
   if constexpr (kOptions) {
-    for (Probe* probe : probes_) probe->Ran(bundle, context_.sent().of_event());
+    for (Probe* probe : probes_) probe->Running(event);
+  }
+  condition = context_.Handle(event.kind, state, condition, bundle);
+  if constexpr (kOptions) {
+    for (Probe* probe : probes_) probe->Ran(event, context_.sent().of_event(), context_.effects());
   }
   return condition;
 }

@@ -47,6 +47,11 @@ class Outbox {
     return position != 0 && !batches_[position - 1].messages.empty();
   }
 
+  template <typename Visit>
+  void ForEach(Visit visit) const {
+    for (size_t i = 0; i < receivers_.size(); ++i) visit(receivers_[i], batches_[i]);
+  }
+
   // Marks the messages as sent in `epoch`. From here to Flush, only controls may be added.
   Summary Seal(uint32_t epoch);
 

@@ -12,6 +12,8 @@
 
 namespace rubato::internal {
 
+class LogWriter;
+
 // All that is settled before a run starts, and that its workers share.
 struct Plan {
   Blueprint& blueprint;
@@ -21,6 +23,7 @@ struct Plan {
   KernelSettings settings;
   std::span<const double> weights;  // By worker: its share of the objects. Some may be 0.
   const Cut* start;                 // Null for a run from the beginning.
+  const LogWriter* log;             // Null without an event log.
 };
 
 }  // namespace rubato::internal

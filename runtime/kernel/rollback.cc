@@ -12,6 +12,7 @@ namespace rubato::internal {
 
 void Executor::HandleStraggler(Object& object, std::span<Message> bundle) {
   if (objects_.KindOf(object).IsQuery(bundle) && AnswerFromHistory(object, bundle)) return;
+  for (Probe* probe : probes_) probe->Straggled(bundle);
   RollBack(object, bundle.front().instant());
   // The bundle forms again, now with any inputs of an undone event at its instant.
   for (const Message& message : bundle) pending_.Push(message);
@@ -49,6 +50,7 @@ void Executor::RollBack(Object& object, Instant instant) {
 
 void Executor::Undo(Record& record, std::optional<LazyCancellation::Outcome> outcome) {
   if (record.kind != Record::Kind::kWaiting) {
+    for (Probe* probe : probes_) probe->Undone(ObjectOf(record.key()));
     ++counters_.rolled_back_events;
     --counters_.committed_events;
     counters_.committed_messages -= record.input_count;

@@ -22,6 +22,7 @@ struct KernelSettings {
   bool balance = false;
   std::chrono::nanoseconds balance_period{};
   bool takes_cuts = false;
+  bool traces = false;
   size_t memory = 0;  // The cap of a process, in bytes.
   // How long a worker runs events between two looks at its network.
   std::chrono::nanoseconds quantum{};

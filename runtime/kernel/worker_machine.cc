@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "runtime/kernel/logger.h"
+
 namespace rubato::internal {
 namespace {
 
@@ -35,6 +37,11 @@ WorkerMachine::WorkerMachine(WorkerId id, const Plan& plan, Endpoint& endpoint,
       budget_(plan.settings.quantum),
       cutter_(id, plan.topology.workers(), executor_) {
   if (plan.settings.balance) balancer_.emplace(id, plan, executor_);
+  if (plan.settings.traces) tracer_.emplace(id, plan.blueprint, executor_);
+  if (plan.log != nullptr) {
+    logger_ = std::make_unique<Logger>(*plan.log, plan.blueprint);
+    executor_.Watch(*logger_);
+  }
   strategy_ = plan.protocol.Join(*this);
 }
 
@@ -45,6 +52,7 @@ bool WorkerMachine::Step() {
   }
   const std::chrono::nanoseconds now = endpoint_.Now();
   budget_.BeginStep(now);
+  if (tracer_) tracer_->BeginStep(now, committed_);
   Receive();
   if (counters_.gvt_rounds != gvt().rounds) EndGvtRound();
   if (gvt().time != Instant::Never() && cutter_.idle()) {
@@ -52,12 +60,15 @@ bool WorkerMachine::Step() {
     if (cut_taker_ != nullptr && cut_taker_->Due(now)) cutter_.Begin(Floor());
   }
   const Bounds bounds = Synchronize();
+  if (tracer_) tracer_->CountTraffic();
   outbox_.Flush(endpoint_);
   const size_t handled = RunBatch(bounds);
   const Instant cut = cutter_.limit();
   CommitAndReport(now);
-  return handled > 0 || !outbox_.empty() || cutter_.reporting() || cutter_.limit() != cut ||
-         counters_.gvt_rounds != gvt().rounds;
+  const bool busy = handled > 0 || !outbox_.empty() || cutter_.reporting() ||
+                    cutter_.limit() != cut || counters_.gvt_rounds != gvt().rounds;
+  if (tracer_) tracer_->EndStep(!busy);
+  return busy;
 }
 
 void WorkerMachine::Receive() {
@@ -145,6 +156,7 @@ void WorkerMachine::TakePartInGvt() {
 
 size_t WorkerMachine::RunBatch(const Bounds& bounds) {
   if (executor_.Earliest() >= KeyOf(bounds.limit)) return 0;
+  if (tracer_) tracer_->BeginBatch();
   const std::chrono::nanoseconds start = endpoint_.Now();
   const size_t handled = executor_.Run(KeyOf(bounds.safe), KeyOf(bounds.limit),
                                        budget_.events(executor_.pending().size()));
@@ -175,7 +187,8 @@ void WorkerMachine::CommitAndReport(std::chrono::nanoseconds now) {
     if (!outbox_.empty()) return;
     finished_ = true;
     executor_.Finish();
-    Report(ledger.ReportTotals(kFinalWatermark, counters_, counts_));
+    Report(ledger.ReportTotals(kFinalWatermark, counters_, counts_,
+                               tracer_ ? tracer_->Finish(budget_.busy()) : ""));
   } else if (ledger.urgent() || (committed_ > reported_ && now - last_report_ > kReportPeriod)) {
     last_report_ = now;
     Report(ledger.Report(reported_ = committed_, counters_));

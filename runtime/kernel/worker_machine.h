@@ -16,6 +16,7 @@
 #include "runtime/kernel/executor.h"
 #include "runtime/kernel/memory_cap.h"
 #include "runtime/kernel/plan.h"
+#include "runtime/kernel/tracer.h"
 #include "runtime/records/collector.h"
 #include "runtime/strategy/strategy.h"
 #include "transport/endpoint.h"
@@ -87,6 +88,8 @@ class WorkerMachine final : public Worker {
   BatchBudget budget_;
   Cutter cutter_;
   std::optional<Balancer> balancer_;
+  std::unique_ptr<Probe> logger_;
+  std::optional<Tracer> tracer_;
   Counts counts_;
   std::unique_ptr<Strategy> strategy_;
   Batch arrived_;

@@ -22,6 +22,12 @@ std::string_view Names::Of(ObjectId id) const {
   return {};
 }
 
+std::map<ObjectId, std::string> Names::ById() const {
+  std::map<ObjectId, std::string> names;
+  for (const auto& [name, id] : ids_) names[id] = name;
+  return names;
+}
+
 Blueprint::Blueprint(Schema schema, uint64_t seed, uint32_t step_limit)
     : schema(std::move(schema)),
       seed(seed),

@@ -25,6 +25,7 @@ class Names {
   std::optional<ObjectId> Find(std::string_view name) const;
   // Empty if the object has none. This is a search, meant for error messages.
   std::string_view Of(ObjectId id) const;
+  std::map<ObjectId, std::string> ById() const;
 
  private:
   absl::flat_hash_map<std::string, ObjectId> ids_;

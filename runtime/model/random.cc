@@ -1,5 +1,7 @@
 #include "runtime/model/random.h"
 
+// Left to itself, Random123 finds a 128-bit product on only a few processors.
+#define R123_USE_GNU_UINT128 1
 #include <Random123/philox.h>
 
 #include <algorithm>

@@ -21,7 +21,6 @@ cc_library(
         "//runtime/kernel",
         "//runtime/model",
         "//runtime/strategy",
-        "//transport:virtual_network",
         "@system//:absl",
         "@system//:metis",
     ],

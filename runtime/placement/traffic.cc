@@ -4,8 +4,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
-#include "runtime/kernel/executor.h"
-#include "transport/virtual_network.h"
+#include "runtime/kernel/rehearsal.h"
 
 namespace rubato::internal {
 namespace {
@@ -14,11 +13,11 @@ constexpr size_t kProfiledEventsPerObject = 16;
 constexpr size_t kLeastProfiledEvents = 50'000;
 
 struct TrafficProbe final : Probe {
-  void Ran(std::span<const Message> bundle, std::span<const Message> /*sent*/) override {
-    const size_t to = Index(bundle.front().receiver());
+  void Running(const Event& event) override {
+    const size_t to = Index(event.object());
     if (to >= work.size()) return;
-    work[to] += 1 + std::ssize(bundle);
-    for (const Message& message : bundle) {
+    work[to] += 1 + std::ssize(event.bundle);
+    for (const Message& message : event.bundle) {
       const size_t from = Index(message.sender());
       if (from != to && from < work.size()) ++flows[{from, to}];
     }
@@ -37,18 +36,14 @@ Traffic DeclaredTraffic(const Blueprint& blueprint) {
   return traffic;
 }
 
-Traffic ProfileTraffic(Blueprint& blueprint, const KernelSettings& settings) {
+Traffic ProfileTraffic(Blueprint& blueprint) {
   const size_t objects = blueprint.object_count();
-  const Directory directory(blueprint, settings, std::vector<WorkerId>(objects), 1);
-  VirtualNetwork clock(1, {}, std::nullopt);
-  Executor executor(WorkerAt(0), blueprint, directory, settings, clock.endpoint(WorkerAt(0)));
+  Rehearsal rehearsal(blueprint);
   TrafficProbe probe;
   probe.work.assign(objects, 1);
-  executor.Watch(probe);
-  executor.Start();
-  executor.Run(kNeverKey, kNeverKey,
-               std::max(kLeastProfiledEvents, kProfiledEventsPerObject * objects));
-
+  rehearsal.executor().Watch(probe);
+  rehearsal.executor().Start();
+  rehearsal.Advance(std::max(kLeastProfiledEvents, kProfiledEventsPerObject * objects));
   // A link that was silent so far may yet carry something.
   Traffic traffic = DeclaredTraffic(blueprint);
   traffic.work = std::move(probe.work);

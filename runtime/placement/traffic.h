@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "runtime/kernel/settings.h"
 #include "runtime/model/blueprint.h"
 
 namespace rubato::internal {
@@ -25,7 +24,7 @@ struct Traffic {
 Traffic DeclaredTraffic(const Blueprint& blueprint);
 
 // Measures the start of a sequential run, whose output is dropped. It uses up the first states.
-Traffic ProfileTraffic(Blueprint& blueprint, const KernelSettings& settings);
+Traffic ProfileTraffic(Blueprint& blueprint);
 
 }  // namespace rubato::internal
 

@@ -12,6 +12,11 @@ rubato_proto(
 )
 
 rubato_proto(
+    name = "event_log",
+    src = "event_log.proto",
+)
+
+rubato_proto(
     name = "report",
     src = "report.proto",
 )
@@ -20,6 +25,7 @@ cc_library(
     name = "records",
     srcs = [
         "collector.cc",
+        "event_log.cc",
         "ledger.cc",
         "output_file.cc",
         "record_file.cc",
@@ -31,6 +37,7 @@ cc_library(
         "collector.h",
         "counters.h",
         "cut.h",
+        "event_log.h",
         "ledger.h",
         "output_file.h",
         "record_file.h",
@@ -38,8 +45,10 @@ cc_library(
         "statistics.h",
         "tally.h",
         "totals.h",
+        "trace.h",
     ],
     deps = [
+        ":event_log",
         ":report",
         "//runtime/model",
         "//transport:descriptor",

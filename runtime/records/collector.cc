@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "runtime/model/codec.h"
 #include "runtime/model/text.h"
 #include "runtime/records/ledger.h"
 #include "runtime/records/report.pb.h"
@@ -82,6 +83,7 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
     peak = std::max(peak, totals.peak_resident_bytes());
   }
 
+  if (!report.trace().empty()) AddTrace(from, Decode<WorkerTrace>(report.trace()));
   watermarks_.erase(watermarks_.find(source.watermark));
   source.watermark = KeyFrom(report.watermark());
   watermarks_.insert(source.watermark);
@@ -92,6 +94,14 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
   result_.wall_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
   finished_.store(true, std::memory_order_release);
+}
+
+void Collector::AddTrace(WorkerId from, WorkerTrace trace) {
+  if (!result_.trace) result_.trace = std::make_shared<Trace>();
+  for (const auto& [id, object] : std::exchange(trace.objects, {}))
+    result_.trace->objects[id].Add(object);
+  result_.trace->workers.resize(sources_.size());
+  result_.trace->workers[Index(from)] = std::move(trace);
 }
 
 std::optional<Cut> Collector::TakeCut() {

@@ -17,6 +17,7 @@
 #include "runtime/records/cut.h"
 #include "runtime/records/run_result.h"
 #include "runtime/records/totals.h"
+#include "runtime/records/trace.h"
 #include "transport/ids.h"
 #include "transport/message.h"
 
@@ -63,6 +64,7 @@ class Collector {
     int64_t events = 0;
   };
 
+  void AddTrace(WorkerId from, WorkerTrace trace);
   void WriteBefore(EventKey bound);
 
   std::vector<size_t> processes_;

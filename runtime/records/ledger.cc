@@ -25,6 +25,7 @@ int64_t PeakResidentBytes() {
 }  // namespace
 
 bool Ledger::Commit(EventKey key, std::string_view effects) {
+  bool failed = false;
   while (!effects.empty()) {
     const Effect effect = Effect::TakeFrom(effects);
     switch (effect.kind) {
@@ -45,10 +46,10 @@ bool Ledger::Commit(EventKey key, std::string_view effects) {
           failure_ = effect.data;
           failure_is_news_ = true;
         }
-        return false;
+        failed = true;
     }
   }
-  return true;
+  return !failed;
 }
 
 void Ledger::Fill(wire::Report& report, EventKey watermark, const Counters& counters) {
@@ -80,9 +81,10 @@ std::string Ledger::Report(EventKey watermark, const Counters& counters,
 }
 
 std::string Ledger::ReportTotals(EventKey watermark, const Counters& counters,
-                                 const Counts& other_counts) {
+                                 const Counts& other_counts, std::string trace) {
   wire::Report report;
   Fill(report, watermark, counters);
+  report.set_trace(std::move(trace));
   wire::Report::Totals& totals = *report.mutable_totals();
   totals.set_digest(counters.digest);
   totals.set_peak_resident_bytes(PeakResidentBytes());

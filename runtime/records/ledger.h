@@ -34,13 +34,15 @@ class Ledger {
 
   // What committed events have charged the virtual cluster through Context::Compute.
   std::chrono::nanoseconds computed() const { return computed_; }
+  // The earliest error, or nothing.
+  const std::string& failure() const { return failure_; }
   // Whether there is an error to report, or enough output.
   bool urgent() const { return failure_is_news_ || text_.size() + pieces_.size() > kUrgentBytes; }
 
   // Both return a serialized wire::Report, and forget the output. Totals end a cut, or the run.
   std::string Report(EventKey watermark, const Counters& counters, std::string snapshot_part = "");
-  std::string ReportTotals(EventKey watermark, const Counters& counters,
-                           const Counts& other_counts);
+  std::string ReportTotals(EventKey watermark, const Counters& counters, const Counts& other_counts,
+                           std::string trace = "");
 
  private:
   static constexpr size_t kUrgentBytes = size_t{1} << 16;

@@ -5,12 +5,16 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace rubato {
+namespace internal {
+struct Trace;
+}  // namespace internal
 
 // Of the samples that were recorded under one name.
 struct Summary {
@@ -44,8 +48,10 @@ struct RunResult {
   double wall_seconds = 0;
   int64_t peak_memory_bytes = 0;
   std::optional<double> predicted_speedup;  // On the virtual cluster.
+  double simulated_seconds = 0;             // Likewise.
   Counts counts;
   std::vector<Counts> per_worker;
+  std::shared_ptr<internal::Trace> trace;  // With --trace.
 };
 
 }  // namespace rubato

@@ -33,7 +33,10 @@ std::string StatisticsJson(const Invocation& invocation, const RunResult& result
                {"workers", result.per_worker.size()},
                {"wall_seconds", result.wall_seconds},
                {"peak_memory_bytes", result.peak_memory_bytes}};
-  if (result.predicted_speedup) file["predicted_speedup"] = *result.predicted_speedup;
+  if (result.predicted_speedup) {
+    file["predicted_speedup"] = *result.predicted_speedup;
+    file["simulated_seconds"] = result.simulated_seconds;
+  }
   Counts counts = result.counts;
   for (const char* promised : {"null_messages", "deadlocks"}) counts[promised];
   for (const auto& [name, count] : counts) file.emplace(name, count);

@@ -19,7 +19,7 @@ using testing::AllOf;
 using testing::HasSubstr;
 
 // It prints a line for each generation, and lasts long enough to be disturbed.
-const Arguments kLife = {"run", "life", "width=96", "height=96", "tile=8", "generations=4000"};
+const Arguments kLife = {"run", "life", "width=256", "height=256", "tile=8", "generations=4000"};
 
 class Checkpoints : public testing::Test {
  protected:

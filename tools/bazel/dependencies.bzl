@@ -43,6 +43,8 @@ def _system_impl(ctx):
     # PMIx is loaded at run time, if at all. Its headers lie outside the compiler's own folders.
     ctx.symlink(_pkg_config(ctx, "--variable=includedir", ["pmix"])[0], "pmix")
     targets.append("cc_library(name = 'pmix_headers', hdrs = glob(['pmix/**/*.h']), includes = ['pmix'], visibility = ['//visibility:public'])")
+    ctx.symlink("/usr/share/javascript/chart.js/chart.min.js", "chart.js")
+    targets.append("exports_files(['chart.js'])")
     ctx.file("BUILD", "\n".join(targets))
 
 _system = repository_rule(_system_impl, environ = ["PKG_CONFIG_PATH"], local = True)

@@ -82,9 +82,11 @@ def speedup_rows(circuits: Path | None) -> Iterator[Row]:
     ):
         yield Row(f"speedup/{name}", run(model, "hybrid"), (run(model),), "speedup", target)
     if circuits:
-        files = (f"netlist={circuits}/s38584.bench", f"vectors={circuits}/s38584.vectors")
-        parallel = run("circuit --placement=graph", "hybrid") + files
-        yield Row("speedup/circuit", parallel, (run("circuit") + files,), "speedup", 1.6)
+        vectors = f"vectors={circuits}/s38584.vectors"
+        for name, inputs in (("circuit", "cycles=5000"), ("circuit-vectors", vectors)):
+            files = (f"netlist={circuits}/s38584.bench", inputs)
+            parallel = run("circuit --placement=graph", "hybrid") + files
+            yield Row(f"speedup/{name}", parallel, (run("circuit") + files,), "speedup", 1.6)
     heavy = SMALL + " work=7200 --end=16"
     for workers, target in (("threads=2", 1.85), ("processes=2", 1.7)):
         for sync in PARALLEL:
@@ -112,6 +114,25 @@ def growth_rows() -> Iterator[Row]:
         yield Row(f"growth/set-up/{sync}", ten, (), "of the run", 0.2, "setup_share", True)
 
 
+def balance_rows() -> Iterator[Row]:
+    hot_spot = "stress pattern=hot-spot length=100"
+    for workers in ("threads=2", "processes=2"):
+        fixed = run(hot_spot, "hybrid", workers)
+        yield Row(f"balance/{workers}", (*fixed, "--balance"), (fixed,), "of static", 1.4)
+
+
+def scale_rows() -> Iterator[Row]:
+    """On the virtual cluster with its default costs. Each worker has 256 objects."""
+    for sync in ("barrier", "time-warp", "hybrid"):
+        for workers in (16, 128, 1024):
+            model = f"phold objects={256 * workers} population=4 --end=4 --event-cost=1us"
+            command = run(model, sync, f"virtual={workers}")
+            name = f"scale/{sync}/{workers}"
+            yield Row(name, command, (), "predicted speedup", 0, "predicted_speedup")
+            yield Row(f"{name}/controls", command, (), "a worker and round", 0, "controls")
+            yield Row(f"{name}/memory", command, (), "MB a worker", 0, "megabytes_each")
+
+
 def all_rows(circuits: Path | None) -> list[Row]:
     return [
         *baseline_rows(),
@@ -120,4 +141,6 @@ def all_rows(circuits: Path | None) -> list[Row]:
         *speedup_rows(circuits),
         *hard_rows(),
         *growth_rows(),
+        *balance_rows(),
+        *scale_rows(),
     ]

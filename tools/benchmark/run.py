@@ -48,6 +48,9 @@ def measure(command: Command, scratch: Path, events: float) -> Figures:
         "event_rate": stats["committed_events"] / seconds,
         "message_rate": stats["committed_messages"] / seconds,
         "megabytes": stats["peak_memory_bytes"] / 1e6,
+        "megabytes_each": stats["peak_memory_bytes"] / 1e6 / stats["workers"],
+        "predicted_speedup": stats.get("predicted_speedup", 0),
+        "controls": stats["control_messages"] / stats["workers"] / max(1, stats["gvt_rounds"]),
         "setup_share": 1 - stats["wall_seconds"] / seconds,
     }
 

@@ -73,10 +73,9 @@ class Trial:
     def check(self, process: subprocess.Popen[bytes]) -> None:
         self.require(self.outcome(process) == self.expected, "the output or the digest differs")
         deadline = time.monotonic() + HANG_SECONDS
-        while any(self.lab.processes(host, "rubato") for host in range(HOSTS)):
+        while self.lab.processes(0) or any(self.lab.processes(h, "rubato") for h in range(HOSTS)):
             self.require(time.monotonic() < deadline, "a process is left")
             time.sleep(0.05)
-        self.require(not self.lab.processes(0), "an ssh is left")
         self.output.unlink()
         self.log.unlink()
 

@@ -24,17 +24,16 @@ cc_library(
 # The command line with every protocol, and no model.
 cc_library(
     name = "command",
-    srcs = [
-        "command.h",
-        "compare.cc",
-        "conform.cc",
-        "help.cc",
-        "join.cc",
-        "main.cc",
-        "model_command.cc",
-        "model_command.h",
-        "run.cc",
-    ],
+    srcs = glob(
+        [
+            "*.cc",
+            "*.h",
+        ],
+        exclude = [
+            "rubato.cc",
+            "terminal.*",
+        ],
+    ),
     visibility = ["//visibility:public"],
     deps = [
         ":main_header",
@@ -42,7 +41,9 @@ cc_library(
         "//runtime/cluster",
         "//runtime/hosts",
         "//sync",
+        "//tools/analysis",
         "//tools/conformance",
+        "//tools/report",
     ],
     alwayslink = True,
 )

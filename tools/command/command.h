@@ -27,6 +27,10 @@ class Command {
   virtual void Declare(Parameters& /*flags*/) {}
   // May also throw InputError.
   virtual absl::Status Run(Arguments arguments) = 0;
+
+ protected:
+  // For a command with one operand, which is `what`: applies the flags after it, and returns it.
+  std::string TakeOperand(Arguments arguments, std::string_view what);
 };
 
 using CommandRegistry = Registry<Command>;

@@ -7,6 +7,7 @@
 #include "runtime/model/hash.h"
 #include "runtime/records/statistics.h"
 #include "tools/command/model_command.h"
+#include "tools/command/report_flag.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -49,10 +50,30 @@ std::vector<std::string> RowOf(const RunResult& result, const RunResult& sequent
           Grouped(result.Count("gvt_rounds"))};
 }
 
+Report ReportOf(const std::string& model, std::vector<std::vector<std::string>> rows,
+                std::vector<Report::Run> runs) {
+  Report::Bars speed{"Million committed events a second", {}};
+  Report::Bars waste{"Events rolled back", {}};
+  for (const auto& [label, result] : runs) {
+    const double seconds =
+        result.predicted_speedup ? result.simulated_seconds : result.wall_seconds;
+    speed.values.emplace_back(
+        label, static_cast<double>(result.Count("committed_events")) / seconds / 1e6);
+    waste.values.emplace_back(label, result.Count("rolled_back_events"));
+  }
+  if (runs.front().result.predicted_speedup) speed.title += " (predicted)";
+  std::rotate(runs.begin(), runs.begin() + 1, runs.end());  // The sequential run has least to show.
+  return {Text("rubato compare ", model), {}, std::move(rows), {speed, waste}, std::move(runs)};
+}
+
 class CompareCommand final : public ModelCommand {
+ public:
+  void Declare(Parameters& flags) override { report_.Declare(flags); }
+
  private:
   absl::Status RunModel(Simulation& simulation) override {
     if (simulation.options().sync) throw InputError("compare runs every protocol; drop --sync");
+    if (report_.Open()) simulation.flags().Set("trace", "true");
     const Trial sequential = Try(simulation, "sequential");
     if (!sequential.result.ok()) return sequential.result.status();
     std::vector<std::vector<std::string>> rows = {
@@ -60,6 +81,7 @@ class CompareCommand final : public ModelCommand {
          sequential.result->predicted_speedup ? "predicted speedup" : "speedup", "rolled back",
          "nulls", "deadlocks", "GVT rounds"},
         RowOf(*sequential.result, *sequential.result)};
+    std::vector<Report::Run> runs = {{"sequential", *sequential.result}};
     absl::Status verdict;
     for (const std::string& protocol : ProtocolRegistry::Names()) {
       if (protocol == "sequential") continue;
@@ -68,6 +90,7 @@ class CompareCommand final : public ModelCommand {
       if (absl::IsCancelled(status) || absl::IsInvalidArgument(status)) return status;
       if (status.ok()) {
         rows.push_back(RowOf(*trial.result, *sequential.result));
+        runs.push_back({protocol, *trial.result});
       } else {
         const bool refused = absl::IsFailedPrecondition(status);
         const std::string reason(status.message());
@@ -76,9 +99,9 @@ class CompareCommand final : public ModelCommand {
         if (refused) continue;
       }
       if (!status.ok() || !trial.Agrees(sequential)) {
-        verdict.Update(absl::InternalError(
-            Text(protocol, " differs from sequential; does ", simulation.name(),
-                 " use anything outside its objects' state, such as a global variable?")));
+        verdict.Update(
+            absl::InternalError(Text(protocol, " differs from sequential; `rubato verify ",
+                                     simulation.name(), "` looks for the cause")));
       }
     }
     PrintOut(Table(rows, 2));
@@ -86,8 +109,11 @@ class CompareCommand final : public ModelCommand {
       PrintOut(Text("All give the same digest, output and results, from ",
                     Grouped(sequential.result->Count("committed_events")), " events.\n"));
     }
+    report_.Write(ReportOf(simulation.name(), rows, std::move(runs)));
     return verdict;
   }
+
+  ReportFlag report_;
 };
 
 RUBATO_COMMAND(CompareCommand, "compare",

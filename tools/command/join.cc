@@ -1,6 +1,6 @@
 #include <csignal>
 
-#include "runtime/cluster/simulation.h"
+#include "runtime/cluster/options.h"
 #include "runtime/hosts/address.h"
 #include "runtime/hosts/agent.h"
 #include "runtime/hosts/hostfile.h"
@@ -29,22 +29,14 @@ class JoinCommand final : public Command {
   }
 
   absl::Status Run(Arguments arguments) override {
-    if (arguments.empty() || arguments.front().starts_with("-")) {
-      throw InputError("name the run first, as HOST:PORT");
-    }
-    Parameters none;
-    Parameters flags("--");
-    Declare(flags);
-    ApplyArguments(arguments.subspan(1), none, flags);
-    flags.CheckComplete();
+    const std::string address = TakeOperand(arguments, "the run's HOST:PORT");
     candidate_.name = name_.value_or(NameOfThisMachine());
     candidate_.seat = seat_.value_or(candidate_.seat);
     std::signal(SIGINT, SIG_DFL);
     std::signal(SIGTERM, SIG_DFL);
     // One that the coordinator started outlives a broken ssh session, as it does any brief loss.
     if (key_ == "-") std::signal(SIGHUP, SIG_IGN);
-    JoinRun({arguments.front(), ReadKey(key_)}, candidate_, ParseDuration("--wait", wait_),
-            ExitAtOnce);
+    JoinRun({address, ReadKey(key_)}, candidate_, ParseDuration("--wait", wait_), ExitAtOnce);
   }
 
  private:

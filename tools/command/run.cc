@@ -8,7 +8,10 @@
 #include "runtime/checkpoint/checkpoint_folder.h"
 #include "runtime/records/output_file.h"
 #include "runtime/records/statistics.h"
+#include "runtime/records/trace.h"
+#include "tools/analysis/csv.h"
 #include "tools/command/model_command.h"
+#include "tools/command/report_flag.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -22,10 +25,9 @@ std::map<std::string, std::string> ValuesOf(const Parameters& parameters) {
   return values;
 }
 
-std::string SummaryOf(const std::string& model, const RunResult& result) {
+std::vector<Row> SummaryOf(const RunResult& result) {
   const int64_t events = result.Count("committed_events");
-  const size_t workers = result.per_worker.size();
-  std::vector<std::vector<std::string>> rows = {
+  std::vector<Row> rows = {
       {"  events", Text(Grouped(events), " in ", Fixed{result.wall_seconds}, " s, ",
                         Fixed{static_cast<double>(events - result.Count("resumed_events")) /
                                   result.wall_seconds / 1e6,
@@ -34,8 +36,8 @@ std::string SummaryOf(const std::string& model, const RunResult& result) {
       {"  stopped by", NameOf(result.stop_reason)},
       {"  digest", HexDigest(result.digest)}};
   for (const char* name :
-       {"resumed_events", "recoveries", "migrations", "rolled_back_events", "antimessages",
-        "null_messages", "deadlocks", "gvt_rounds", "cancelbacks"}) {
+       {"checked_events", "resumed_events", "recoveries", "migrations", "rolled_back_events",
+        "antimessages", "null_messages", "deadlocks", "gvt_rounds", "cancelbacks"}) {
     if (result.Count(name) != 0) rows.push_back({Text("  ", name), Grouped(result.Count(name))});
   }
   if (result.predicted_speedup) {
@@ -46,9 +48,26 @@ std::string SummaryOf(const std::string& model, const RunResult& result) {
                                       Fixed{summary.stddev, 6}, ", from ", summary.min, " to ",
                                       summary.max, ", count ", Grouped(summary.count))});
   }
+  return rows;
+}
+
+std::string TitleOf(const std::string& model, const RunResult& result) {
+  const size_t workers = result.per_worker.size();
   return Text(model, " under ", result.sync, " on ", workers,
-              result.predicted_speedup ? " virtual" : "", workers == 1 ? " worker\n" : " workers\n",
-              Table(rows));
+              result.predicted_speedup ? " virtual" : "", workers == 1 ? " worker" : " workers");
+}
+
+std::string ObjectCsv(const Trace& trace) {
+  std::string text =
+      CsvLine({"object", "name", "worker", "executed_events", "rolled_back_events", "rollbacks",
+               "rollbacks_caused", "messages_received", "messages_sent", "seconds", "mean_lead"});
+  for (const auto& [id, object] : trace.objects) {
+    text += CsvLine({Text(id), trace.NameOf(id), Text(object.worker), Text(object.executed),
+                     Text(object.rolled_back), Text(object.rollbacks),
+                     Text(object.rollbacks_caused), Text(object.received), Text(object.sent),
+                     Text(Fixed{object.seconds, 9}), Text(object.MeanLead())});
+  }
+  return text;
 }
 
 class RunCommand : public ModelCommand {
@@ -56,6 +75,9 @@ class RunCommand : public ModelCommand {
   void Declare(Parameters& flags) override {
     flags.Add("output", &storage_.output, "write the committed output to this file");
     flags.Add("stats", &stats_path_, "write the statistics to this file, as JSON");
+    flags.Add("object-stats", &objects_path_,
+              "write a row for each object that ran to this file, as CSV");
+    report_.Declare(flags);
     flags.Add("quiet", &quiet_, "print no summary");
     flags.Add("checkpoint", &checkpoint_path_, "keep checkpoints in this folder");
     flags.Add("checkpoint-every", &period_, "the real time between two, as in 10s; else a minute");
@@ -65,6 +87,9 @@ class RunCommand : public ModelCommand {
   absl::Status RunModel(Simulation& simulation) override {
     std::optional<OutputFile> stats;
     if (stats_path_) stats.emplace(*stats_path_);
+    std::optional<OutputFile> objects;
+    if (objects_path_) objects.emplace(*objects_path_);
+    if (report_.Open() || objects) simulation.flags().Set("trace", "true");
     if (period_) storage_.period = ParseDuration("--checkpoint-every", *period_);
     if (checkpoint_path_)
       folder_.emplace(*checkpoint_path_, CheckpointFolder::Purpose::kNewRun, Tell);
@@ -83,7 +108,10 @@ class RunCommand : public ModelCommand {
           {simulation.name(), ValuesOf(simulation.parameters()), ValuesOf(simulation.flags())},
           *result));
     }
-    if (!quiet_) PrintError(SummaryOf(simulation.name(), *result));
+    if (objects) objects->Write(ObjectCsv(*result->trace));
+    const std::string title = TitleOf(simulation.name(), *result);
+    report_.Write({title, {}, SummaryOf(*result), {}, {{title, *result}}});
+    if (!quiet_) PrintError(Text(title, "\n", Table(SummaryOf(*result))));
     return absl::OkStatus();
   }
 
@@ -93,6 +121,8 @@ class RunCommand : public ModelCommand {
 
  private:
   std::optional<std::string> stats_path_;
+  std::optional<std::string> objects_path_;
+  ReportFlag report_;
   std::optional<std::string> period_;
   bool quiet_ = false;
 };
@@ -109,8 +139,7 @@ class ResumeCommand final : public RunCommand {
         folder_.emplace(path, CheckpointFolder::Purpose::kResume, Tell).Latest());
     storage_.output = checkpoint.output;
     storage_.period = checkpoint.period;
-    std::erase_if(checkpoint.job.flags,
-                  [](const auto& flag) { return !DecidesResult(flag.first); });
+    std::erase_if(checkpoint.job.flags, [](const auto& flag) { return !IsFixed(flag.first); });
     auto simulation = std::make_unique<Simulation>(checkpoint.job);
     fixed_ = FixedValues(*simulation);
     return simulation;
@@ -129,14 +158,15 @@ class ResumeCommand final : public RunCommand {
     return RunCommand::RunModel(simulation);
   }
 
-  static bool DecidesResult(const std::string& flag) {
-    return flag == "seed" || flag == "end" || flag == "step-limit";
+  // The log is an output, and has to go on as it began.
+  static bool IsFixed(const std::string& flag) {
+    return Options::DecidesResult(flag) || flag.starts_with("log");
   }
 
   static std::map<std::string, std::string> FixedValues(Simulation& simulation) {
     std::map<std::string, std::string> values = ValuesOf(simulation.parameters());
     for (const auto& [name, value] : ValuesOf(simulation.flags())) {
-      if (DecidesResult(name)) values["--" + name] = value;
+      if (IsFixed(name)) values["--" + name] = value;
     }
     return values;
   }

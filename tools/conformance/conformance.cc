@@ -165,7 +165,9 @@ absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Co
     premature_uses = 0;
     Shelf shelf;
     internal::Storage storage;
-    storage.period = std::chrono::nanoseconds(scenario.checkpoint_nanoseconds);
+    // A cut of real workers takes milliseconds.
+    storage.period = std::chrono::nanoseconds(scenario.checkpoint_nanoseconds) +
+                     std::chrono::milliseconds(workers.empty() ? 0 : 5);
     if (scenario.checkpoint_nanoseconds != 0) storage.checkpoints = &shelf;
     const Outcome outcome = Run(scenario, flags, storage);
     if (absl::IsFailedPrecondition(outcome.result.status())) {

@@ -1,0 +1,139 @@
+#include "tools/analysis/verifier.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <chrono>
+#include <cstdlib>
+#include <ctime>
+
+#include "tests/support/run.h"
+#include "tools/analysis/critical_path.h"
+
+namespace rubato::test {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+
+struct Silent final : internal::Observer {
+  void Output(std::string_view /*text*/) override {}
+};
+
+enum class Fault {
+  kNone,
+  kGlobal,
+  kSharedGlobal,
+  kRand,
+  kCoarseClock,
+  kFineClock,
+  kLeftOut,
+  kLyingQuery
+};
+
+int64_t tickets = 0;
+
+struct Tick {};
+struct Look {};
+struct Note {
+  int64_t stamp;
+};
+
+// The second of two commits its fault at time 3.
+class Clerk {
+ public:
+  Clerk() = default;
+  explicit Clerk(Fault fault) : fault_(fault) {}
+  RUBATO_FIELDS(fault_, desk_);
+
+  static void Start(Context& sim) { sim.Send(sim.Self(), 1, Tick{}); }
+  void On(Context& sim, const Tick& tick) {
+    sim.Send(sim.Self(), 1, tick);
+    if (Index(sim.Self()) == 0 && fault_ == Fault::kSharedGlobal) tickets = sim.NowTicks().count;
+    if (Index(sim.Self()) == 1 && sim.Now() == 2) forgotten_ = 7;
+    if (Index(sim.Self()) == 0 || sim.Now() != 3) return;
+    if (fault_ == Fault::kGlobal) desk_.ticket = ++tickets;
+    if (fault_ == Fault::kSharedGlobal) desk_.ticket = tickets;
+    if (fault_ == Fault::kRand) desk_.ticket = std::rand() % 2;
+    if (fault_ == Fault::kCoarseClock) sim.Send(sim.Self(), 1, Note{std::time(nullptr)});
+    if (fault_ == Fault::kFineClock)
+      desk_.ticket = std::chrono::steady_clock::now().time_since_epoch().count();
+    if (fault_ == Fault::kLeftOut) desk_.ticket = forgotten_;
+    if (fault_ == Fault::kLyingQuery) sim.Send(sim.Self(), 0, Look{});
+  }
+  void On(Context& /*sim*/, const Look& /*look*/) const { ++desk_.ticket; }
+  static void On(Context& /*sim*/, const Note& /*note*/) {}
+
+ private:
+  struct Desk {
+    int32_t drawers = 0;
+    int64_t ticket = 0;
+  };
+
+  Fault fault_ = Fault::kNone;
+  mutable Desk desk_;
+  int64_t forgotten_ = 0;
+};
+
+struct Office {
+  using Objects = Types<Clerk>;
+  using Messages = Types<Tick, Look, Note>;
+
+  Fault fault;
+
+  void Build(World& world) const {
+    world.Add(Clerk(fault), "ann");
+    world.Add(Clerk(fault), "bob");
+    world.SetDefaultEnd(6);
+  }
+};
+
+std::string Finding(Fault fault) {
+  internal::Simulation simulation(std::make_unique<internal::ModelOf<Office>>(Office{fault}));
+  Silent observer;
+  return Text(internal::Verify(simulation, observer).status().message());
+}
+
+auto Names(const char* field, const char* cause) {
+  return AllOf(testing::StartsWith("object 1 (bob) at time 3"), HasSubstr(field), HasSubstr(cause));
+}
+
+TEST(Verify, LocatesAGlobalVariable) {
+  EXPECT_THAT(Finding(Fault::kGlobal),
+              Names("field desk_.ticket is 1, and then 2", "changes a global variable"));
+  EXPECT_THAT(Finding(Fault::kSharedGlobal),
+              Names("desk_.ticket", "global variable that another event changes"));
+}
+
+TEST(Verify, LocatesRand) {
+  EXPECT_THAT(Finding(Fault::kRand), Names("desk_.ticket", "calls rand()"));
+}
+
+TEST(Verify, LocatesTheWallClockHoweverCoarse) {
+  EXPECT_THAT(Finding(Fault::kCoarseClock), Names("field stamp of its Note", "wall clock"));
+  EXPECT_THAT(Finding(Fault::kFineClock), Names("desk_.ticket", "wall clock"));
+}
+
+TEST(Verify, LocatesAFieldLeftOutOfTheStateOnceItMatters) {
+  EXPECT_THAT(Finding(Fault::kLeftOut),
+              Names("desk_.ticket is 7, and then 0", "left out of RUBATO_FIELDS"));
+  EXPECT_EQ(Finding(Fault::kNone), "");
+}
+
+TEST(Verify, LocatesAQueryThatChangesItsObject) {
+  EXPECT_THAT(Finding(Fault::kLyingQuery), Names("desk_.ticket", "const handler"));
+}
+
+TEST(CriticalPath, IsAllOfAChainAndOneOfSeveralThatAreIndependent) {
+  const auto bound = [](const char* model, const Arguments& arguments) {
+    internal::Simulation simulation(internal::ModelRegistry::Make(model));
+    simulation.Apply(arguments);
+    Silent observer;
+    return internal::CriticalPathBound(simulation, std::chrono::seconds(1), observer).value();
+  };
+  EXPECT_EQ(bound("ping", {}), 1);
+  EXPECT_EQ(bound("phold", {"objects=7", "population=1", "remote=0", "lookahead=1"}), 7);
+}
+
+}  // namespace
+}  // namespace rubato::test

@@ -1,0 +1,16 @@
+cc_library(
+    name = "analysis",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    visibility = [
+        "//tests:__subpackages__",
+        "//tools:__subpackages__",
+    ],
+    deps = [
+        "//runtime/cluster",
+        "//runtime/kernel",
+        "//runtime/model",
+        "//transport:mesh",
+        "@system//:absl",
+    ],
+)

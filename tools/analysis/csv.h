@@ -1,0 +1,23 @@
+#ifndef RUBATO_TOOLS_ANALYSIS_CSV_H_
+#define RUBATO_TOOLS_ANALYSIS_CSV_H_
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "runtime/model/text_file.h"
+
+namespace rubato::internal {
+
+using Row = std::vector<std::string>;
+
+// `text`, with an apostrophe before it if a spreadsheet would take it for a formula.
+std::string AsCell(std::string_view text);
+// One line of RFC 4180. Each cell goes through AsCell.
+std::string CsvLine(const Row& row);
+// Drops a last line that was cut short. Throws InputError.
+std::vector<Row> ReadCsv(const TextFile& file);
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_TOOLS_ANALYSIS_CSV_H_

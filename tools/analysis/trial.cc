@@ -1,0 +1,133 @@
+#include "tools/analysis/trial.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/cleanup/cleanup.h"
+#include "runtime/kernel/created_object.h"
+#include "runtime/model/describe.h"
+#include "runtime/model/effects.h"
+
+namespace rubato::internal {
+namespace {
+
+std::string Changed(std::string_view what, std::string_view first, std::string_view second) {
+  return Text(what, " is ", first, ", and then ", second);
+}
+
+std::string FirstChange(const FieldList& first, const FieldList& second, std::string_view of) {
+  const auto [a, b] = std::ranges::mismatch(first, second);
+  if (a == first.end() || b == second.end())
+    return Changed(Text("the content", of), ShowFields(first), ShowFields(second));
+  return Changed(Text("the field ", a->path, of), a->value, b->value);
+}
+
+// Each effect in words.
+std::vector<std::string> Spelled(std::string_view effects,
+                                 const std::vector<std::string>& results) {
+  std::vector<std::string> words;
+  while (!effects.empty()) {
+    const Effect effect = Effect::TakeFrom(effects);
+    words.push_back(effect.kind == Effect::Kind::kSample
+                        ? Text(results[effect.channel], "=", effect.As<double>())
+                    : effect.kind == Effect::Kind::kComputation
+                        ? Text(effect.As<int64_t>(), " ns of Compute")
+                        : Quoted(effect.data));
+  }
+  words.emplace_back("nothing more");
+  return words;
+}
+
+}  // namespace
+
+Trial::Trial(Bench& bench, ObjectId object, const Probe::Event& event)
+    : bench_(bench),
+      object_(object),
+      kind_number_(event.kind_number),
+      kind_(event.kind),
+      condition_(event.condition),
+      state_(std::make_unique_for_overwrite<char[]>(kind_.size)) {
+  for (const Message& message : event.bundle) bundle_.push_back(bench.payloads.Duplicate(message));
+  kind_.copy(state_.get(), event.state);
+}
+
+Trial::~Trial() {
+  kind_.destroy(state_.get());
+  for (const Message& message : bundle_) bench_.payloads.Release(message);
+}
+
+size_t Trial::bytes() const {
+  size_t bytes = sizeof *this + kind_.copy_bytes(state_.get());
+  for (const Message& message : bundle_) bytes += sizeof message + message.bytes().size();
+  return bytes;
+}
+
+Trial::Outcome Trial::Run(bool recoded) {
+  const auto state = std::make_unique_for_overwrite<char[]>(kind_.size);
+  if (!recoded) {
+    kind_.copy(state.get(), state_.get());
+  } else if (const std::string bytes = kind_.encode(state_.get()); kind_.decode != nullptr) {
+    kind_.decode(state.get(), bytes);
+  } else if (auto* created = new (state.get()) CreatedObject(); !bytes.empty()) {
+    created->Create(bench_.blueprint.schema, Decode<Creation>(bytes));
+  }
+  const absl::Cleanup destroy = [&] { kind_.destroy(state.get()); };
+  EventContext& context = bench_.context;
+  bundle_.empty() ? context.Start(object_, kind_, state.get())
+                  : context.Handle(kind_, state.get(), condition_, bundle_);
+  Outcome outcome{kind_.encode(state.get()), {}, std::exchange(context.effects(), {})};
+  for (const Message& message : context.sent().of_event()) {
+    outcome.sent.push_back({message.key(), message.type(), std::string(message.bytes())});
+  }
+  context.DropSent();
+  return outcome;
+}
+
+std::optional<std::string> Trial::StateIfQuery() const {
+  if (bundle_.empty() || !kind_.IsQuery(bundle_)) return std::nullopt;
+  return kind_.encode(state_.get());
+}
+
+std::string Trial::Place() const {
+  const Blueprint& blueprint = bench_.blueprint;
+  if (bundle_.empty()) return Text(blueprint.Describe(object_), " in its Start");
+  const Instant instant = bundle_.front().instant();
+  const auto* created =
+      kind_.handle == nullptr ? reinterpret_cast<const CreatedObject*>(state_.get()) : nullptr;
+  return Text(created != nullptr && created->exists() ? Text("object ", Quoted(created->name()))
+                                                      : blueprint.Describe(object_),
+              " at time ", blueprint.scale.ToUnits(instant.tick),
+              instant.step == 0 ? "" : Text(", step ", instant.step));
+}
+
+std::string Trial::Difference(const Outcome& first, const Outcome& second) const {
+  const Blueprint& blueprint = bench_.blueprint;
+  const Schema* schema = &blueprint.schema;
+  if (first.state != second.state) {
+    return FirstChange(FieldsOfState(schema, kind_number_, first.state),
+                       FieldsOfState(schema, kind_number_, second.state), "");
+  }
+  if (first.effects != second.effects) {
+    const std::vector<std::string> before = Spelled(first.effects, bench_.context.result_names());
+    const std::vector<std::string> after = Spelled(second.effects, bench_.context.result_names());
+    const auto [a, b] = std::ranges::mismatch(before, after);
+    return a == before.end() || b == after.end() ? "its output differs"
+                                                 : Changed("its output", *a, *b);
+  }
+  if (first.sent.size() != second.sent.size()) {
+    return Changed("the number of its messages", Text(first.sent.size()), Text(second.sent.size()));
+  }
+  const auto [a, b] = std::ranges::mismatch(first.sent, second.sent);
+  const auto envelope = [&](const Outcome::Sent& sent) {
+    return Text("a ", schema->message_names[sent.type], " for ",
+                blueprint.Describe(ObjectOf(sent.key)), " at time ",
+                blueprint.scale.ToUnits(InstantOf(sent.key).tick));
+  };
+  if (a->key != b->key || a->type != b->type)
+    return Changed("its message", envelope(*a), envelope(*b));
+  return FirstChange(FieldsOfMessage(schema, a->type, a->payload),
+                     FieldsOfMessage(schema, b->type, b->payload),
+                     Text(" of its ", schema->message_names[a->type]));
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,154 @@
+#include "tools/analysis/verifier.h"
+
+#include <array>
+#include <chrono>
+#include <cstdlib>
+#include <memory>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "runtime/kernel/rehearsal.h"
+#include "runtime/model/hash.h"
+#include "tools/analysis/trial.h"
+
+// The linker's bounds of the program's global variables.
+extern "C" char data_start, end;
+
+namespace rubato::internal {
+namespace {
+
+// Long enough for time() to change.
+constexpr std::chrono::milliseconds kClockTick{1100};
+constexpr size_t kSampleBytes = size_t{64} << 20;
+constexpr size_t kEventsPerCheckIn = 1024;
+
+// It reads past the ends of single variables on purpose.
+[[gnu::no_sanitize_address]] uint64_t HashOfGlobals() {
+  uint64_t hash = 0;
+  for (const volatile char* byte = &data_start; byte != &end; ++byte) hash = Hash(hash, *byte);
+  return hash;
+}
+
+class Verifier final : public Probe {
+ public:
+  explicit Verifier(const Blueprint& blueprint)
+      : bench_(blueprint), old_rand_state_(initstate(1, rand_state_.data(), rand_state_.size())) {}
+  ~Verifier() override { setstate(old_rand_state_); }
+
+  void Running(const Event& event) override { Try(event.object(), event); }
+
+  void Try(ObjectId object, const Event& event) {
+    if (fault_) return;
+    auto trial = std::make_unique<Trial>(bench_, object, event);
+    const auto rand_before = rand_state_;
+    Trial::Outcome outcome = trial->Run();
+    // A draw may happen to give the same outcome twice.
+    if (rand_before != rand_state_) {
+      for (int i = 0; i < kTriesOfRand && !fault_; ++i)
+        Compare(*trial, outcome, trial->Run(), "it calls rand(); draw from the context");
+      if (!fault_) fault_ = Text(trial->Place(), ": it calls rand(); draw from the context");
+    }
+    if (const Trial::Outcome again = trial->Run(); again != outcome)
+      Compare(*trial, outcome, again, CauseFor(*trial));
+    Compare(*trial, outcome, trial->Run(true),
+            "the second run had only the fields that the type names, so one is left out of "
+            "RUBATO_FIELDS");
+    if (const std::optional<std::string> state = trial->StateIfQuery()) {
+      Compare(*trial, {*state, outcome.sent, outcome.effects}, outcome,
+              "a const handler changes the state");
+    }
+    Sample(std::move(trial), std::move(outcome));
+  }
+
+  // A second run at once misses a coarse clock, and a variable that only other events change.
+  void TryAgainLater() {
+    if (!fault_) std::this_thread::sleep_for(kClockTick);
+    for (size_t i = 0; i < sample_.size() && !fault_; ++i) {
+      auto& [trial, outcome] = sample_[i];
+      if (const Trial::Outcome again = trial->Run(); again != outcome)
+        Compare(*trial, outcome, again, CauseFor(*trial));
+    }
+  }
+
+  const std::optional<std::string>& fault() const { return fault_; }
+
+ private:
+  static constexpr int kTriesOfRand = 64;
+
+  void Compare(const Trial& trial, const Trial::Outcome& first, const Trial::Outcome& second,
+               std::string_view cause) {
+    if (fault_ || first == second) return;
+    fault_ = Text(trial.Place(), ": ", trial.Difference(first, second), "; ", cause);
+  }
+
+  static const char* CauseFor(Trial& trial) {
+    const uint64_t globals = HashOfGlobals();
+    const Trial::Outcome before = trial.Run();
+    if (HashOfGlobals() != globals) return "it changes a global variable; keep that in an object";
+    const auto start = std::chrono::steady_clock::now();
+    const bool steady = trial.Run() == before;
+    std::this_thread::sleep_until(start + kClockTick);
+    if (trial.Run() != before) {
+      return steady ? "it reads the wall clock; use the context's Now"
+                    : "it reads the wall clock, or something else outside its state that changes "
+                      "by itself";
+    }
+    return "it reads a global variable that another event changes; send a message instead";
+  }
+
+  // Keeps every n-th, with n doubled whenever they fill their memory.
+  void Sample(std::unique_ptr<Trial> trial, Trial::Outcome outcome) {
+    if (seen_++ % stride_ != 0) return;
+    sample_bytes_ += 2 * trial->bytes() + outcome.sent.size() * sizeof(Trial::Outcome::Sent) +
+                     outcome.effects.size();
+    sample_.emplace_back(std::move(trial), std::move(outcome));
+    if (sample_bytes_ < kSampleBytes) return;
+    for (size_t i = 1; 2 * i < sample_.size(); ++i) sample_[i] = std::move(sample_[2 * i]);
+    sample_.resize((sample_.size() + 1) / 2);
+    sample_bytes_ /= 2;
+    stride_ *= 2;
+  }
+
+  Trial::Bench bench_;
+  alignas(int32_t) std::array<char, 128> rand_state_{};
+  char* old_rand_state_;
+  std::optional<std::string> fault_;
+  std::vector<std::pair<std::unique_ptr<Trial>, Trial::Outcome>> sample_;
+  size_t sample_bytes_ = 0;
+  uint64_t seen_ = 0;
+  uint64_t stride_ = 1;
+};
+
+}  // namespace
+
+absl::StatusOr<int64_t> Verify(Simulation& simulation, Observer& observer) {
+  const std::unique_ptr<Blueprint> blueprint = simulation.Build();
+  const uint64_t fingerprint = FingerprintOf(*blueprint);
+  Rehearsal rehearsal(*blueprint);
+  Executor& executor = rehearsal.executor();
+  Verifier verifier(*blueprint);
+  executor.objects().ForEach([&](ObjectId id, Object& object) {
+    verifier.Try(
+        id, {{}, object.kind, executor.objects().KindOf(object), object.state(), object.condition});
+  });
+  executor.Watch(verifier);
+  executor.Start();
+  while (!verifier.fault() && rehearsal.Advance(kEventsPerCheckIn)) {
+    const Progress progress{blueprint->scale.ToUnits(InstantOf(executor.frontier()).tick),
+                            {},
+                            executor.counters().committed_events};
+    if (!observer.Continue(progress)) return absl::CancelledError("interrupted");
+  }
+  verifier.TryAgainLater();
+  if (verifier.fault()) return absl::AbortedError(*verifier.fault());
+  if (!executor.ledger().failure().empty()) return absl::AbortedError(executor.ledger().failure());
+  if (FingerprintOf(*simulation.Build()) != fingerprint) {
+    return absl::AbortedError(
+        "Build makes another world when it runs again; it may use only its parameters, its files "
+        "and the world's draws");
+  }
+  return executor.counters().committed_events;
+}
+
+}  // namespace rubato::internal

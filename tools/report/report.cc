@@ -1,0 +1,120 @@
+#include "tools/report/report.h"
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "absl/strings/str_replace.h"
+#include "runtime/model/text.h"
+#include "runtime/records/trace.h"
+
+namespace rubato::internal {
+
+// From page.html, page.js and Debian's Chart.js.
+extern const char kPage[];
+extern const char kPageScript[];
+extern const char kChartLibrary[];
+
+namespace {
+
+using nlohmann::json;
+
+constexpr size_t kMostRuns = 16;
+constexpr size_t kMostRows = 1000;
+constexpr size_t kMostBars = 64;
+constexpr size_t kMostCharted = 16;  // Workers.
+constexpr size_t kMostObjects = 20;
+constexpr size_t kLongestText = 400;
+
+std::string Short(const std::string& text) { return text.substr(0, kLongestText); }
+
+json WorkerJson(size_t number, const WorkerTrace& trace, const Counts& counts) {
+  json samples = json::array();
+  for (const WorkerTrace::Sample& sample : trace.samples) {
+    samples.push_back(
+        {sample.seconds, sample.time, sample.committed, sample.rolled_back, sample.bytes});
+  }
+  const auto executed = static_cast<double>(std::max<int64_t>(1, counts.at("executed_events")));
+  const double wasted =
+      std::min(1.0, static_cast<double>(counts.at("rolled_back_events")) / executed);
+  return {{"name", Text("worker ", number)},
+          {"samples", samples},
+          {"split",
+           {trace.busy_seconds * (1 - wasted), trace.busy_seconds * wasted, trace.blocked_seconds,
+            std::max(0.0, trace.seconds - trace.busy_seconds - trace.blocked_seconds)}}};
+}
+
+// With many workers, each row and column stands for several.
+json TrafficJson(const Trace& trace) {
+  const size_t step = (trace.workers.size() + kMostCharted - 1) / kMostCharted;
+  const size_t size = (trace.workers.size() + step - 1) / step;
+  std::vector<std::vector<int64_t>> cells(size, std::vector<int64_t>(size));
+  for (size_t from = 0; from < trace.workers.size(); ++from) {
+    for (const auto& [to, count] : trace.workers[from].sent_to)
+      cells[from / step][Index(to) / step] += count;
+  }
+  return {{"step", step}, {"cells", cells}};
+}
+
+json CostliestJson(const Trace& trace) {
+  std::vector<std::pair<ObjectId, ObjectTrace>> objects(
+      std::min(kMostObjects, trace.objects.size()));
+  std::partial_sort_copy(
+      trace.objects.begin(), trace.objects.end(), objects.begin(), objects.end(),
+      [](const auto& a, const auto& b) { return a.second.seconds > b.second.seconds; });
+  json rows = json::array(
+      {{"object", "name", "worker", "ms", "executed", "rolled back", "rollbacks caused"}});
+  for (const auto& [id, object] : objects) {
+    rows.push_back({Text(id), Short(trace.NameOf(id)), Text(object.worker),
+                    Text(Fixed{object.seconds * 1e3}), Text(object.executed),
+                    Text(object.rolled_back), Text(object.rollbacks_caused)});
+  }
+  return rows;
+}
+
+json RunJson(const Report::Run& run) {
+  const Trace& trace = *run.result.trace;
+  json workers = json::array();
+  const size_t charted = std::min(kMostCharted, trace.workers.size());
+  for (size_t i = 0; i < charted; ++i) {
+    const size_t number = i * trace.workers.size() / charted;
+    workers.push_back(WorkerJson(number, trace.workers[number], run.result.per_worker[number]));
+  }
+  return {{"label", Short(run.label)},
+          {"simulated", run.result.predicted_speedup.has_value()},
+          {"workerCount", trace.workers.size()},
+          {"workers", workers},
+          {"traffic", TrafficJson(trace)},
+          {"objects", CostliestJson(trace)}};
+}
+
+}  // namespace
+
+std::string Report::Html() const {
+  json data = {{"title", Short(title)}, {"remarks", remarks}};
+  for (const char* list : {"table", "bars", "runs"}) data[list] = json::array();
+  for (size_t i = 0; i < std::min(kMostRows + 1, table.size()); ++i) {
+    json& row = data["table"].emplace_back(json::array());
+    for (const std::string& cell : table[i]) row.push_back(Short(cell));
+  }
+  if (table.size() > kMostRows + 1)
+    data["remarks"].push_back(Text("The table shows the first ", kMostRows, " rows."));
+  for (const Bars& chart : bars) {
+    json& out = data["bars"].emplace_back(json{{"title", chart.title}, {"values", json::array()}});
+    for (size_t i = 0; i < std::min(kMostBars, chart.values.size()); ++i) {
+      out["values"].push_back({Short(chart.values[i].first), chart.values[i].second});
+    }
+    if (chart.values.size() > kMostBars)
+      out["title"] = Text(chart.title, " (the first ", kMostBars, ")");
+  }
+  for (const Run& run : runs) {
+    if (run.result.trace && data["runs"].size() < kMostRuns) data["runs"].push_back(RunJson(run));
+  }
+  // With no "<", the data cannot end its element. The script shows text only as text.
+  const std::string text = absl::StrReplaceAll(
+      data.dump(-1, ' ', false, json::error_handler_t::replace), {{"<", "\\u003c"}});
+  return absl::StrReplaceAll(
+      kPage, {{"@DATA@", text}, {"@LIBRARY@", kChartLibrary}, {"@SCRIPT@", kPageScript}});
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,36 @@
+#ifndef RUBATO_TOOLS_REPORT_REPORT_H_
+#define RUBATO_TOOLS_REPORT_REPORT_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "runtime/records/run_result.h"
+
+namespace rubato::internal {
+
+// What one HTML page shows. Its size is bounded, however much is put in.
+struct Report {
+  struct Run {
+    std::string label;
+    RunResult result;  // It is charted if it has a trace.
+  };
+  // A figure for each of some choices, side by side.
+  struct Bars {
+    std::string title;
+    std::vector<std::pair<std::string, double>> values;
+  };
+
+  // The page needs no other file, and no network.
+  std::string Html() const;
+
+  std::string title;
+  std::vector<std::string> remarks;
+  std::vector<std::vector<std::string>> table;  // The first row is its heading.
+  std::vector<Bars> bars;
+  std::vector<Run> runs;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_TOOLS_REPORT_REPORT_H_
