@@ -153,7 +153,7 @@ KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const
           .risk_free = risk_free,
           .balance = balance && layout.workers() > 1,
           // Under chaos, objects should move as often as they can.
-          .balance_period = quantum * (layout.chaos ? 4 : 1000),
+          .balance_period = layout.chaos ? 4 * quantum : std::chrono::milliseconds(10),
           .traces = trace,
           .memory = memory ? ParseMemory(*memory) : UsableMemory() / 2 / layout.ProcessesBeside(),
           .quantum = quantum,
