@@ -176,6 +176,7 @@ std::vector<std::string> ReadVectors(const TextFile& file, size_t width) {
                 " inputs");
     }
   }
+  if (vectors.empty()) file.Fail(1, "the file holds no vector");
   return vectors;
 }
 

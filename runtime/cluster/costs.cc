@@ -18,7 +18,10 @@ void CostFlags::Declare(Parameters& flags) {
 Costs CostFlags::Over(Costs costs) const {
   const auto take = [](const char* flag, const std::optional<std::string>& text,
                        std::chrono::nanoseconds& cost) {
-    if (text) cost = *text == "0" ? std::chrono::nanoseconds(0) : ParseDuration(flag, *text);
+    if (!text) return;
+    const bool is_zero =
+        text->starts_with('0') && text->find_first_of("123456789") == std::string::npos;
+    cost = is_zero ? std::chrono::nanoseconds(0) : ParseDuration(flag, *text);
   };
   take("--event-cost", event, costs.event);
   take("--save-cost", saved_state, costs.saved_state);

@@ -103,7 +103,7 @@ class Agent {
       if (duty_) duty_->Abandon();
       status_.set_assignment(order.assignment());
       status_.set_fetched_bytes(0);
-      fetching_.emplace();
+      fetching_ = order.size() > 0 ? std::optional<std::string>("") : std::nullopt;
       return true;
     }
     if (!fetching_) {

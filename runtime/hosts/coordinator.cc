@@ -5,6 +5,7 @@
 #include <thread>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "runtime/cluster/node.h"
 #include "runtime/hosts/assignment.h"
 #include "runtime/hosts/key_file.h"
@@ -15,7 +16,7 @@ namespace rubato::internal {
 namespace {
 
 constexpr std::chrono::milliseconds kLook{10};
-constexpr std::chrono::milliseconds kLeastTimeout{500};
+constexpr std::chrono::milliseconds kLeastTimeout{1000};
 constexpr int kLooksForShells = 100;
 
 }  // namespace
@@ -37,7 +38,7 @@ Coordinator::Coordinator(HostFlags flags, const Options& options, std::optional<
       address_(Address::Parse(flags_.coordinator.value_or(""))),
       default_threads_(options.threads.value_or(1)),
       interface_(InterfaceFor(address_.host)) {
-  if (timeout_ < kLeastTimeout) throw InputError("--timeout must be at least 500ms");
+  if (timeout_ < kLeastTimeout) throw InputError("--timeout must be at least 1s");
   if (options.processes || options.virtual_workers) {
     throw InputError(
         "--processes and --virtual are for one machine, and not for --hosts, --await or a "
@@ -131,6 +132,8 @@ Layout Coordinator::Gather(const Job& job, Observer& observer) {
 void Coordinator::Run(const Launch& launch, const Checkpoint& from) {
   const uint64_t run = UniqueNumber();
   registrar_->Assign(run, Assignment::Of(launch, from), members_);
+  // Else the others would take the end of this pulse for a failure.
+  const absl::Cleanup stand_down = [this] { registrar_->Assign(0, "", {}); };
   Node node(launch.layout, 0, *context_, interface_, run);
   Pulse pulse(*context_, interface_, run, 0);
   std::optional<std::vector<std::vector<std::string>>> others;

@@ -115,7 +115,7 @@ void Registrar::Consider(Entry& candidate, const wire::Status& status) {
 
 void Registrar::Instruct(Entry& member, const wire::Status& status, wire::Order& order) {
   const auto place = std::ranges::find(crew_, member.token, &Member::token);
-  if (place == crew_.end()) return Post(audition_, status, order);
+  if (place == crew_.end()) return;
   const size_t process = place - crew_.begin() + 1;
   order.set_process(process);
   Post(assignment_, status, order);
@@ -214,9 +214,7 @@ void Registrar::Check() {
     }
     if (entry.refusal) losses += Text(losses.empty() ? "" : ", and ", *entry.refusal);
   }
-  if (losses.empty()) return;
-  crew_.clear();
-  throw ProcessLost(losses);
+  if (!losses.empty()) throw ProcessLost(losses);
 }
 
 }  // namespace rubato::internal

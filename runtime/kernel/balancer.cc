@@ -10,9 +10,9 @@ namespace rubato::internal {
 namespace {
 
 // A smaller difference in utilization may be noise, and is not worth the rollbacks of a move.
-constexpr double kLeastDifference = 0.15;
+constexpr double kLeastDifference = 0.08;
 // Of the difference. Half would even out like workers, but would swing to and fro with a slow one.
-constexpr double kMovedShare = 0.4;
+constexpr double kMovedShare = 0.45;
 constexpr std::chrono::nanoseconds kShortEvent{500};
 constexpr uint32_t kStrideOfShortEvents = 7;
 constexpr std::chrono::nanoseconds kLeastEvent{50};

@@ -64,7 +64,8 @@ class Verifier final : public Probe {
   // A second run at once misses a coarse clock, and a variable that only other events change.
   void TryAgainLater() {
     if (!fault_) std::this_thread::sleep_for(kClockTick);
-    for (size_t i = 0; i < sample_.size() && !fault_; ++i) {
+    // Backwards, or earlier events would put such a variable back as it was.
+    for (size_t i = sample_.size(); i-- > 0 && !fault_;) {
       auto& [trial, outcome] = sample_[i];
       if (const Trial::Outcome again = trial->Run(); again != outcome)
         Compare(*trial, outcome, again, CauseFor(*trial));

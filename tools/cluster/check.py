@@ -102,6 +102,19 @@ def check_protocols(trial: Trial, protocols: Sequence[str]) -> None:
     lab.switch.delay = lab.switch.loss = 0
 
 
+def measure_balance(trial: Trial) -> None:
+    hostfile = trial.lab.private / "pair"
+    hostfile.write_text("lab0\nlab1\n")
+    run = [RUBATO, "run", "stress", "pattern=hot-spot", "objects=8192", "length=40", "population=8"]
+    run += [*trial.hosts, f"--hosts={hostfile}"]
+    fixed = trial.outcome(trial.start(run))
+    seconds = trial.figures()["wall_seconds"]
+    trial.require(trial.outcome(trial.start([*run, "--balance"])) == fixed, "the digest differs")
+    gain = seconds / trial.figures()["wall_seconds"]
+    print(f"--balance gains {gain:.2f}-fold on a hot spot that moves over two hosts")
+    trial.output.unlink()
+
+
 def inject(trial: Trial, fault: str, run: subprocess.Popen[bytes], dice: random.Random) -> None:
     lab = trial.lab
     victim, other = dice.sample(range(1, HOSTS), 2)
@@ -157,6 +170,7 @@ def main() -> None:
     parser.add_argument("--protocols", nargs="*", default=PROTOCOLS, choices=PROTOCOLS)
     parser.add_argument("--faults", type=int, default=104, help="how many seeds")
     parser.add_argument("--seed", type=int, default=0, help="the first")
+    parser.add_argument("--balance", action="store_true", help="also time load management")
     options = parser.parse_args()
     packages = ["iproute2", "openmpi-bin", "openssh-client", "openssh-server"]
     subprocess.run([ROOT / "tools/setup", *packages], check=True)
@@ -168,6 +182,8 @@ def main() -> None:
             if options.protocols:
                 check_protocols(Trial(lab, generations=40), options.protocols)
             trial = Trial(lab, generations=300)
+            if options.balance:
+                measure_balance(trial)
             seeds = range(options.seed, options.seed + options.faults)
             for outcome, count in sorted(Counter(check_fault(trial, s) for s in seeds).items()):
                 print(f"{count:3} x {outcome}")

@@ -157,6 +157,7 @@ TEST(Circuit, RefusesBadVectorsAndDelays) {
   const std::string wire = "INPUT(a)\nOUTPUT(a)";
   EXPECT_THAT(ErrorOf(wire, "1\n10\n"),
               HasSubstr("c.vectors:2: this vector has 2 bits, but the netlist has 1"));
+  EXPECT_THAT(ErrorOf(wire, "# none"), HasSubstr("c.vectors:1: the file holds no vector"));
   EXPECT_THAT(ErrorOf(wire, "x"), HasSubstr("c.vectors:1: a vector holds only 0 and 1"));
   EXPECT_THAT(ErrorOf(wire, "1", {"cycles=2"}), HasSubstr("has only 1 vectors"));
   EXPECT_THAT(ErrorOf(wire, "1", {"delays=AND:0"}), HasSubstr("delays: 'AND:0' must be"));
