@@ -28,7 +28,7 @@ HOPELESS = 4
 
 def seconds(words: list[str], limit: float | None) -> float:
     with tempfile.NamedTemporaryFile() as stats:
-        command = [ROOT / "bazel-bin/rubato", "run", *words, "--quiet", f"--stats={stats.name}"]
+        command = [f"{ROOT}/bazel-bin/rubato", "run", *words, "--quiet", f"--stats={stats.name}"]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
             try:
                 done = run.wait(limit) == 0

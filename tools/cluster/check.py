@@ -91,13 +91,13 @@ def check_protocols(trial: Trial, protocols: Sequence[str]) -> None:
     for lab.switch.delay, lab.switch.loss in ((0, 0), (0.005, 0.01)):
         for protocol in protocols:
             run = [RUBATO, "run", *trial.model, f"--sync={protocol}"]
-            for name, command, workers in (("ssh", run + trial.hosts, 5), ("mpirun", mpirun + run, 3)):
+            for command, workers in ((run + trial.hosts, 5), (mpirun + run, 3)):
                 trial.check(trial.start(command))
                 if trial.figures()["workers"] != workers:
-                    sys.exit(f"{name} gave {trial.figures()['workers']} workers")
+                    sys.exit(f"{command} does not run on {workers} workers")
         print(
-            f"{len(protocols)} protocols agree through ssh and mpirun, with {lab.switch.delay} s of "
-            f"delay and {lab.switch.dropped} packets lost"
+            f"{len(protocols)} protocols agree through ssh and mpirun, with {lab.switch.delay} s "
+            f"of delay and {lab.switch.dropped} packets lost"
         )
     lab.switch.delay = lab.switch.loss = 0
 
