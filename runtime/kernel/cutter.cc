@@ -5,27 +5,22 @@
 
 namespace rubato::internal {
 
-void Cutter::Announce(const Control& control, Instant floor) {
+void Cutter::Announce(const Control& control) {
   for (size_t other = 1; other < workers_; ++other) {
     executor_.outbox().For(WorkerAt(other)).controls.push_back(control);
   }
-  Receive(control, floor);
+  Receive(control);
 }
 
-void Cutter::Receive(const Control& control, Instant floor) {
+void Cutter::Receive(const Control& control) {
   if (run_is_over_) return;
   switch (control.kind) {
-    case kHold: {
-      executor_.CancelBack(floor);
-      phase_ = Phase::kHeld;
-      limit_ = executor_.AfterLatestEvent();
-      const Control answer{.kind = kHeld, .time = limit_};
-      if (Index(self_) == 0) return Receive(answer, floor);
-      return executor_.outbox().For(WorkerAt(0)).controls.push_back(answer);
-    }
+    case kHold:
+      phase_ = Phase::kAsked;
+      return;
     case kHeld:
       latest_answer_ = std::max(latest_answer_, control.time);
-      if (++answers_ % workers_ == 0) Announce({.kind = kCutAt, .time = latest_answer_}, floor);
+      if (++answers_ % workers_ == 0) Announce({.kind = kCutAt, .time = latest_answer_});
       return;
     case kCutAt:
       phase_ = Phase::kApproaching;
@@ -36,10 +31,21 @@ void Cutter::Receive(const Control& control, Instant floor) {
   }
 }
 
-void Cutter::EndRound(const Gvt& gvt, int64_t flags) {
+void Cutter::Hold(Instant floor) {
+  executor_.CancelBack(floor);
+  phase_ = Phase::kHeld;
+  limit_ = executor_.AfterLatestEvent();
+  const Control answer{.kind = kHeld, .time = limit_};
+  if (Index(self_) == 0) return Receive(answer);
+  executor_.outbox().For(WorkerAt(0)).controls.push_back(answer);
+}
+
+void Cutter::EndRound(const Gvt& gvt, int64_t flags, Instant floor) {
   if (gvt.time == Instant::Never()) {
     run_is_over_ = true;
     phase_ = Phase::kIdle;
+  } else if (phase_ == Phase::kAsked) {
+    Hold(floor);
   } else if ((flags & kUnsettled) == 0 && phase_ == Phase::kApproaching) {
     parts_ = executor_.Snapshot();
     phase_ = Phase::kReporting;

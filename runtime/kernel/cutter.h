@@ -15,8 +15,10 @@ namespace rubato::internal {
 
 // One worker's part in taking a cut, under any protocol.
 //
-//   1. The first worker tells all to hold. Each undoes what it may, and answers with the instant
-//      after its latest event. The latest answer is the time of the cut.
+//   1. The first worker tells all to hold. When a round of GVT has ended, and so no report binds
+//   it,
+//      each undoes its speculation, and answers with the instant after its latest event. The latest
+//      answer is the time of the cut.
 //   2. All run up to that time. GVT stands in for a protocol that waits for a held worker.
 //   3. A round of GVT finds that all have committed that far, and that nothing is in transit.
 //   4. Each reports its objects and pending messages, and waits to be released.
@@ -31,20 +33,21 @@ class Cutter {
   Cutter(WorkerId self, size_t workers, Executor& executor)
       : self_(self), workers_(workers), executor_(executor) {}
 
-  // For the first worker. Here and below, events before `floor` may not be undone.
-  void Begin(Instant floor) { Announce({.kind = kHold}, floor); }
-  void Release() { Announce({.kind = kRelease}, {}); }
+  // For the first worker.
+  void Begin() { Announce({.kind = kHold}); }
+  void Release() { Announce({.kind = kRelease}); }
 
-  void Receive(const Control& control, Instant floor);
-  void EndRound(const Gvt& gvt, int64_t flags);
+  void Receive(const Control& control);
+  // Events before `floor` may not be undone.
+  void EndRound(const Gvt& gvt, int64_t flags, Instant floor);
 
   bool idle() const { return phase_ == Phase::kIdle; }
-  bool WantsGvt() const { return phase_ == Phase::kApproaching; }
+  bool WantsGvt() const { return phase_ == Phase::kAsked || phase_ == Phase::kApproaching; }
   // No event from here on may run.
-  Instant limit() const { return idle() ? Instant::Never() : limit_; }
+  Instant limit() const { return idle() || phase_ == Phase::kAsked ? Instant::Never() : limit_; }
   // `quiet` says that the worker has sent no message in this epoch.
   int64_t FlagsFor(EventKey committed, bool quiet) const {
-    return WantsGvt() && committed >= KeyOf(limit_) && quiet ? 0 : kUnsettled;
+    return phase_ == Phase::kApproaching && committed >= KeyOf(limit_) && quiet ? 0 : kUnsettled;
   }
 
   bool reporting() const { return phase_ == Phase::kReporting; }
@@ -53,9 +56,10 @@ class Cutter {
 
  private:
   enum Kind : int32_t { kHold = -110, kHeld = -111, kCutAt = -112, kRelease = -113 };
-  enum class Phase { kIdle, kHeld, kApproaching, kReporting, kReported };
+  enum class Phase { kIdle, kAsked, kHeld, kApproaching, kReporting, kReported };
 
-  void Announce(const Control& control, Instant floor);
+  void Announce(const Control& control);
+  void Hold(Instant floor);
 
   WorkerId self_;
   size_t workers_;

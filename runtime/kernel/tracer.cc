@@ -20,7 +20,11 @@ Tracer::Tracer(WorkerId self, const Blueprint& blueprint, Executor& executor)
 }
 
 void Tracer::BeginStep(std::chrono::nanoseconds now, EventKey committed) {
-  if (!start_) start_ = now;
+  if (!start_) {
+    start_ = blueprint_.simulates_clock ? std::chrono::nanoseconds() : now;
+    if (!blueprint_.simulates_clock)
+      trace_.origin = Seconds(std::chrono::system_clock::now().time_since_epoch()).count();
+  }
   const double seconds = Seconds(now - *start_).count();
   if (blocked_) trace_.blocked_seconds += seconds - trace_.seconds;
   trace_.seconds = seconds;
@@ -75,6 +79,7 @@ void Tracer::Straggled(std::span<const Message> bundle) {
 }
 
 std::string Tracer::Finish(std::chrono::nanoseconds busy) {
+  committed_ = std::max(committed_, latest_);
   TakeSample();
   trace_.busy_seconds = Seconds(busy).count();
   for (auto& [id, object] : objects_) object.worker = self_;

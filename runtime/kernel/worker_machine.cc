@@ -57,16 +57,16 @@ bool WorkerMachine::Step() {
   if (counters_.gvt_rounds != gvt().rounds) EndGvtRound();
   if (gvt().time != Instant::Never() && cutter_.idle()) {
     if (balancer_) balancer_->Measure(now, budget_.busy());
-    if (cut_taker_ != nullptr && cut_taker_->Due(now)) cutter_.Begin(Floor());
+    if (cut_taker_ != nullptr && cut_taker_->Due(now)) cutter_.Begin();
   }
   const Bounds bounds = Synchronize();
   if (tracer_) tracer_->CountTraffic();
   outbox_.Flush(endpoint_);
   const size_t handled = RunBatch(bounds);
-  const Instant cut = cutter_.limit();
+  const bool cutting = !cutter_.idle();
   CommitAndReport(now);
   const bool busy = handled > 0 || !outbox_.empty() || cutter_.reporting() ||
-                    cutter_.limit() != cut || counters_.gvt_rounds != gvt().rounds;
+                    (cutting && cutter_.idle()) || counters_.gvt_rounds != gvt().rounds;
   if (tracer_) tracer_->EndStep(!busy);
   return busy;
 }
@@ -92,7 +92,7 @@ void WorkerMachine::Dispatch(WorkerId from, const Control& control) {
   } else if (control.kind == kLowerEnd) {
     executor_.LowerEnd(KeyOf(control.time));
   } else if (Cutter::Handles(control)) {
-    cutter_.Receive(control, Floor());
+    cutter_.Receive(control);
   } else if (control.kind == Locator::kMoved) {
     executor_.locator().Hear(control);
   } else if (control.kind == Balancer::kOffer) {
@@ -111,7 +111,7 @@ void WorkerMachine::EndGvtRound() {
     executor_.CancelBack(Floor());
     executor_.Commit(committed_);
   }
-  cutter_.EndRound(gvt(), gvt_.result_flags());
+  cutter_.EndRound(gvt(), gvt_.result_flags(), Floor());
   if (balancer_ && cutter_.idle()) balancer_->HandOver(gvt().time);
 }
 
@@ -144,8 +144,7 @@ Bounds WorkerMachine::Synchronize() {
 }
 
 void WorkerMachine::TakePartInGvt() {
-  if (!gvt_.due() || !(memory_.Throttled() || cutter_.WantsGvt() || strategy_->ReadyForGvt()))
-    return;
+  if (!gvt_.due() || !(memory_.Throttled() || !cutter_.idle() || strategy_->ReadyForGvt())) return;
   const Instant time = std::min(Earliest(), InstantOf(executor_.EarliestWithheld()));
   gvt_.Proceed({.time = time,
                 .horizon = balancer_ ? time : EarliestOutput(Instant::Never(), least_lookahead_),

@@ -48,6 +48,7 @@ struct WorkerTrace {
   };
 
   std::vector<Sample> samples;  // Evenly spaced, and at most a few hundred.
+  double origin = 0;  // When its clock started, by the time of day. It is 0 on the virtual cluster.
   double seconds = 0;
   double busy_seconds = 0;
   double blocked_seconds = 0;

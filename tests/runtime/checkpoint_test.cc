@@ -116,6 +116,16 @@ TEST_F(Checkpoints, NothingReplacesThoseOfAnUnfinishedRunOrChangesItsResult) {
   EXPECT_THAT(RunRubato({"resume", folder_}).err, HasSubstr("has format version 99"));
 }
 
+TEST_F(Checkpoints, TheyAreNotPutOffBySpeculationFarAhead) {
+  // Idle workers run to the very end on a guess.
+  ASSERT_EQ(RunRubato({"run", "life", "width=32", "height=32", "tile=4", "generations=200",
+                       "--virtual=12", "--chaos=1", "--sync=time-warp", "--checkpoint", folder_,
+                       "--checkpoint-every=20us"})
+                .status,
+            0);
+  EXPECT_GT(std::stoi(Latest().substr(Latest().rfind('-') + 1)), 100);
+}
+
 TEST_F(Checkpoints, OneOfVersionOneStillResumes) {
   fs::create_directory(folder_);
   fs::copy_file("tests/runtime/golden/checkpoint-1", folder_ + "/checkpoint-1");

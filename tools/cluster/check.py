@@ -119,7 +119,7 @@ def inject(trial: Trial, fault: str, run: subprocess.Popen[bytes], dice: random.
     lab = trial.lab
     victim, other = dice.sample(range(1, HOSTS), 2)
     workers: list[int] = []
-    moment = dice.uniform(0.05, 0.6) * len(trial.expected[0])
+    moment = dice.uniform(0.02, 0.4) * len(trial.expected[0])
     while run.poll() is None and not (workers and trial.written() > moment):
         workers = workers or lab.processes(victim, "rubato")
         time.sleep(0.002)
@@ -150,7 +150,8 @@ def check_fault(trial: Trial, seed: int) -> str:
     brief = fault in ("brief partition", "connections reset")
     flags = [*trial.hosts, f"--timeout={5 if brief else 1}"]
     shutil.rmtree(trial.checkpoints, ignore_errors=True)
-    keep = [] if brief else [f"--checkpoint={trial.checkpoints}", "--checkpoint-every=20ms"]
+    period = "2ms" if fault.endswith("in a checkpoint") else "20ms"
+    keep = [] if brief else [f"--checkpoint={trial.checkpoints}", f"--checkpoint-every={period}"]
     sync = f"--sync={dice.choice(PROTOCOLS)}"
     trial.log.write_text(f"seed {seed}: {fault}, {sync}\n")
     run = trial.start([RUBATO, "run", *trial.model, sync, *flags, *keep])
@@ -158,7 +159,8 @@ def check_fault(trial: Trial, seed: int) -> str:
     if fault.startswith("coordinator killed"):
         run.wait()
         sync = f"--sync={dice.choice(PROTOCOLS)}"
-        run = trial.start([RUBATO, "resume", str(trial.checkpoints), sync, *flags])
+        flags += [sync, "--checkpoint-every=100ms"]
+        run = trial.start([RUBATO, "resume", str(trial.checkpoints), *flags])
     trial.check(run)
     trial.lab.switch.cuts = set()
     figures = trial.figures()
@@ -181,7 +183,7 @@ def main() -> None:
             lab.start()
             if options.protocols:
                 check_protocols(Trial(lab, generations=40), options.protocols)
-            trial = Trial(lab, generations=300)
+            trial = Trial(lab, generations=400)
             if options.balance:
                 measure_balance(trial)
             seeds = range(options.seed, options.seed + options.faults)

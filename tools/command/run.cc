@@ -110,7 +110,9 @@ class RunCommand : public ModelCommand {
     }
     if (objects) objects->Write(ObjectCsv(*result->trace));
     const std::string title = TitleOf(simulation.name(), *result);
-    report_.Write({title, {}, SummaryOf(*result), {}, {{title, *result}}});
+    std::vector<Row> table = SummaryOf(*result);
+    table.insert(table.begin(), {"summary", ""});
+    report_.Write({title, {}, table, {}, {{title, *result}}});
     if (!quiet_) PrintError(Text(title, "\n", Table(SummaryOf(*result))));
     return absl::OkStatus();
   }

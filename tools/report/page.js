@@ -2,7 +2,7 @@
 
 const report = JSON.parse(document.getElementById('data').textContent);
 const [SECONDS, TIME, COMMITTED, ROLLED_BACK, BYTES] = [0, 1, 2, 3, 4];
-const colorOf = (index, alpha = 1) => `hsla(${(215 + index * 137.5) % 360}, 65%, 45%, ${alpha})`;
+const colorOf = (index, alpha = 1) => `hsla(${40 + (175 + index * 173) % 280}, 65%, 42%, ${alpha})`;  // Red is for rollbacks.
 let charts = [];
 
 function add(parent, tag, text = '') {
@@ -44,8 +44,8 @@ function lineOf(label, color, samples, y) {
 }
 
 function addLines(panel, run, datasets, title) {
-  const x = axis(run.simulated ? 'simulated seconds (predicted)' : 'wall seconds', {bounds: 'data'});
-  const labels = {boxWidth: 10, filter: (item) => item.text !== ''};
+  const x = axis(run.simulated ? 'simulated seconds (predicted)' : 'wall seconds', {bounds: 'data', ticks: {includeBounds: false}});
+  const labels = {boxWidth: 10, filter: (item) => run.workers.length <= 6 || !item.text.startsWith('worker')};
   const options = {scales: {x, y: axis(title, {beginAtZero: true})}, plugins: {legend: {labels}}};
   charts.push(addChart(panel, 'scatter', {datasets}, options));
 }
@@ -54,11 +54,11 @@ function showVirtualTime(parent, run) {
   const lines = (y) => run.workers.map((worker, i) => lineOf(worker.name, colorOf(i), worker.samples, y));
   const rollbacks = run.workers.flatMap(({samples}) =>
     samples.filter((sample, i) => i > 0 && sample[ROLLED_BACK] > samples[i - 1][ROLLED_BACK]));
-  const marks = (y) => ({...lineOf('rollbacks', '#d0342c', rollbacks, y), showLine: false, pointStyle: 'crossRot', pointRadius: 2, borderWidth: 1, order: 1});
+  const marks = (y) => ({...lineOf('rollbacks', '#d0342c', rollbacks, y), showLine: false, pointStyle: 'crossRot', pointRadius: 3, borderWidth: 1, order: -1});
   const gvt = lineOf('GVT (committed)', '#1d2430', run.workers[0].samples, (sample) => sample[COMMITTED]);
   const time = (sample) => sample[TIME];
   const lead = (sample) => Math.max(0, sample[TIME] - sample[COMMITTED]);
-  addLines(addPanel(parent, 'Virtual time'), run, [{...gvt, borderDash: [5, 3]}, ...lines(time), marks(time)], 'virtual time');
+  addLines(addPanel(parent, 'Virtual time'), run, [...lines(time), gvt, marks(time)], 'virtual time');
   addLines(addPanel(parent, 'Lead over GVT'), run, [...lines(lead), marks(lead)], 'virtual time');
   addLines(addPanel(parent, 'Events rolled back'), run, lines((sample) => sample[ROLLED_BACK]), 'events, in all');
   addLines(addPanel(parent, 'Memory for messages and history'), run, lines((sample) => sample[BYTES] / 1e6), 'MB');

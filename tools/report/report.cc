@@ -28,11 +28,11 @@ constexpr size_t kLongestText = 400;
 
 std::string Short(const std::string& text) { return text.substr(0, kLongestText); }
 
-json WorkerJson(size_t number, const WorkerTrace& trace, const Counts& counts) {
+json WorkerJson(size_t number, const WorkerTrace& trace, const Counts& counts, double origin) {
   json samples = json::array();
   for (const WorkerTrace::Sample& sample : trace.samples) {
-    samples.push_back(
-        {sample.seconds, sample.time, sample.committed, sample.rolled_back, sample.bytes});
+    samples.push_back({trace.origin - origin + sample.seconds, sample.time, sample.committed,
+                       sample.rolled_back, sample.bytes});
   }
   const auto executed = static_cast<double>(std::max<int64_t>(1, counts.at("executed_events")));
   const double wasted =
@@ -75,10 +75,12 @@ json CostliestJson(const Trace& trace) {
 json RunJson(const Report::Run& run) {
   const Trace& trace = *run.result.trace;
   json workers = json::array();
+  const double origin = std::ranges::min_element(trace.workers, {}, &WorkerTrace::origin)->origin;
   const size_t charted = std::min(kMostCharted, trace.workers.size());
   for (size_t i = 0; i < charted; ++i) {
     const size_t number = i * trace.workers.size() / charted;
-    workers.push_back(WorkerJson(number, trace.workers[number], run.result.per_worker[number]));
+    workers.push_back(
+        WorkerJson(number, trace.workers[number], run.result.per_worker[number], origin));
   }
   return {{"label", Short(run.label)},
           {"simulated", run.result.predicted_speedup.has_value()},
