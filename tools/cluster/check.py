@@ -6,7 +6,9 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import random
+import shlex
 import shutil
 import subprocess
 import sys
@@ -102,17 +104,35 @@ def check_protocols(trial: Trial, protocols: Sequence[str]) -> None:
     lab.switch.delay = lab.switch.loss = 0
 
 
-def measure_balance(trial: Trial) -> None:
-    hostfile = trial.lab.private / "pair"
-    hostfile.write_text("lab0\nlab1\n")
-    run = [RUBATO, "run", "stress", "pattern=hot-spot", "objects=8192", "length=40", "population=8"]
-    run += [*trial.hosts, f"--hosts={hostfile}"]
+def gain_of_balancing(trial: Trial, run: list[str]) -> float:
     fixed = trial.outcome(trial.start(run))
-    seconds = trial.figures()["wall_seconds"]
+    seconds = float(trial.figures()["wall_seconds"])
     trial.require(trial.outcome(trial.start([*run, "--balance"])) == fixed, "the digest differs")
-    gain = seconds / trial.figures()["wall_seconds"]
-    print(f"--balance gains {gain:.2f}-fold on a hot spot that moves over two hosts")
     trial.output.unlink()
+    return seconds / float(trial.figures()["wall_seconds"])
+
+
+def measure_balance(trial: Trial) -> None:
+    """Two hosts have a core each. Then two other programs leave the second a third of its own."""
+    first, second = (str(core) for core in sorted(os.sched_getaffinity(0))[:2])
+    pinned = trial.lab.folder / "pinned"
+    pinned.write_text(f'#!/bin/sh\nexec taskset -c {second} {shlex.quote(RUBATO)} "$@"\n')
+    pinned.chmod(0o755)
+    hostfile = trial.lab.private / "pair"
+    hostfile.write_text(f"lab0\nlab1 binary={pinned}\n")
+    run = ["taskset", "-c", first, RUBATO, "run"]
+    hosts = [*trial.hosts, f"--hosts={hostfile}"]
+    gain = gain_of_balancing(trial, [*run, "stress", "pattern=hot-spot", "length=200", *hosts])
+    print(f"--balance gains {gain:.2f}-fold on a hot spot that moves")
+
+    spin = trial.lab.on(1, ["taskset", "-c", second, "sh", "-c", "while :; do :; done"])
+    # A scheduler may share a core by session, so each has its own.
+    spinners = [subprocess.Popen(spin, start_new_session=True) for _ in range(2)]
+    gain = gain_of_balancing(trial, [*run, "phold", "work=7200", "--end=24", *hosts])
+    print(f"--balance gains {gain:.2f}-fold when one host is three times slower")
+    for spinner in spinners:
+        spinner.kill()
+        spinner.wait()
 
 
 def inject(trial: Trial, fault: str, run: subprocess.Popen[bytes], dice: random.Random) -> None:
