@@ -33,9 +33,9 @@ class MemoryCap {
   // Whether the worker now waits for GVT, and not for its strategy.
   bool Throttled() const { return Flags() != 0 || run_flags_ != 0 || Flooding(); }
 
-  // For this worker's report. `frontier` is its latest irrevocable event.
-  int64_t FlagsFor(const Gvt& gvt, Instant frontier) const {
-    return Flags() | (frontier > gvt.time ? kAhead : 0);
+  // For this worker's report. No event from `revocable` on is beyond undoing.
+  int64_t FlagsFor(const Gvt& gvt, Instant revocable) const {
+    return Flags() | (revocable > gvt.time.Next() ? kAhead : 0);
   }
 
   // Takes the flags of a finished round, and returns whether to cancel back. Throws if the model

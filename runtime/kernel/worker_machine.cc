@@ -110,6 +110,7 @@ void WorkerMachine::EndGvtRound() {
   if (memory_.EndRound(gvt(), gvt_.result_flags(), scale()) || chasing) {
     executor_.CancelBack(Floor());
     executor_.Commit(committed_);
+    after_kept_ = executor_.AfterLatestEvent();
   }
   cutter_.EndRound(gvt(), gvt_.result_flags(), Floor());
   if (balancer_ && cutter_.idle()) balancer_->HandOver(gvt().time);
@@ -149,7 +150,8 @@ void WorkerMachine::TakePartInGvt() {
   gvt_.Proceed({.time = time,
                 .horizon = balancer_ ? time : EarliestOutput(Instant::Never(), least_lookahead_),
                 .flags = chase_.Flags(counters_) |
-                         memory_.FlagsFor(gvt(), InstantOf(executor_.frontier())) |
+                         memory_.FlagsFor(
+                             gvt(), std::max(after_kept_, InstantOf(executor_.frontier()).Next())) |
                          cutter_.FlagsFor(committed_, !gvt_.SentInThisEpoch())});
 }
 

@@ -97,6 +97,7 @@ class WorkerMachine final : public Worker {
   bool started_ = false;
   bool finished_ = false;
   Instant safe_;
+  Instant after_kept_;  // The latest event that the last cancelback could not undo.
   EventKey committed_ = 0;
   EventKey reported_ = 0;
   std::chrono::nanoseconds last_report_{};

@@ -45,7 +45,7 @@ void OutputFile::Continue(uint64_t size, uint32_t crc) {
   uint32_t found = 0;
   for (uint64_t left = size; left > 0 && in; left -= in.gcount()) {
     in.read(piece.data(), static_cast<std::streamsize>(std::min<uint64_t>(left, piece.size())));
-    found = Crc32(std::string_view(piece).substr(0, in.gcount()), found);
+    found = Crc32({piece.data(), static_cast<size_t>(in.gcount())}, found);
   }
   if (!in || found != crc) {
     throw InputError(path_, " does not start with the ", size,

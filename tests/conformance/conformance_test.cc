@@ -22,5 +22,11 @@ TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) 
   }
 }
 
+// There, events that were speculative became safe ahead of GVT, so cancelback could not undo them.
+TEST(Conformance, AModelThatFitsIsNotRefusedForMessagesSentAheadOfGvt) {
+  Counts totals;
+  EXPECT_EQ(CheckSeed(9746, internal::ProtocolRegistry::Names(), totals), absl::OkStatus());
+}
+
 }  // namespace
 }  // namespace rubato::conformance
