@@ -248,6 +248,7 @@ struct Codec<T> {
       sink.size += container.size() * Codec<Element>::kSize;
     } else if constexpr (kHashed && !std::is_same_v<Sink, Measure>) {
       std::vector<std::string> elements;
+      elements.reserve(container.size());
       for (const auto& element : container) elements.push_back(Encode(element));
       std::sort(elements.begin(), elements.end());
       for (const std::string& element : elements) sink.Put(element.data(), element.size());
