@@ -1,9 +1,8 @@
-cc_binary(
+load("//tools/bazel:rules.bzl", "rubato_binary")
+
+rubato_binary(
     name = "rubato",
     srcs = ["//tools/command:rubato.cc"],
     visibility = ["//visibility:public"],
-    deps = [
-        "//models",
-        "//tools/command",
-    ],
+    deps = ["//models"],
 )

@@ -1,8 +1,12 @@
-load("//tools/bazel:plugin.bzl", "rubato_protocol")
+load("//tools/bazel:library.bzl", "rubato_library")
+load("//tools/bazel:rules.bzl", "rubato_protocol")
 
-package(default_visibility = ["//visibility:public"])
+package(default_visibility = [
+    "//tests:__subpackages__",
+    "//tools:__subpackages__",
+])
 
-cc_library(
+rubato_library(
     name = "sync",
     deps = [
         ":barrier",

@@ -3,8 +3,8 @@
 
 models := battlefield life phold pucks
 sources := $(wildcard transport/*.cc runtime/*/*.cc sync/*.cc $(models:%=models/%/*.cc)) \
-	$(patsubst %,tools/command/%.cc,command join main model_command rubato run terminal) \
-	tools/analysis/csv.cc tools/report/report.cc bazel-bin/tools/report/page.cc \
+	$(patsubst %,tools/command/%.cc,command command_line config join main model_command rubato run table terminal) \
+	models/toml/value.cc tools/analysis/csv.cc tools/report/report.cc bazel-bin/tools/report/page.cc \
 	$(wildcard bazel-bin/transport/*.pb.cc bazel-bin/runtime/*/*.pb.cc)
 objects := $(sources:%.cc=$(OUT)/%.o)
 

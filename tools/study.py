@@ -20,7 +20,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 SEEDS = (1, 2, 3)
 
-# Only the latency is published. The flags take no zero, so 1 ns stands for nothing.
+# Only the latency is published. 1 ns stands for nothing.
 WEST_COSTS = ("--event-cost=1ns --save-cost=1ns --undo-cost=1ns --message-cost=1ns "
               "--batch-cost=1ns --latency=20ms")
 # All assumed. The latency is West's, who is one of the authors.

@@ -1,3 +1,4 @@
+load("//tools/bazel:library.bzl", "rubato_library")
 load("//tools/bazel:proto.bzl", "rubato_proto")
 
 package(default_visibility = [
@@ -6,17 +7,18 @@ package(default_visibility = [
     "//tools:__subpackages__",
 ])
 
-cc_library(
+rubato_library(
     name = "message",
     hdrs = [
         "control.h",
         "ids.h",
         "instant.h",
         "message.h",
+        "serialized.h",
     ],
 )
 
-cc_library(
+rubato_library(
     name = "endpoint",
     hdrs = [
         "batch.h",
@@ -25,12 +27,12 @@ cc_library(
     deps = [":message"],
 )
 
-cc_library(
+rubato_library(
     name = "descriptor",
     hdrs = ["descriptor.h"],
 )
 
-cc_library(
+rubato_library(
     name = "thread_network",
     srcs = ["thread_network.cc"],
     hdrs = [
@@ -43,13 +45,13 @@ cc_library(
     ],
 )
 
-cc_library(
+rubato_library(
     name = "virtual_network",
     srcs = ["virtual_network.cc"],
     hdrs = ["virtual_network.h"],
     deps = [
         ":endpoint",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )
 
@@ -58,7 +60,7 @@ rubato_proto(
     src = "wire.proto",
 )
 
-cc_library(
+rubato_library(
     name = "mesh",
     srcs = [
         "curve.cc",
@@ -73,7 +75,7 @@ cc_library(
     deps = [
         ":thread_network",
         ":wire",
-        "@system//:absl",
-        "@system//:zeromq",
+        "@rubato_system//:absl",
+        "@rubato_system//:zeromq",
     ],
 )

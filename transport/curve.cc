@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cerrno>
+#include <csignal>
 #include <iterator>
 #include <string_view>
 #include <utility>
@@ -15,6 +16,7 @@ namespace {
 
 constexpr size_t kKeyBytes = 32;
 constexpr size_t kKeyCharacters = 40;
+constexpr int64_t kCurveOverheadBytes = 33;  // Of each frame. ZeroMQ's limit counts it.
 constexpr int kMaxSockets = 1 << 15;
 // Left to themselves, both would stall for far longer than a brief loss of the network.
 constexpr int kConnectMilliseconds = 1500;
@@ -55,7 +57,7 @@ zmq::socket_t SecureContext::NewSocket(zmq::socket_type type) {
   socket.set(zmq::sockopt::linger, 0);
   socket.set(zmq::sockopt::sndhwm, 0);
   socket.set(zmq::sockopt::rcvhwm, 0);
-  socket.set(zmq::sockopt::maxmsgsize, kMaxFrameBytes);
+  socket.set(zmq::sockopt::maxmsgsize, kMaxFrameBytes + kCurveOverheadBytes);
   socket.set(zmq::sockopt::connect_timeout, kConnectMilliseconds);
   socket.set(zmq::sockopt::handshake_ivl, kHandshakeMilliseconds);
   return socket;
@@ -99,7 +101,24 @@ zmq::socket_t SecureContext::Connect(const std::string& address, zmq::socket_typ
   return socket;
 }
 
+void SecureContext::Send(zmq::socket_t& socket, const std::string& address, zmq::message_t& frame,
+                         zmq::socket_type type) {
+  const auto try_to_send = [&] {
+    zmq::message_t shared;
+    shared.copy(frame);
+    return SendFrame(socket, std::move(shared));
+  };
+  if (socket && try_to_send()) return;
+  socket = Connect(address, type);
+  try_to_send();
+}
+
 void SecureContext::Authenticate(zmq::socket_t requests) const {
+  // A signal amid a reply would end this thread, and without a handler ZeroMQ admits everyone.
+  sigset_t signals;
+  sigfillset(&signals);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+
   // A request's parts, as RFC 27 numbers them.
   constexpr size_t kRequestId = 1;
   constexpr size_t kMechanism = 5;

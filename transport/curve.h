@@ -33,6 +33,10 @@ class SecureContext {
   zmq::socket_t Connect(const std::string& address, zmq::socket_type type = zmq::socket_type::push);
   // Likewise, and makes `failures` readable whenever a handshake fails.
   zmq::socket_t Connect(const std::string& address, zmq::socket_type type, zmq::socket_t& failures);
+  // Sends a copy of `frame`, and first connects `socket` if it is empty or has given up. ZeroMQ
+  // does not reconnect after an error of its protocol, such as a frame that does not decrypt.
+  void Send(zmq::socket_t& socket, const std::string& address, zmq::message_t& frame,
+            zmq::socket_type type = zmq::socket_type::push);
 
  private:
   zmq::socket_t NewSocket(zmq::socket_type type);

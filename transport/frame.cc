@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "absl/strings/str_cat.h"
+#include "transport/serialized.h"
 #include "transport/wire.pb.h"
 
 namespace rubato::internal {
@@ -58,7 +59,7 @@ std::string_view FrameCodec::Encode(const Batch& batch, const FrameHeader& heade
     out.set_other_count(control.other_count);
   }
   frame.set_report(batch.report);
-  frame.SerializeToString(&bytes_);
+  SerializeInto(frame, bytes_);
   return bytes_;
 }
 

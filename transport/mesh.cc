@@ -42,17 +42,6 @@ zmq::message_t MeshEndpoint::Encode(Peer& peer, const Batch& batch, Kind kind,
   return {frame.data(), frame.size()};
 }
 
-void MeshEndpoint::Transmit(Peer& peer, zmq::message_t& frame) {
-  // ZeroMQ gives up on a connection that has broken its protocol, so a new socket takes over.
-  zmq::message_t shared;
-  shared.copy(frame);
-  if (peer.socket && SendFrame(peer.socket, std::move(shared))) return;
-  peer.socket = context_.Connect(peer.address);
-  zmq::message_t again;
-  again.copy(frame);
-  SendFrame(peer.socket, std::move(again));
-}
-
 void MeshEndpoint::Signal(Peer& peer, Kind kind, uint64_t resendings) {
   Batch nothing;
   nothing.from = id_;

@@ -52,7 +52,9 @@ class MeshEndpoint final : public ThreadEndpoint {
 
   zmq::message_t Encode(Peer& peer, const Batch& batch, FrameHeader::Kind kind,
                         uint64_t resendings);
-  void Transmit(Peer& peer, zmq::message_t& frame);
+  void Transmit(Peer& peer, zmq::message_t& frame) {
+    context_.Send(peer.socket, peer.address, frame);
+  }
   void Signal(Peer& peer, FrameHeader::Kind kind, uint64_t resendings);
   // Returns whether the frame holds the peer's next batch.
   bool Handle(Peer& peer, const FrameHeader& header, size_t bytes);

@@ -1,4 +1,4 @@
-load("//tools/bazel:plugin.bzl", "rubato_model")
+load("//tools/bazel:rules.bzl", "rubato_model")
 
 rubato_model(
     name = "battlefield",
@@ -11,5 +11,8 @@ rubato_model(
         "scenario.h",
         "unit.h",
     ],
-    visibility = ["//visibility:public"],
+    visibility = [
+        "//models:__pkg__",
+        "//tests:__subpackages__",
+    ],
 )

@@ -1,13 +1,16 @@
-load("//tools/bazel:plugin.bzl", "rubato_model")
+load("//tools/bazel:rules.bzl", "rubato_model")
 
 rubato_model(
     name = "circuit",
     srcs = [
         "circuit.cc",
         "netlist.cc",
-        "netlist.h",
         "parts.h",
         "vcd.h",
     ],
-    visibility = ["//visibility:public"],
+    hdrs = ["netlist.h"],
+    visibility = [
+        "//models:__pkg__",
+        "//tests:__subpackages__",
+    ],
 )

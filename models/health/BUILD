@@ -1,4 +1,4 @@
-load("//tools/bazel:plugin.bzl", "rubato_model")
+load("//tools/bazel:rules.bzl", "rubato_model")
 
 rubato_model(
     name = "health",
@@ -9,5 +9,8 @@ rubato_model(
         "mapping.h",
         "tree.h",
     ],
-    visibility = ["//visibility:public"],
+    visibility = [
+        "//models:__pkg__",
+        "//tests:__subpackages__",
+    ],
 )

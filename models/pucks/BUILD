@@ -1,4 +1,4 @@
-load("//tools/bazel:plugin.bzl", "rubato_model")
+load("//tools/bazel:rules.bzl", "rubato_model")
 
 rubato_model(
     name = "pucks",
@@ -12,5 +12,8 @@ rubato_model(
         "sector.h",
         "table.h",
     ],
-    visibility = ["//visibility:public"],
+    visibility = [
+        "//models:__pkg__",
+        "//tests:__subpackages__",
+    ],
 )

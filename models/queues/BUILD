@@ -1,22 +1,28 @@
-load("//tools/bazel:plugin.bzl", "rubato_model")
+load("//tools/bazel:rules.bzl", "rubato_model")
 
 rubato_model(
     name = "queues",
     srcs = [
         "network.cc",
-        "network.h",
         "queues.cc",
         "row.cc",
         "row.h",
         "servers.h",
         "station.h",
     ],
-    visibility = ["//visibility:public"],
+    hdrs = ["network.h"],
+    visibility = [
+        "//models:__pkg__",
+        "//tests:__subpackages__",
+    ],
     deps = ["//models/toml"],
 )
 
 filegroup(
     name = "examples",
     srcs = glob(["*.toml"]),
-    visibility = ["//visibility:public"],
+    visibility = [
+        "//models:__pkg__",
+        "//tests:__subpackages__",
+    ],
 )

@@ -76,7 +76,8 @@ struct Queues {
     if (row != Row{}) {
       throw rubato::InputError("network= replaces the row, so leave out the row's parameters");
     }
-    const Network& network = world.Share(ReadNetwork(world.ReadFile(*network_path)));
+    const Network& network =
+        world.Share(ReadNetwork(world.ReadFile(*network_path, toml_input::kMaxBytes)));
     for (uint32_t index = 0; index < network.stages.size(); ++index) {
       const Stage& stage = network.stages[index];
       for (int64_t i = 0; i < stage.stations; ++i) {

@@ -1,7 +1,10 @@
-load("//tools/bazel:plugin.bzl", "rubato_model")
+load("//tools/bazel:rules.bzl", "rubato_model")
 
 rubato_model(
     name = "stress",
     srcs = ["stress.cc"],
-    visibility = ["//visibility:public"],
+    visibility = [
+        "//models:__pkg__",
+        "//tests:__subpackages__",
+    ],
 )

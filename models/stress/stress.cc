@@ -15,7 +15,7 @@ struct Settings {
   Pattern pattern = Pattern::kTies;
   int64_t objects = 1024;
   int64_t population = 16;
-  double length = 100;  // In mean delays of the busy phases.
+  double length = 1000;  // In mean delays of the busy phases.
 };
 
 constexpr double kLookahead = 0.1;
@@ -94,7 +94,7 @@ struct Stress {
   using Objects = rubato::Types<Node>;
   using Messages = rubato::Types<Hop, Outlier, Refill>;
 
-  Settings settings{.length = 1000};
+  Settings settings;
   std::string pattern = "ties";
 
   void Declare(rubato::Parameters& parameters) {

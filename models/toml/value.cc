@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <span>
 #include <utility>
 
 namespace toml_input {
@@ -78,7 +79,6 @@ Value::Value(const std::shared_ptr<const TextFile>& file, std::string_view key, 
     for (const auto& [name, child] : *table) children_.push_back(Value(file, name.str(), child));
   } else if (const auto* array = node.as_array()) {
     kind_ = Kind::kArray;
-    if (!array->is_array_of_tables()) return;  // No reader looks inside any other.
     for (const auto& child : *array) children_.push_back(Value(file, key, child));
   } else if (const auto* string = node.as_string()) {
     kind_ = Kind::kString;
@@ -86,12 +86,15 @@ Value::Value(const std::shared_ptr<const TextFile>& file, std::string_view key, 
   } else if (const auto* boolean = node.as_boolean()) {
     kind_ = Kind::kBoolean;
     number_ = boolean->get() ? 1 : 0;
+    string_ = boolean->get() ? "true" : "false";
   } else if (const auto* integer = node.as_integer()) {
     kind_ = Kind::kNumber;
     number_ = static_cast<double>(integer->get());
+    string_ = Text(integer->get());
   } else if (const auto* real = node.as_floating_point()) {
     kind_ = Kind::kNumber;
     number_ = real->get();
+    string_ = Text(number_);
   }
 }
 
@@ -138,6 +141,16 @@ const std::string& Value::String() const {
   return string_;
 }
 
+std::vector<std::string> Value::AsTyped() const {
+  std::vector<std::string> words;
+  for (const Value& item : kind_ == Kind::kArray ? children_ : std::span(this, 1)) {
+    if (item.kind_ > Kind::kString)
+      MustBe("a number, true, false, text in quotes or a list of those");
+    words.push_back(item.string_);
+  }
+  return words;
+}
+
 size_t Value::OneOf(Words words) const {
   const auto* found = std::ranges::find(words, string_);
   if (!is_string() || found == words.end()) MustBe(Text("one of ", Join(words)));
@@ -145,7 +158,8 @@ size_t Value::OneOf(Words words) const {
 }
 
 const std::vector<Value>& Value::Tables() const {
-  if (kind_ != Kind::kArray || children_.empty()) {
+  if (kind_ != Kind::kArray || children_.empty() ||
+      !std::ranges::all_of(children_, &Value::is_table)) {
     MustBe(Text("one or more [[", key_, "]] sections"));
   }
   return children_;

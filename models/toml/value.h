@@ -31,6 +31,7 @@ class Value {
 
   // The key that it has, or that its array has.
   const std::string& key() const { return key_; }
+  size_t line() const { return line_; }
 
   bool is_number() const { return kind_ == Kind::kNumber; }
   bool is_infinite() const;
@@ -42,6 +43,8 @@ class Value {
   int64_t Whole(int64_t least, int64_t most) const;
   bool Boolean() const;
   const std::string& String() const;
+  // A number, a boolean or a string as it would be typed, or each of an array of those.
+  std::vector<std::string> AsTyped() const;
   // Its position among `words`.
   size_t OneOf(Words words) const;
   // The tables of a [[key]] array.
@@ -71,8 +74,8 @@ class Value {
   size_t line_;
   std::string key_;
   Kind kind_ = Kind::kDate;
-  double number_ = 0;  // Or a boolean.
-  std::string string_;
+  double number_ = 0;   // Or a boolean.
+  std::string string_;  // Or all the digits of a number.
   std::vector<Value> children_;
 };
 

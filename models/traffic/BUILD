@@ -1,19 +1,25 @@
-load("//tools/bazel:plugin.bzl", "rubato_model")
+load("//tools/bazel:rules.bzl", "rubato_model")
 
 rubato_model(
     name = "traffic",
     srcs = [
         "process.h",
         "profile.cc",
-        "profile.h",
         "traffic.cc",
     ],
-    visibility = ["//visibility:public"],
+    hdrs = ["profile.h"],
+    visibility = [
+        "//models:__pkg__",
+        "//tests:__subpackages__",
+    ],
     deps = ["//models/toml"],
 )
 
 filegroup(
     name = "profiles",
     srcs = glob(["*.toml"]),
-    visibility = ["//visibility:public"],
+    visibility = [
+        "//models:__pkg__",
+        "//tests:__subpackages__",
+    ],
 )

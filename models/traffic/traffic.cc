@@ -107,7 +107,7 @@ struct Traffic {
   }
 
   void Build(rubato::World& world) const {
-    rubato::TextFile file = profile_path ? world.ReadFile(*profile_path)
+    rubato::TextFile file = profile_path ? world.ReadFile(*profile_path, toml_input::kMaxBytes)
                                          : rubato::TextFile("the default profile", kDefaultProfile);
     const Profile& profile = world.Share(Override(ReadProfile(std::move(file), scale)));
     AddProcesses(world, profile);

@@ -1,3 +1,4 @@
+load("//tools/bazel:library.bzl", "rubato_library")
 load("//tools/bazel:proto.bzl", "rubato_proto")
 
 rubato_proto(
@@ -5,7 +6,7 @@ rubato_proto(
     src = "checkpoint.proto",
 )
 
-cc_library(
+rubato_library(
     name = "checkpoint",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),

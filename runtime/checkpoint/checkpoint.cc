@@ -4,6 +4,7 @@
 
 #include "runtime/checkpoint/checkpoint.pb.h"
 #include "runtime/records/record_file.h"
+#include "transport/serialized.h"
 
 namespace rubato::internal {
 namespace {
@@ -35,7 +36,7 @@ void Checkpoint::Write(const Sink& sink) const {
     sink(record);
   };
   sink(FileHeading(kKind, kCheckpointVersion));
-  write(header.SerializeAsString());
+  write(Serialized(header));
   for (size_t i = 0; i < header.parts(); ++i) write(cut->parts[i]);
 }
 

@@ -38,7 +38,7 @@ CheckpointFolder::CheckpointFolder(const std::string& path, Purpose purpose, Sin
   }
   if (purpose == Purpose::kNewRun && !Numbers().empty() && !fs::exists(path_ / kFinished)) {
     throw InputError(path, " holds the checkpoints of a run that has not finished; go on with ",
-                     "`rubato resume`, remove them, or choose another folder");
+                     "`", ProgramName(), " resume`, remove them, or choose another folder");
   }
 }
 

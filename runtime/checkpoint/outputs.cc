@@ -61,7 +61,7 @@ void Outputs::Rewind(const std::vector<Mark>& marks) {
 }
 
 void Outputs::Close() {
-  for (Output& output : outputs_) Write(output, "");
+  for (Output& output : outputs_) output.file ? output.file->Finish("") : standard_("");
 }
 
 }  // namespace rubato::internal

@@ -1,4 +1,6 @@
-cc_library(
+load("//tools/bazel:library.bzl", "rubato_library")
+
+rubato_library(
     name = "cluster",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
@@ -14,9 +16,10 @@ cc_library(
         "//runtime/placement",
         "//runtime/records",
         "//runtime/strategy",
+        "//runtime/system",
         "//transport:mesh",
         "//transport:thread_network",
         "//transport:virtual_network",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )

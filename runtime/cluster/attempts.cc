@@ -5,10 +5,10 @@
 #include <optional>
 #include <utility>
 
-#include "runtime/cluster/crew.h"
 #include "runtime/cluster/remote_processes.h"
 #include "runtime/cluster/simulation.h"
 #include "runtime/cluster/stage.h"
+#include "runtime/records/log_reader.h"
 
 namespace rubato::internal {
 
@@ -63,10 +63,20 @@ class Simulation::Attempts {
   }
 
  private:
+  // By FileId. Throws InputError if one would destroy another file of the run.
   std::vector<std::string> OutputPaths() const {
     std::vector<std::string> paths = blueprint_->files;
     paths.insert(paths.begin(), storage_.output);
     if (simulation_.options_.log) paths.push_back(*simulation_.options_.log);
+
+    FileUse files = simulation_.other_files_;
+    files.writes.insert(files.writes.end(), paths.begin(), paths.end());
+    for (const auto& [path, text] : simulation_.inputs()) files.reads.push_back(path);
+    files.reads.push_back(simulation_.options_.check_log.value_or(""));
+    if (!IsMethod(simulation_.options_.placement))
+      files.reads.push_back(simulation_.options_.placement);
+    files.CheckDistinct();
+    if (storage_.discards_files) std::fill(paths.begin() + 1, paths.end(), "/dev/null");
     return paths;
   }
 
@@ -81,6 +91,12 @@ class Simulation::Attempts {
 
   std::vector<Sink> Sinks(const Stage& stage) {
     std::vector<Sink> sinks = outputs_.Sinks();
+    for (size_t file = 0; storage_.tap && file < sinks.size(); ++file) {
+      sinks[file] = [this, file, write = sinks[file]](std::string_view text) {
+        storage_.tap(file, text);
+        write(text);
+      };
+    }
     if (checker_) {
       sinks.emplace_back([this](std::string_view records) { checker_->Check(records); });
     } else if (stage.log && !from_.cut) {
@@ -171,14 +187,8 @@ class Simulation::Attempts {
 absl::StatusOr<RunResult> Simulation::Run(Observer& observer, Storage storage) {
   try {
     return Attempts(*this, observer, std::move(storage)).Run();
-  } catch (const InputError& error) {
-    return absl::InvalidArgumentError(error.what());
-  } catch (const ModelError& error) {
-    return absl::AbortedError(Text("the model's Build: ", error.what()));
-  } catch (const Interrupted& error) {
-    return absl::CancelledError(error.what());
   } catch (...) {
-    return absl::InternalError(DescribeException());
+    return StatusOfException();
   }
 }
 

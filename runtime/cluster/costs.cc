@@ -1,6 +1,6 @@
 #include "runtime/cluster/costs.h"
 
-#include "runtime/cluster/options.h"
+#include "runtime/cluster/quantities.h"
 
 namespace rubato::internal {
 
@@ -18,10 +18,7 @@ void CostFlags::Declare(Parameters& flags) {
 Costs CostFlags::Over(Costs costs) const {
   const auto take = [](const char* flag, const std::optional<std::string>& text,
                        std::chrono::nanoseconds& cost) {
-    if (!text) return;
-    const bool is_zero =
-        text->starts_with('0') && text->find_first_of("123456789") == std::string::npos;
-    cost = is_zero ? std::chrono::nanoseconds(0) : ParseDuration(flag, *text);
+    if (text) cost = ParseCost(flag, *text);
   };
   take("--event-cost", event, costs.event);
   take("--save-cost", saved_state, costs.saved_state);

@@ -10,6 +10,11 @@
 
 namespace rubato::internal {
 
+// How long a worker runs events between two batches. A frame costs some ten microseconds, and a
+// swap of batches between threads a fraction of one.
+inline constexpr std::chrono::microseconds kThreadQuantum{10};
+inline constexpr std::chrono::microseconds kMeshQuantum{100};
+
 // What the virtual cluster charges a worker's clock, beside Context::Compute.
 struct Costs {
   std::chrono::nanoseconds event{50};

@@ -7,8 +7,8 @@
 #include <memory>
 #include <new>
 
-#include "runtime/cluster/options.h"
 #include "runtime/kernel/worker_machine.h"
+#include "runtime/system/machine.h"
 
 namespace rubato::internal {
 namespace {
@@ -116,18 +116,6 @@ void Crew::Supervise(const std::vector<int>& descriptors, const std::function<vo
   } catch (...) {
     launch_->observer.Stopping(absl::InternalError(DescribeException()));
     throw;
-  }
-}
-
-std::string DescribeException() {
-  try {
-    throw;
-  } catch (const std::bad_alloc&) {
-    return "the machine is out of memory";
-  } catch (const std::exception& error) {
-    return error.what();
-  } catch (...) {
-    return "an exception that is not a std::exception";
   }
 }
 

@@ -51,9 +51,6 @@ class Crew {
   alignas(kCacheLine) std::atomic<int64_t> process_bytes_ = 0;
 };
 
-// What went wrong, in words. Call it while an exception is being handled.
-std::string DescribeException();
-
 }  // namespace rubato::internal
 
 #endif  // RUBATO_RUNTIME_CLUSTER_CREW_H_

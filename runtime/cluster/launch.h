@@ -7,21 +7,11 @@
 #include "runtime/checkpoint/checkpointer.h"
 #include "runtime/cluster/layout.h"
 #include "runtime/cluster/observer.h"
+#include "runtime/cluster/status.h"
 #include "runtime/kernel/plan.h"
 #include "runtime/records/collector.h"
 
 namespace rubato::internal {
-
-class Interrupted : public std::runtime_error {
- public:
-  explicit Interrupted(const char* words = "interrupted") : std::runtime_error(words) {}
-};
-
-// A process has died or been cut off. The others may go on from a checkpoint.
-class ProcessLost : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
 
 // What a driver works with, in the first process.
 struct Launch {
@@ -38,7 +28,7 @@ struct Launch {
     if (checkpointer == nullptr) throw Interrupted();
     if (checkpointer->AskForLast()) observer.WritingLastCheckpoint();
     if (checkpointer->has_last())
-      throw Interrupted("interrupted; `rubato resume` goes on from here");
+      throw Interrupted(Text("interrupted; `", ProgramName(), " resume` goes on from here"));
   }
 
   const Plan& plan;

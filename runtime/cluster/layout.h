@@ -16,6 +16,8 @@ inline constexpr size_t kMaxThreads = 256;
 inline constexpr size_t kMaxProcesses = 256;
 inline constexpr size_t kMaxRealWorkers = 1024;
 inline constexpr size_t kMaxVirtualWorkers = 4096;
+inline constexpr double kLeastSpeed = 1e-3;
+inline constexpr double kMostSpeed = 1e3;
 
 // The workers of a run, and what drives them.
 struct Layout {

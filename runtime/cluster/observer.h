@@ -6,15 +6,9 @@
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "runtime/records/run_result.h"
 
 namespace rubato::internal {
-
-struct Progress {
-  double time = 0;  // All before it is committed. It is in the model's units, as is the end.
-  std::optional<double> end;
-  int64_t events = 0;
-  double simulated_seconds = 0;  // On the virtual cluster.
-};
 
 // Whoever started a run.
 class Observer {

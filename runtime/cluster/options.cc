@@ -1,61 +1,27 @@
 #include "runtime/cluster/options.h"
 
-#include <sched.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <charconv>
 #include <chrono>
-#include <fstream>
-#include <map>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
-#include "absl/time/time.h"
+#include "runtime/cluster/quantities.h"
 #include "runtime/model/errors.h"
-#include "runtime/model/text_file.h"
 #include "runtime/strategy/strategy.h"
+#include "runtime/system/machine.h"
 
 namespace rubato::internal {
 namespace {
 
 using std::chrono::microseconds;
 
-constexpr double kLeastMemory = 64 << 10;
-
-size_t ParseMemory(const std::string& text) {
-  static const std::map<std::string, double> kUnits = {
-      {"", 1},         {"b", 1},        {"kb", 1e3},     {"mb", 1e6},    {"gb", 1e9},
-      {"tb", 1e12},    {"k", 0x1p10},   {"m", 0x1p20},   {"g", 0x1p30},  {"t", 0x1p40},
-      {"kib", 0x1p10}, {"mib", 0x1p20}, {"gib", 0x1p30}, {"tib", 0x1p40}};
-  double number = 0;
-  const auto [rest, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  const auto unit = kUnits.find(absl::AsciiStrToLower(std::string(Trim(rest))));
-  if (error != std::errc() || unit == kUnits.end()) {
-    throw InputError("--memory: ", Quoted(text), " must be a size, such as 64MiB or 1.5GiB");
-  }
-  const double bytes = number * unit->second;
-  if (!(bytes >= kLeastMemory && bytes <= 0x1p60)) {
-    throw InputError("--memory: ", Quoted(text), " must be from 64KiB to 2^60 bytes");
-  }
-  return static_cast<size_t>(bytes);
-}
-
-// The machine's, or its container's if that is less.
-size_t UsableMemory() {
-  const size_t physical = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-  size_t limit = 0;
-  return std::ifstream("/sys/fs/cgroup/memory.max") >> limit ? std::min(limit, physical) : physical;
-}
-
 std::vector<double> ParseSpeeds(const std::string& text) {
   std::vector<double> speeds;
   for (const absl::string_view word : absl::StrSplit(text, ',')) {
     double speed = 0;
-    if (!absl::SimpleAtod(word, &speed) || !(speed >= 1e-3 && speed <= 1e3)) {
-      throw InputError("--speeds: ", Quoted(text),
-                       " must be numbers from 0.001 to 1000, as in 1,0.5");
+    if (!absl::SimpleAtod(word, &speed) || !(speed >= kLeastSpeed && speed <= kMostSpeed)) {
+      throw InputError("--speeds: ", Quoted(text), " must be numbers from ", kLeastSpeed, " to ",
+                       kMostSpeed, ", as in 1,0.5");
     }
     speeds.push_back(speed);
   }
@@ -66,10 +32,9 @@ std::chrono::nanoseconds QuantumFor(const Layout& layout) {
   // Chaos also varies the batches, from single events up.
   if (layout.chaos) return std::chrono::nanoseconds(50 << *layout.chaos % 8);
   if (layout.workers() == 1) return microseconds(1000);
-  // A frame costs some ten microseconds, and a swap of batches between threads a fraction of one.
   const bool has_frames = layout.is_virtual() ? layout.costs.network.per_batch > microseconds(2)
                                               : layout.processes() > 1;
-  return microseconds(has_frames ? 100 : 10);
+  return has_frames ? kMeshQuantum : kThreadQuantum;
 }
 
 }  // namespace
@@ -102,9 +67,9 @@ void Options::Declare(Parameters& flags) {
       .AtMost(10'000)
       .OneOf({"auto"});
   flags.Add("risk-free", &risk_free, "send to other workers only what is certain");
-  flags.Add("memory", &memory,
-            "cap on each process's events and history, as in 64MiB; else half the machine's");
-  flags.Add("trace", &trace, "measure each worker and object, as a report or --object-stats does");
+  flags.Add(
+      "memory", &memory,
+      "cap on each process's events and history, as in 64MiB; else its share of half the machine");
   flags.Add("log", &log, "write the committed events to this file");
   flags.Add("log-objects", &log_objects, "only those of these objects, as in G17,4,10-19");
   flags.Add("log-from", &log_from, "only those from this time on").AtLeast(0);
@@ -125,6 +90,10 @@ Layout Options::MakeLayout(bool parallel) const {
     throw InputError(chaos ? "--chaos" : speeds ? "--speeds" : "a cost", " needs --virtual");
   }
   if (log && check_log) throw InputError("give --log or --check-log, but not both");
+  if (log == "" || check_log == "") throw InputError("the path of the log is empty");
+  if (!log && !check_log && (!log_objects.empty() || log_from != 0 || log_to)) {
+    throw InputError("--log-objects, --log-from and --log-to need --log=FILE");
+  }
   if (balance && risk_free) {
     throw InputError("--balance and --risk-free exclude each other: a migration moves the border ",
                      "at which messages are held back");
@@ -158,21 +127,6 @@ KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const
           .memory = memory ? ParseMemory(*memory) : UsableMemory() / 2 / layout.ProcessesBeside(),
           .quantum = quantum,
           .shares_cores = !layout.is_virtual() && layout.WorkersBeside(process) > UsableCores()};
-}
-
-std::chrono::nanoseconds ParseDuration(std::string_view flag, const std::string& text) {
-  absl::Duration duration;
-  if (!(absl::ParseDuration(text, &duration) || absl::ParseDuration(text + "s", &duration)) ||
-      duration <= absl::ZeroDuration() || duration > absl::Hours(24 * 365)) {
-    throw InputError(flag, ": ", Quoted(text),
-                     " must be a time up to a year, as in 500ms, 10s or 1h");
-  }
-  return absl::ToChronoNanoseconds(duration);
-}
-
-size_t UsableCores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
 }  // namespace rubato::internal

@@ -40,7 +40,6 @@ struct Options {
   bool balance = false;
   std::optional<std::string> memory;
   CostFlags cost_flags;
-  bool trace = false;
   std::optional<std::string> log;
   std::optional<std::string> check_log;
   std::string log_objects;
@@ -48,15 +47,10 @@ struct Options {
   std::optional<double> log_to;
 
   // These are not flags.
+  bool trace = false;  // Measure each worker and object, for a report.
   bool has_hosts = false;
   Costs unstated_costs;
 };
-
-// Reads the value of a flag, such as 1.5s or 2m. Throws InputError.
-std::chrono::nanoseconds ParseDuration(std::string_view flag, const std::string& text);
-
-// The cores that this process may use.
-size_t UsableCores();
 
 }  // namespace rubato::internal
 

@@ -12,8 +12,8 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
-#include "runtime/cluster/child_process.h"
 #include "runtime/cluster/node.h"
+#include "runtime/system/child_process.h"
 
 namespace rubato::internal {
 namespace {

@@ -35,36 +35,6 @@ Simulation::Simulation(const Job& job) : Simulation(ModelRegistry::Make(job.mode
   inputs_ = {job.inputs, true};
 }
 
-void ApplyArguments(std::span<const std::string> arguments, Parameters& parameters,
-                    Parameters& flags) {
-  ForEachArgument(arguments, flags,
-                  [&](bool is_flag, std::string_view name, std::string_view value) {
-                    (is_flag ? flags : parameters).Set(name, value);
-                  });
-}
-
-void ForEachArgument(std::span<const std::string> arguments, const Parameters& flags,
-                     const std::function<void(bool, std::string_view, std::string_view)>& visit) {
-  for (size_t i = 0; i < arguments.size(); ++i) {
-    std::string_view name = arguments[i];
-    const bool is_flag = name.starts_with("--");
-    if (is_flag) name.remove_prefix(2);
-    if (const size_t equals = name.find('='); equals != std::string_view::npos) {
-      visit(is_flag, name.substr(0, equals), name.substr(equals + 1));
-      continue;
-    }
-    if (!is_flag) throw InputError(Quoted(name), " is neither name=value nor a --flag");
-    const Parameter* flag = flags.Find(name);
-    if (flag == nullptr || flag->is_switch()) {
-      visit(true, name, "true");
-    } else if (i + 1 < arguments.size() && !arguments[i + 1].starts_with("--")) {
-      visit(true, name, arguments[++i]);
-    } else {
-      throw InputError("--", name, " needs a value: ", flag->help());
-    }
-  }
-}
-
 std::unique_ptr<Blueprint> Simulation::Build() {
   parameters_.CheckComplete();
   auto blueprint =

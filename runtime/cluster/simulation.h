@@ -9,9 +9,11 @@
 
 #include "absl/status/statusor.h"
 #include "runtime/checkpoint/checkpoint.h"
+#include "runtime/cluster/arguments.h"
 #include "runtime/cluster/observer.h"
 #include "runtime/cluster/options.h"
 #include "runtime/model/any_model.h"
+#include "runtime/records/output_file.h"
 #include "runtime/records/run_result.h"
 #include "runtime/strategy/strategy.h"
 
@@ -21,22 +23,16 @@ class RemoteProcesses;
 struct Plan;
 struct Stage;
 
-// Takes "name=value" for `parameters`, and "--flag=value", "--flag value" or "--flag" for `flags`.
-// Throws InputError.
-void ApplyArguments(std::span<const std::string> arguments, Parameters& parameters,
-                    Parameters& flags);
-
-// Shows what ApplyArguments would set.
-void ForEachArgument(
-    std::span<const std::string> arguments, const Parameters& flags,
-    const std::function<void(bool is_flag, std::string_view name, std::string_view value)>& visit);
-
 // Where one run's output and checkpoints go, and where it starts.
 struct Storage {
-  std::string output;  // A file for standard output, in place of the observer.
+  std::string output{};  // A file for standard output, in place of the observer.
   CheckpointStore* checkpoints = nullptr;
   std::chrono::nanoseconds period{};
-  std::optional<Checkpoint> resumed;
+  std::optional<Checkpoint> resumed{};
+  // For a trial, which leaves the model's files and the log alone.
+  bool discards_files = false;
+  // Sees all that goes to each output, by its FileId.
+  std::function<void(size_t file, std::string_view text)> tap{};
 };
 
 // A model with its parameters and the flags of a run. It may be run many times.
@@ -54,17 +50,18 @@ class Simulation {
   // The runtime's, and those of every protocol. A command may add its own.
   Parameters& flags() { return flags_; }
   Options& options() { return options_; }
-  void Apply(std::span<const std::string> arguments) {
-    ApplyArguments(arguments, parameters_, flags_);
-  }
+  // The text of each file that Build has read, by its path.
+  const std::map<std::string, std::string>& inputs() const { return inputs_.texts; }
+  // Those that the caller reads or writes, and that a run must not confuse with its own.
+  FileUse& other_files() { return other_files_; }
+  void Apply(Arguments arguments) { ApplyArguments(arguments, parameters_, flags_); }
   // Its runs then use these in place of forks.
   void RunOn(RemoteProcesses* remote) {
     remote_ = remote;
     options_.has_hosts = true;
   }
 
-  // The status is InvalidArgument for bad input, FailedPrecondition if the protocol cannot run the
-  // model, Aborted for an error of the model, Cancelled if interrupted, and otherwise Internal.
+  // The statuses are those of rubato/run.h.
   absl::StatusOr<RunResult> Run(Observer& observer, Storage storage = {});
 
   // The steps of Run that every process takes. They throw.
@@ -88,6 +85,7 @@ class Simulation {
   Parameters flags_{"--"};
   size_t own_flags_ = 0;  // Those that a command adds come after them.
   InputFiles inputs_;
+  FileUse other_files_;
   RemoteProcesses* remote_ = nullptr;
 };
 

@@ -8,7 +8,7 @@
 #include "runtime/cluster/layout.h"
 #include "runtime/kernel/plan.h"
 #include "runtime/placement/placement.h"
-#include "runtime/records/event_log.h"
+#include "runtime/records/log_writer.h"
 
 namespace rubato::internal {
 

@@ -1,6 +1,7 @@
 #include "runtime/gvt/gvt_tree.h"
 
 #include <algorithm>
+#include <stdexcept>
 #include <utility>
 
 // In a report and a result, `time` and `other_time` are the GVT and the horizon, `count` is the
@@ -20,25 +21,25 @@ void GvtTree::Request() {
   if (in_round_ || result_.time == Instant::Never()) return;
   in_round_ = true;
   if (IsRoot()) {
-    wave_ = kCut;
+    wave_ = kGvtNewEpoch;
   } else {
-    send_(Parent(), {.kind = kRequest});
+    send_(Parent(), {.kind = kGvtRequest});
   }
 }
 
 void GvtTree::Receive(const Control& control) {
   switch (control.kind) {
-    case kRequest:
+    case kGvtRequest:
       return Request();
-    case kCut:
-    case kRecount:
+    case kGvtNewEpoch:
+    case kGvtRecount:
       in_round_ = true;
-      wave_ = static_cast<Kind>(control.kind);
+      wave_ = static_cast<ControlKind>(control.kind);
       return;
-    case kReport:
+    case kGvtReport:
       --awaited_;
       return Fold(control);
-    default:
+    case kGvtResult:
       // A round's figures may be lower than the last one's, which still hold.
       result_ = {std::max(result_.time, control.time),
                  std::max(result_.horizon, control.other_time), result_.rounds + 1};
@@ -46,16 +47,19 @@ void GvtTree::Receive(const Control& control) {
       in_round_ = false;
       reported_ = {};
       SendDown(control);
+      return;
+    default:
+      throw std::logic_error("a control message is of no known kind");
   }
 }
 
 void GvtTree::Proceed(const Sample& sample) {
   if (wave_) {
-    if (*wave_ == kCut) {
+    if (*wave_ == kGvtNewEpoch) {
       Balance(++epoch_ - 2) = 0;  // The last round saw all of that epoch arrive.
       earliest_sent_ = Instant::Never();
     }
-    subtree_ = {.kind = kReport, .time = Instant::Never(), .other_time = Instant::Never()};
+    subtree_ = {.kind = kGvtReport, .time = Instant::Never(), .other_time = Instant::Never()};
     awaited_ = SendDown({.kind = *wave_});
     collecting_ = true;
     wave_.reset();
@@ -69,10 +73,10 @@ void GvtTree::Proceed(const Sample& sample) {
         .other_count = sample.flags});
   if (!IsRoot()) return send_(Parent(), subtree_);
   if (subtree_.count != 0) {
-    wave_ = kRecount;
+    wave_ = kGvtRecount;
     return Proceed(sample);
   }
-  subtree_.kind = kResult;
+  subtree_.kind = kGvtResult;
   Receive(subtree_);
 }
 

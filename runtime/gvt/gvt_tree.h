@@ -7,6 +7,7 @@
 #include <functional>
 #include <optional>
 
+#include "runtime/gvt/signals.h"
 #include "runtime/strategy/worker.h"
 #include "transport/control.h"
 
@@ -15,15 +16,12 @@ namespace rubato::internal {
 // One worker's part in Mattern's GVT algorithm, run over a tree, so that a round takes O(log n)
 // hops. No worker stops, and messages need not arrive in order.
 //
-// A round starts with a *cut* that travels down the tree and moves each worker to a new epoch.
+// A round starts with a wave that travels down the tree and moves each worker to a new epoch.
 // Each then reports up the earliest of its unprocessed messages and of those it has sent in the new
 // epoch, with how many of the old epoch it has sent and received. If the counts match, no old
 // message was in transit past a report, so the least report is a GVT. If not, the wave is repeated.
 class GvtTree {
  public:
-  // The kinds of its control messages.
-  enum Kind : int32_t { kRequest = -1, kCut = -2, kRecount = -3, kReport = -4, kResult = -5 };
-
   // What a worker contributes, and what is found for all of them.
   struct Sample {
     Instant time = Instant::Never();
@@ -78,7 +76,7 @@ class GvtTree {
   Instant earliest_sent_ = Instant::Never();  // In this epoch.
 
   bool in_round_ = false;  // Or it has been asked for.
-  std::optional<Kind> wave_;
+  std::optional<ControlKind> wave_;
   bool collecting_ = false;
   size_t awaited_ = 0;
   Control subtree_;

@@ -1,3 +1,4 @@
+load("//tools/bazel:library.bzl", "rubato_library")
 load("//tools/bazel:proto.bzl", "rubato_proto")
 
 package(default_visibility = [
@@ -11,7 +12,7 @@ rubato_proto(
     src = "hosts.proto",
 )
 
-cc_library(
+rubato_library(
     name = "hosts",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
@@ -21,9 +22,10 @@ cc_library(
         "//runtime/cluster",
         "//runtime/model",
         "//runtime/records",
+        "//runtime/system",
         "//transport:mesh",
-        "@system//:absl",
-        "@system//:pmix_headers",
-        "@system//:sodium",
+        "@rubato_system//:absl",
+        "@rubato_system//:pmix_headers",
+        "@rubato_system//:sodium",
     ],
 )

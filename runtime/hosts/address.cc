@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <array>
-#include <charconv>
 #include <cstdint>
 #include <cstring>
 #include <memory>
@@ -29,13 +28,9 @@ Address Address::Parse(std::string_view text) {
   const size_t colon = text.find(':');
   Address address{std::string(text.substr(0, colon))};
   if (colon == std::string_view::npos) return address;
-  uint16_t port = 0;
-  const auto [end, error] =
-      std::from_chars(text.data() + colon + 1, text.data() + text.size(), port);
-  if (error != std::errc() || end != text.data() + text.size()) {
-    throw InputError(Quoted(text), " must be HOST:PORT, with a name or an IPv4 address");
-  }
-  address.port = port;
+  const std::optional<uint16_t> port = ParseAll<uint16_t>(text.substr(colon + 1));
+  if (!port) throw InputError(Quoted(text), " must be HOST:PORT, with a name or an IPv4 address");
+  address.port = *port;
   return address;
 }
 

@@ -11,6 +11,7 @@
 #include "runtime/hosts/address.h"
 #include "runtime/hosts/duty.h"
 #include "runtime/hosts/hosts.pb.h"
+#include "transport/serialized.h"
 
 namespace rubato::internal {
 namespace {
@@ -94,7 +95,10 @@ class Agent {
     status_.set_failure(progress.failure);
     status_.clear_silent_process();
     if (progress.silent_process) status_.set_silent_process(*progress.silent_process);
-    SendFrame(socket_, zmq::message_t(status_.SerializeAsString()));
+    zmq::message_t frame(Serialized(status_));
+    // Until the run has answered, the first socket stays, for it tells of a wrong key.
+    if (timeout_) return context_.Send(socket_, where_, frame, zmq::socket_type::dealer);
+    SendFrame(socket_, std::move(frame));
   }
 
   // Returns whether it has something new to say.

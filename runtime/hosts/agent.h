@@ -13,6 +13,8 @@ namespace rubato::internal {
 
 // How a process presents itself to the coordinator.
 struct Candidate {
+  static constexpr uint32_t kAsCoordinator = 0;  // For `threads`: the run's --threads.
+
   std::string name;
   uint32_t seat = ~uint32_t{0};
   uint32_t threads = 1;

@@ -6,6 +6,7 @@
 #include "runtime/hosts/hosts.pb.h"
 #include "runtime/records/record_file.h"
 #include "transport/frame.h"
+#include "transport/serialized.h"
 
 namespace rubato::internal {
 namespace {
@@ -13,8 +14,7 @@ namespace {
 constexpr std::string_view kKind = "assignment";
 
 std::string Serialize(const wire::AssignmentHeader& header, const Checkpoint& from) {
-  const std::string record = header.SerializeAsString();
-  std::string bytes = FileHeading(kKind, kWireVersion) + RecordHeading(record) + record;
+  std::string bytes = FileHeading(kKind, kWireVersion) + Framed(Serialized(header));
   from.Write([&](std::string_view piece) { bytes += piece; });
   return bytes;
 }
@@ -35,6 +35,7 @@ std::string Assignment::Of(const Launch& launch, const Checkpoint& from) {
     header.add_owners(Index(entry.owner));
   }
   header.set_takes_cuts(launch.plan.settings.takes_cuts);
+  header.set_traces(launch.plan.settings.traces);
   return Serialize(header, from);
 }
 
@@ -49,6 +50,7 @@ Assignment Assignment::Parse(std::string bytes) {
   assignment.layout.weights.assign(header.weights().begin(), header.weights().end());
   for (const uint32_t owner : header.owners()) assignment.owners.push_back(WorkerAt(owner));
   assignment.takes_cuts = header.takes_cuts();
+  assignment.traces = header.traces();
   assignment.from = Checkpoint::Read(in, "the assignment");
   return assignment;
 }

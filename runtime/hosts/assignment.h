@@ -20,6 +20,7 @@ struct Assignment {
   Layout layout;
   std::vector<WorkerId> owners;
   bool takes_cuts = false;
+  bool traces = false;
   Checkpoint from;
 };
 

@@ -7,6 +7,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "runtime/cluster/node.h"
+#include "runtime/cluster/quantities.h"
 #include "runtime/hosts/assignment.h"
 #include "runtime/hosts/key_file.h"
 #include "runtime/hosts/pulse.h"
@@ -24,7 +25,7 @@ constexpr int kLooksForShells = 100;
 void HostFlags::Declare(Parameters& flags) {
   flags.Add("hosts", &hosts, "a hostfile; a process is started on each host, through ssh");
   flags.Add("ssh", &ssh, "the ssh command, with any options");
-  flags.Add("await", &await, "also wait for this many processes that `rubato join` starts")
+  flags.Add("await", &await, "also wait for this many processes that the command `join` starts")
       .AtMost(kMaxProcesses - 1);
   flags.Add("coordinator", &coordinator, "HOST[:PORT], at which the others reach this process");
   flags.Add("key", &key, "a file with the run's key, which is made if there is none");
@@ -48,7 +49,7 @@ Coordinator::Coordinator(HostFlags flags, const Options& options, std::optional<
     throw InputError("--await needs --key=FILE, for the processes that join to read");
   }
   if (rank_ && flags_.hosts) throw InputError("the launcher starts the processes; drop --hosts");
-  if (flags_.hosts) hosts_ = ReadHostfile(TextFile::Read(*flags_.hosts));
+  if (flags_.hosts) hosts_ = ReadHostfile(ReadTextFile(*flags_.hosts));
 
   const auto is_here = [](const Host& host) { return IsThisMachine(host.name); };
   if (!rank_ && flags_.await == 0 && address_.host.empty() &&
@@ -93,14 +94,14 @@ void Coordinator::Invite(const Job& job, Observer& observer) {
   const RunKey key = flags_.key ? ReadOrMakeKey(*flags_.key) : RunKey::Generate();
   const size_t seats = hosts_.size() + flags_.await + (rank_ ? rank_->size - 1 : 0);
   registrar_.emplace(context_.emplace(key), interface_, address_.port, timeout_, seats,
-                     Assignment::Audition(job));
+                     default_threads_, Assignment::Audition(job));
   const std::string address =
       Text(address_.host.empty() ? NameOfThisMachine() : address_.host, ":", registrar_->port());
   if (rank_ && !flags_.SayWhereToMeet()) ShareInvitation(*rank_, Invitation{address, key});
   for (size_t seat = 0; seat < hosts_.size(); ++seat) StartHost(seat, key);
   if (flags_.await > 0) {
-    observer.Notice(
-        Text("waiting for ", flags_.await, " to run: rubato join ", address, " --key=FILE"));
+    observer.Notice(Text("waiting for ", flags_.await, " to run: ", ProgramName(), " join ",
+                         address, " --key=FILE"));
   }
 }
 

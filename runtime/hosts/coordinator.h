@@ -7,19 +7,20 @@
 #include <string>
 #include <vector>
 
-#include "runtime/cluster/child_process.h"
 #include "runtime/cluster/options.h"
 #include "runtime/cluster/remote_processes.h"
 #include "runtime/hosts/address.h"
 #include "runtime/hosts/hostfile.h"
 #include "runtime/hosts/launcher.h"
 #include "runtime/hosts/registrar.h"
+#include "runtime/system/child_process.h"
 
 namespace rubato::internal {
 
 // The flags that bring in other machines.
 struct HostFlags {
   void Declare(Parameters& flags);
+  bool ExpectOthers() const { return hosts || await > 0; }
   // Under a launcher, these two make PMIx needless.
   bool SayWhereToMeet() const {
     return key && coordinator && Address::Parse(*coordinator).port != 0;

@@ -59,6 +59,7 @@ void Duty::CarryOut(std::string bytes) {
   const Checkpoint& from = assignment.from;
   const Layout& layout = assignment.layout;
   Simulation simulation(from.job);
+  simulation.options().trace = assignment.traces;
   std::unique_ptr<Blueprint> blueprint = simulation.Build();
   if (FingerprintOf(*blueprint) != from.job.fingerprint) {
     throw InputError("it has another version of the model ", from.job.model);

@@ -10,9 +10,6 @@
 
 namespace rubato::internal {
 
-inline constexpr double kLeastSpeed = 1e-3;
-inline constexpr double kMostSpeed = 1e3;
-
 // One line of a hostfile, and so one process.
 struct Host {
   std::string name;  // As ssh takes it.

@@ -13,7 +13,7 @@ using RunAndProcess = std::pair<uint64_t, uint64_t>;
 
 void Pulse::Join(std::span<const std::string> addresses) {
   for (size_t i = 0; i < addresses.size(); ++i) {
-    if (i != process_) others_.push_back(context_.Connect(addresses[i]));
+    if (i != process_) others_[addresses[i]] = context_.Connect(addresses[i]);
   }
   heard_.assign(addresses.size(), Clock::now());
 }
@@ -27,8 +27,8 @@ std::optional<size_t> Pulse::Beat(Clock::duration timeout) {
   }
   if (now >= next_beat_) {
     next_beat_ = now + timeout / 8;
-    const std::string beat = Encode(RunAndProcess(run_, process_));
-    for (zmq::socket_t& other : others_) SendFrame(other, zmq::message_t(beat));
+    zmq::message_t beat(Encode(RunAndProcess(run_, process_)));
+    for (auto& [address, socket] : others_) context_.Send(socket, address, beat);
   }
   // The margin lets the coordinator be first to miss a process that is cut off from everyone.
   for (size_t i = 0; i < heard_.size(); ++i) {

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -34,7 +35,7 @@ class Pulse {
   zmq::socket_t inbound_;
   uint64_t run_;
   size_t process_;
-  std::vector<zmq::socket_t> others_;
+  std::map<std::string, zmq::socket_t> others_;  // By address.
   std::vector<Clock::time_point> heard_;
   Clock::time_point next_beat_;
 };

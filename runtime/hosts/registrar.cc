@@ -8,6 +8,7 @@
 #include "runtime/hosts/address.h"
 #include "runtime/hosts/hostfile.h"
 #include "runtime/hosts/hosts.pb.h"
+#include "transport/serialized.h"
 
 namespace rubato::internal {
 namespace {
@@ -25,10 +26,12 @@ std::string InSeconds(std::chrono::duration<double> time) { return Text(time.cou
 }  // namespace
 
 Registrar::Registrar(SecureContext& context, const std::string& host, int port,
-                     Clock::duration timeout, size_t seats, std::string audition)
+                     Clock::duration timeout, size_t seats, size_t default_threads,
+                     std::string audition)
     : host_(host),
       timeout_(timeout),
       seats_(seats),
+      default_threads_(default_threads),
       audition_{UniqueNumber(), std::move(audition)},
       full_(seats == 0) {
   try {
@@ -60,7 +63,7 @@ void Registrar::Serve(zmq::socket_t socket) {
       wire::Order order;
       Answer(status, order);
       SendFrame(socket, std::move(*sender), true);
-      SendFrame(socket, zmq::message_t(order.SerializeAsString()));
+      SendFrame(socket, zmq::message_t(Serialized(order)));
       last_heard = Clock::now();
     }
     const Clock::time_point now = Clock::now();
@@ -93,13 +96,14 @@ void Registrar::Answer(const wire::Status& status, wire::Order& order) {
 }
 
 void Registrar::Consider(Entry& candidate, const wire::Status& status) {
-  static_cast<Member&>(candidate) = {status.token(), status.name(), status.seat(), status.threads(),
+  static_cast<Member&>(candidate) = {status.token(), status.name(), status.seat(),
+                                     status.threads() == 0 ? default_threads_ : status.threads(),
                                      status.speed()};
   const bool auditioned = status.assignment() == audition_.number;
   if (status.version() != kWireVersion) {
     Drop(candidate, Text("is refused: it speaks wire version ", status.version(), ", and the run ",
                          kWireVersion));
-  } else if (status.threads() < 1 || status.threads() > kMaxThreads ||
+  } else if (status.threads() > kMaxThreads ||
              !(status.speed() >= kLeastSpeed && status.speed() <= kMostSpeed)) {
     Drop(candidate, "is refused: its threads or its speed are out of range");
   } else if (full_) {
@@ -114,9 +118,9 @@ void Registrar::Consider(Entry& candidate, const wire::Status& status) {
 }
 
 void Registrar::Instruct(Entry& member, const wire::Status& status, wire::Order& order) {
-  const auto place = std::ranges::find(crew_, member.token, &Member::token);
-  if (place == crew_.end()) return;
-  const size_t process = place - crew_.begin() + 1;
+  const auto place = std::ranges::find(assigned_, member.token, &Member::token);
+  if (place == assigned_.end()) return;
+  const size_t process = place - assigned_.begin() + 1;
   order.set_process(process);
   Post(assignment_, status, order);
   if (status.assignment() != assignment_.number) return;
@@ -138,8 +142,8 @@ void Registrar::Post(const Posting& posting, const wire::Status& status, wire::O
 
 void Registrar::Drop(Entry& entry, const std::string& cause) {
   entry.refusal = Text("host ", Quoted(entry.name), " ", cause);
-  // The loss of one of the crew is for Check to tell.
-  if (std::ranges::find(crew_, entry.token, &Member::token) == crew_.end()) {
+  // The loss of one that is assigned is for Check to tell.
+  if (std::ranges::find(assigned_, entry.token, &Member::token) == assigned_.end()) {
     news_.push_back(*entry.refusal);
   }
   entry.seated = false;
@@ -152,11 +156,12 @@ void Registrar::Separate(size_t listener, size_t silent) {
 
 void Registrar::SeparateLocked(size_t listener, size_t silent) {
   const auto gone = [this](const Member& member) { return !entries_[member.token].seated; };
-  if (silent > crew_.size() || silent == listener || std::ranges::any_of(crew_, gone)) return;
+  if (silent > assigned_.size() || silent == listener || std::ranges::any_of(assigned_, gone))
+    return;
   if (silent == 0) std::swap(silent, listener);
-  Drop(entries_[crew_[silent - 1].token],
+  Drop(entries_[assigned_[silent - 1].token],
        Text("is cut off from ",
-            listener == 0 ? "the coordinator's workers" : Quoted(crew_[listener - 1].name),
+            listener == 0 ? "the coordinator's workers" : Quoted(assigned_[listener - 1].name),
             ", perhaps by a firewall"));
 }
 
@@ -176,10 +181,10 @@ std::vector<std::string> Registrar::TakeNews() {
   return std::exchange(news_, {});
 }
 
-void Registrar::Assign(uint64_t run, std::string assignment, std::vector<Member> crew) {
+void Registrar::Assign(uint64_t run, std::string assignment, std::vector<Member> members) {
   const std::lock_guard lock(mutex_);
   assignment_ = {run, std::move(assignment)};
-  crew_ = std::move(crew);
+  assigned_ = std::move(members);
   addresses_.clear();
   for (auto& [token, entry] : entries_) {
     entry.addresses.reset();
@@ -190,7 +195,7 @@ void Registrar::Assign(uint64_t run, std::string assignment, std::vector<Member>
 std::optional<std::vector<std::vector<std::string>>> Registrar::Addresses() {
   const std::lock_guard lock(mutex_);
   std::vector<std::vector<std::string>> all;
-  for (const Member& member : crew_) {
+  for (const Member& member : assigned_) {
     const auto& addresses = entries_[member.token].addresses;
     if (!addresses || addresses->size() != member.threads + 1) return std::nullopt;
     all.push_back(*addresses);
@@ -207,7 +212,7 @@ void Registrar::Start(std::vector<std::string> addresses) {
 void Registrar::Check() {
   const std::lock_guard lock(mutex_);
   std::string losses;
-  for (const Member& member : crew_) {
+  for (const Member& member : assigned_) {
     const Entry& entry = entries_[member.token];
     if (!entry.failure.empty()) {
       throw std::runtime_error(Text("host ", Quoted(entry.name), ": ", entry.failure));

@@ -37,7 +37,7 @@ class Registrar {
 
   // It admits the first `seats` processes that pass the `audition`.
   Registrar(SecureContext& context, const std::string& host, int port, Clock::duration timeout,
-            size_t seats, std::string audition);
+            size_t seats, size_t default_threads, std::string audition);
   // Dismisses all, and waits a moment for them to hear it.
   ~Registrar();
 
@@ -47,14 +47,14 @@ class Registrar {
   // Who was refused or has left since the last call, and why.
   std::vector<std::string> TakeNews();
 
-  // Makes `crew` the processes from 1 on of the attempt that is numbered `run`.
-  void Assign(uint64_t run, std::string assignment, std::vector<Member> crew);
+  // Makes `members` the processes from 1 on of the attempt that is numbered `run`.
+  void Assign(uint64_t run, std::string assignment, std::vector<Member> members);
   // Each one's addresses, once all are ready.
   std::optional<std::vector<std::vector<std::string>>> Addresses();
   void Start(std::vector<std::string> addresses);
   // Process `listener` no longer hears `silent`, so one of them has to go.
   void Separate(size_t listener, size_t silent);
-  // Throws ProcessLost if one of the crew is gone, or another exception with its failure.
+  // Throws ProcessLost if one of the members is gone, or another exception with its failure.
   void Check();
 
  private:
@@ -81,6 +81,7 @@ class Registrar {
   const std::string host_;
   const Clock::duration timeout_;
   const size_t seats_;
+  const size_t default_threads_;
   const Posting audition_;
   int port_ = 0;
 
@@ -90,7 +91,7 @@ class Registrar {
   bool full_ = false;
   std::optional<Clock::time_point> dismissed_;
   Posting assignment_;
-  std::vector<Member> crew_;
+  std::vector<Member> assigned_;
   std::vector<std::string> addresses_;
   std::thread thread_;
 };

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "runtime/cluster/child_process.h"
 #include "runtime/hosts/hostfile.h"
+#include "runtime/system/child_process.h"
 #include "transport/curve.h"
 
 namespace rubato::internal {

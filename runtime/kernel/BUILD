@@ -1,10 +1,12 @@
+load("//tools/bazel:library.bzl", "rubato_library")
+
 package(default_visibility = [
     "//runtime:__subpackages__",
     "//tests:__subpackages__",
     "//tools:__subpackages__",
 ])
 
-cc_library(
+rubato_library(
     name = "pending_set",
     srcs = [
         "message_sort.cc",
@@ -22,7 +24,7 @@ cc_library(
     ],
 )
 
-cc_library(
+rubato_library(
     name = "objects",
     srcs = [
         "created_object.cc",
@@ -41,11 +43,11 @@ cc_library(
     deps = [
         ":pending_set",
         "//runtime/model",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )
 
-cc_library(
+rubato_library(
     name = "executor",
     srcs = [
         "executor.cc",
@@ -71,14 +73,15 @@ cc_library(
     deps = [
         ":objects",
         ":pending_set",
+        "//runtime/gvt",
         "//runtime/records",
         "//runtime/records:snapshot",
         "//transport:endpoint",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )
 
-cc_library(
+rubato_library(
     name = "kernel",
     srcs = [
         "balancer.cc",
@@ -105,6 +108,6 @@ cc_library(
         "//runtime/records",
         "//runtime/strategy",
         "//transport:virtual_network",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )

@@ -66,7 +66,7 @@ void Balancer::Measure(std::chrono::nanoseconds now, std::chrono::nanoseconds bu
   const size_t workers = plan_.topology.workers();
   const WorkerId partner = WorkerAt((Index(self_) + 1 + periods_++ % (workers - 1)) % workers);
   executor_.outbox().For(partner).controls.push_back(
-      {.kind = kOffer, .count = static_cast<int64_t>(*utilization_ * kFixedPoint)});
+      {.kind = kUtilization, .count = static_cast<int64_t>(*utilization_ * kFixedPoint)});
 }
 
 void Balancer::Receive(WorkerId from, const Control& offer) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "runtime/gvt/signals.h"
 #include "runtime/kernel/executor.h"
 #include "runtime/kernel/plan.h"
 #include "runtime/kernel/probe.h"
@@ -21,9 +22,6 @@ namespace rubato::internal {
 // its own hands over objects enough to even them out. No one else takes part, or stops.
 class Balancer final : public Probe {
  public:
-  // The kind of the control message that carries a utilization.
-  static constexpr int32_t kOffer = -121;
-
   Balancer(WorkerId self, const Plan& plan, Executor& executor);
 
   void Running(const Event& event) override;

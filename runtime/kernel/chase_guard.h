@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "runtime/gvt/signals.h"
 #include "runtime/records/counters.h"
 
 namespace rubato::internal {
@@ -49,8 +50,6 @@ class ChaseGuard {
   }
 
  private:
-  static constexpr int64_t kCommitting = 16;
-  static constexpr int64_t kUndoing = 32;
   static constexpr int kFutileRounds = 8;
   // After one round all have cancelled, and after the next their antimessages are in.
   static constexpr int kCalmRounds = 2;

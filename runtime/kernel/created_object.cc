@@ -57,4 +57,12 @@ ObjectType CreatedObject::Type(const Schema& schema) {
   return type;
 }
 
+std::string DescribeEvent(const Blueprint& blueprint, ObjectId id, const CreatedObject* created,
+                          Instant instant) {
+  return Text(created != nullptr && created->exists() ? Text("object ", Quoted(created->name()))
+                                                      : blueprint.Describe(id),
+              " at time ", blueprint.scale.ToUnits(instant.tick),
+              instant.step == 0 ? "" : Text(", step ", instant.step));
+}
+
 }  // namespace rubato::internal

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 
+#include "runtime/model/blueprint.h"
 #include "runtime/model/creation.h"
 #include "runtime/model/schema.h"
 
@@ -20,6 +21,11 @@ class CreatedObject {
   CreatedObject(const CreatedObject& other);
   CreatedObject& operator=(const CreatedObject&) = delete;
   ~CreatedObject() { Clear(); }
+
+  // Null unless `type` is the one that Type made.
+  static CreatedObject* In(const ObjectType& type, void* state) {
+    return type.handle == nullptr ? static_cast<CreatedObject*>(state) : nullptr;
+  }
 
   void Create(const Schema& schema, const Creation& creation);
   void Clear();
@@ -39,6 +45,10 @@ class CreatedObject {
   std::string name_;
   void* state_ = nullptr;
 };
+
+// As in "object 3 (G17) at time 2.5, step 1". `created` may be null.
+std::string DescribeEvent(const Blueprint& blueprint, ObjectId id, const CreatedObject* created,
+                          Instant instant);
 
 }  // namespace rubato::internal
 

@@ -15,10 +15,10 @@ void Cutter::Announce(const Control& control) {
 void Cutter::Receive(const Control& control) {
   if (run_is_over_) return;
   switch (control.kind) {
-    case kHold:
+    case kCutHold:
       phase_ = Phase::kAsked;
       return;
-    case kHeld:
+    case kCutHeld:
       latest_answer_ = std::max(latest_answer_, control.time);
       if (++answers_ % workers_ == 0) Announce({.kind = kCutAt, .time = latest_answer_});
       return;
@@ -35,7 +35,7 @@ void Cutter::Hold(Instant floor) {
   executor_.CancelBack(floor);
   phase_ = Phase::kHeld;
   limit_ = executor_.AfterLatestEvent();
-  const Control answer{.kind = kHeld, .time = limit_};
+  const Control answer{.kind = kCutHeld, .time = limit_};
   if (Index(self_) == 0) return Receive(answer);
   executor_.outbox().For(WorkerAt(0)).controls.push_back(answer);
 }
@@ -46,7 +46,7 @@ void Cutter::EndRound(const Gvt& gvt, int64_t flags, Instant floor) {
     phase_ = Phase::kIdle;
   } else if (phase_ == Phase::kAsked) {
     Hold(floor);
-  } else if ((flags & kUnsettled) == 0 && phase_ == Phase::kApproaching) {
+  } else if ((flags & kCutUnsettled) == 0 && phase_ == Phase::kApproaching) {
     parts_ = executor_.Snapshot();
     phase_ = Phase::kReporting;
   }

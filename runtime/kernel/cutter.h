@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "runtime/gvt/signals.h"
 #include "runtime/kernel/executor.h"
 #include "runtime/strategy/worker.h"
 #include "transport/control.h"
@@ -15,27 +16,24 @@ namespace rubato::internal {
 
 // One worker's part in taking a cut, under any protocol.
 //
-//   1. The first worker tells all to hold. When a round of GVT has ended, and so no report binds
-//   it,
-//      each undoes its speculation, and answers with the instant after its latest event. The latest
-//      answer is the time of the cut.
+//   1. The first worker tells all to hold. Once a round of GVT has ended, so that no report binds
+//      it, each undoes its speculation, and answers with the instant after its latest event. The
+//      latest answer is the time of the cut.
 //   2. All run up to that time. GVT stands in for a protocol that waits for a held worker.
 //   3. A round of GVT finds that all have committed that far, and that nothing is in transit.
 //   4. Each reports its objects and pending messages, and waits to be released.
 class Cutter {
  public:
-  // A flag of GVT. A round that ends without it completes step 3.
-  static constexpr int64_t kUnsettled = 8;
   static bool Handles(const Control& control) {
-    return control.kind <= kHold && control.kind >= kRelease;
+    return control.kind <= kCutHold && control.kind >= kCutRelease;
   }
 
   Cutter(WorkerId self, size_t workers, Executor& executor)
       : self_(self), workers_(workers), executor_(executor) {}
 
   // For the first worker.
-  void Begin() { Announce({.kind = kHold}); }
-  void Release() { Announce({.kind = kRelease}); }
+  void Begin() { Announce({.kind = kCutHold}); }
+  void Release() { Announce({.kind = kCutRelease}); }
 
   void Receive(const Control& control);
   // Events before `floor` may not be undone.
@@ -47,7 +45,7 @@ class Cutter {
   Instant limit() const { return idle() || phase_ == Phase::kAsked ? Instant::Never() : limit_; }
   // `quiet` says that the worker has sent no message in this epoch.
   int64_t FlagsFor(EventKey committed, bool quiet) const {
-    return phase_ == Phase::kApproaching && committed >= KeyOf(limit_) && quiet ? 0 : kUnsettled;
+    return phase_ == Phase::kApproaching && committed >= KeyOf(limit_) && quiet ? 0 : kCutUnsettled;
   }
 
   bool reporting() const { return phase_ == Phase::kReporting; }
@@ -55,7 +53,6 @@ class Cutter {
   std::optional<std::string> NextPart();
 
  private:
-  enum Kind : int32_t { kHold = -110, kHeld = -111, kCutAt = -112, kRelease = -113 };
   enum class Phase { kIdle, kAsked, kHeld, kApproaching, kReporting, kReported };
 
   void Announce(const Control& control);

@@ -11,7 +11,7 @@ namespace rubato::internal {
 Condition EventContext::HandleExistence(const ObjectKind& kind, void* state, Condition condition,
                                         std::span<const Message> bundle) {
   if (condition == Condition::kFailed) return condition;
-  auto* created = kind.handle == nullptr ? static_cast<CreatedObject*>(state) : nullptr;
+  auto* created = CreatedObject::In(kind, state);
   while (created != nullptr && !bundle.empty() && bundle.front().type() == Schema::kCreation) {
     const auto creation = Decode<Creation>(bundle.front().bytes());
     sender_ = bundle.front().sender();
@@ -52,7 +52,7 @@ Condition EventContext::Start(ObjectId id, const ObjectKind& kind, void* state) 
 }
 
 void EventContext::Finish(ObjectId id, const ObjectKind& kind, void* state, Ticks now) {
-  const auto* created = kind.handle == nullptr ? static_cast<CreatedObject*>(state) : nullptr;
+  const auto* created = CreatedObject::In(kind, state);
   const auto finish = (created != nullptr ? created->type() : kind).finish;
   if (finish == nullptr) return;
   Begin(KeyOf(Instant::Never(), id));
@@ -65,7 +65,7 @@ void EventContext::Finish(ObjectId id, const ObjectKind& kind, void* state, Tick
   }
 }
 
-Condition EventContext::Catch(const ObjectKind& kind, const void* state) {
+Condition EventContext::Catch(const ObjectKind& kind, void* state) {
   std::string reason = "an exception that is not a std::exception";
   try {
     throw;
@@ -75,12 +75,8 @@ Condition EventContext::Catch(const ObjectKind& kind, const void* state) {
     reason = error.what();
   } catch (...) {
   }
-  const auto* created = kind.handle == nullptr ? static_cast<const CreatedObject*>(state) : nullptr;
-  const std::string who = created != nullptr && created->exists()
-                              ? Text("object ", Quoted(created->name()))
-                              : blueprint_.Describe(self_);
-  const std::string step = now_.step == 0 ? "" : Text(", step ", now_.step);
-  const std::string text = Text(who, " at time ", Now(), step, ": ", reason);
+  const std::string text =
+      Text(DescribeEvent(blueprint_, self_, CreatedObject::In(kind, state), now_), ": ", reason);
   Effect{Effect::Kind::kFailure, 0, text}.AppendTo(effects_);
   DropSent();
   return Condition::kFailed;

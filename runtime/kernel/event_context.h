@@ -60,7 +60,7 @@ class EventContext final : public Context {
   Condition HandleExistence(const ObjectKind& kind, void* state, Condition condition,
                             std::span<const Message> bundle);
   // Call it while an exception is being handled.
-  Condition Catch(const ObjectKind& kind, const void* state);
+  Condition Catch(const ObjectKind& kind, void* state);
 
   PayloadPool& payloads_;
   uint32_t destruction_;

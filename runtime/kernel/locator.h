@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "absl/container/flat_hash_map.h"
+#include "runtime/gvt/signals.h"
 #include "runtime/kernel/directory.h"
 #include "transport/control.h"
 #include "transport/ids.h"
@@ -15,9 +16,6 @@ namespace rubato::internal {
 // but the worker that it names has a later one, and forwards the message.
 class Locator {
  public:
-  // The kind of the control message that tells of a move.
-  static constexpr int32_t kMoved = -120;
-
   struct Location {
     WorkerId worker;
     uint32_t moves;
@@ -36,7 +34,7 @@ class Locator {
 
   Control NewsOf(ObjectId id) const {
     const Location location = Find(id);
-    return {.kind = kMoved,
+    return {.kind = kObjectMoved,
             .time = {.tick = {}, .step = location.moves},
             .count = static_cast<int64_t>(id),
             .other_count = static_cast<int64_t>(location.worker)};

@@ -5,7 +5,7 @@
 
 #include "runtime/kernel/probe.h"
 #include "runtime/model/effects.h"
-#include "runtime/records/event_log.h"
+#include "runtime/records/log_writer.h"
 
 namespace rubato::internal {
 

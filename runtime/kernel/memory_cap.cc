@@ -31,10 +31,12 @@ void MemoryCap::Update(size_t held, size_t sent) {
 bool MemoryCap::EndRound(const Gvt& gvt, int64_t flags, const TimeScale& scale) {
   if (gvt.time == Instant::Never()) flags = 0;
   in_transit_ = 0;
-  run_flags_ = flags & (kTight | kOver);
+  run_flags_ = flags & (kMemoryTight | kMemoryOver);
   tight_rounds_ = run_flags_ != 0 ? tight_rounds_ + 1 : 0;
   hopeless_rounds_ =
-      (flags & (kTight | kOver | kAhead)) == (kTight | kOver) ? hopeless_rounds_ + 1 : 0;
+      (flags & (kMemoryTight | kMemoryOver | kRanAhead)) == (kMemoryTight | kMemoryOver)
+          ? hopeless_rounds_ + 1
+          : 0;
   if (hopeless_rounds_ > kHopelessRounds) {
     throw std::runtime_error(Text("at time ", scale.ToUnits(gvt.time.tick),
                                   " the model's pending messages alone need more than the ", cap_,
@@ -49,7 +51,7 @@ Bounds MemoryCap::Restrict(Bounds bounds, const Gvt& gvt, const History& history
   const int64_t flags = Flags() | run_flags_;
   if (flags != 0) {
     // The strategy may be waiting for a worker that is held here, so the horizon stands in for it.
-    const Instant limit = (flags & kOver) != 0 ? gvt.time.Next() : gvt.horizon;
+    const Instant limit = (flags & kMemoryOver) != 0 ? gvt.time.Next() : gvt.horizon;
     // Where objects migrate, not even the instant of GVT is safe, yet it has to run.
     return {std::max(bounds.safe, gvt.horizon),
             std::max(std::min(limit, gvt.horizon), std::min(bounds.limit, gvt.time.Next()))};

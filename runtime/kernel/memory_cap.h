@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "runtime/gvt/signals.h"
 #include "runtime/kernel/history.h"
 #include "runtime/strategy/strategy.h"
 
@@ -35,7 +36,7 @@ class MemoryCap {
 
   // For this worker's report. No event from `revocable` on is beyond undoing.
   int64_t FlagsFor(const Gvt& gvt, Instant revocable) const {
-    return Flags() | (revocable > gvt.time.Next() ? kAhead : 0);
+    return Flags() | (revocable > gvt.time.Next() ? kRanAhead : 0);
   }
 
   // Takes the flags of a finished round, and returns whether to cancel back. Throws if the model
@@ -45,14 +46,8 @@ class MemoryCap {
   Bounds Restrict(Bounds bounds, const Gvt& gvt, const History& history) const;
 
  private:
-  static constexpr int64_t kTight = 1;
-  static constexpr int64_t kOver = 2;
-  // Irrevocable events ran beyond GVT, so there are messages that a sequential run would not hold
-  // yet, and that cannot be taken back.
-  static constexpr int64_t kAhead = 4;
-
   int64_t Flags() const {
-    return (used_ > cap_ - cap_ / 8 ? kTight : 0) | (used_ > cap_ ? kOver : 0);
+    return (used_ > cap_ - cap_ / 8 ? kMemoryTight : 0) | (used_ > cap_ ? kMemoryOver : 0);
   }
   // A receiver that is busy cannot count what waits for it, so the sender does.
   bool Flooding() const { return in_transit_ > cap_ / 8; }

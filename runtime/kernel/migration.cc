@@ -35,12 +35,8 @@ void Executor::Emigrate(std::span<const ObjectId> ids, WorkerId to, Instant gvt)
     const std::string bytes =
         Encode(Migrant{moves, object.last(), object.condition, kind.encode(object.state())});
     if (bytes.size() > kMaxPayloadBytes) continue;
-    Message message{static_cast<uint64_t>(gvt.tick.count),
-                    Message::Target(gvt.step, id),
-                    Message::Origin(id, kMigrantType, 0),
-                    {}};
-    std::ranges::copy(bytes, payloads_.Attach(message, bytes.size()));
-    outbox_.Add(to, message);
+    outbox_.Add(to, payloads_.Make(gvt, id, id, kMigrantType, bytes));
+
     saver_.EndTrail(kind, object);
     objects_.Remove(id);
     locator_->Set(id, {to, moves});

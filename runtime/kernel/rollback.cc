@@ -99,7 +99,7 @@ void Executor::CancelBack(Instant floor) {
     saver_.EndTrail(objects_.KindOf(object), object);
   });
   history_.UndoneFrom(KeyOf(floor));
-  counters_.cancelbacks += counters_.rolled_back_events - undone;
+  counters_.cancelled_back_events += counters_.rolled_back_events - undone;
   lazy_.CancelAll();
   AnnihilatePending();
 }

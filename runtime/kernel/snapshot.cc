@@ -6,6 +6,7 @@
 #include "runtime/kernel/created_object.h"
 #include "runtime/kernel/executor.h"
 #include "runtime/records/snapshot.pb.h"
+#include "transport/serialized.h"
 
 namespace rubato::internal {
 namespace {
@@ -38,7 +39,7 @@ std::vector<std::string> Executor::Snapshot() {
   const auto end_part = [&](size_t least_bytes) {
     const size_t rows = part.ids_size() + part.ticks_size();
     if (rows * kBytesPerRow + part.states().size() + part.payloads().size() < least_bytes) return;
-    parts.push_back(part.SerializeAsString());
+    parts.push_back(Serialized(part));
     part.Clear();
   };
   objects_.ForEach([&](ObjectId id, Object& object) {
@@ -109,15 +110,11 @@ void Executor::RestoreMessages(const wire::SnapshotPart& part, Instant cut) {
     const ObjectId receiver = ObjectAt(part.receivers(i));
     const ObjectId sender = ObjectAt(part.senders(i));
     const std::string_view payload = Take(payloads, part.payload_sizes(i));
-    Require(blueprint_.MayExist(receiver) && blueprint_.MayExist(sender) &&
-            InstantFrom(part.ticks(i), part.steps(i)) >= cut &&
+    const Instant arrival = InstantFrom(part.ticks(i), part.steps(i));
+    Require(blueprint_.MayExist(receiver) && blueprint_.MayExist(sender) && arrival >= cut &&
             part.types(i) <= blueprint_.schema.destruction());
     if (directory_.OwnerOf(receiver) != self_) continue;
-    Message message{part.ticks(i),
-                    Message::Target(part.steps(i), receiver),
-                    Message::Origin(sender, part.types(i), 0),
-                    {}};
-    std::ranges::copy(payload, payloads_.Attach(message, payload.size()));
+    const Message message = payloads_.Make(arrival, receiver, sender, part.types(i), payload);
     router_.Send({&message, 1});
   }
 }

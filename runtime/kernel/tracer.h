@@ -16,7 +16,7 @@ class Tracer final : public Probe {
  public:
   Tracer(WorkerId self, const Blueprint& blueprint, Executor& executor);
 
-  // `now` and `busy` are by the worker's clock.
+  // `now` is by the worker's clock.
   void BeginStep(std::chrono::nanoseconds now, EventKey committed);
   void BeginBatch();
   void EndStep(bool blocked) { blocked_ = blocked; }

@@ -9,9 +9,6 @@
 namespace rubato::internal {
 namespace {
 
-// The kind of the control message that moves the end down to just after an error.
-constexpr int32_t kLowerEnd = -100;
-
 constexpr std::chrono::milliseconds kReportPeriod{20};
 
 }  // namespace
@@ -93,9 +90,9 @@ void WorkerMachine::Dispatch(WorkerId from, const Control& control) {
     executor_.LowerEnd(KeyOf(control.time));
   } else if (Cutter::Handles(control)) {
     cutter_.Receive(control);
-  } else if (control.kind == Locator::kMoved) {
+  } else if (control.kind == kObjectMoved) {
     executor_.locator().Hear(control);
-  } else if (control.kind == Balancer::kOffer) {
+  } else if (control.kind == kUtilization) {
     balancer_->Receive(from, control);
   } else {
     gvt_.Receive(control);
@@ -256,6 +253,16 @@ void WorkerMachine::Send(WorkerId to, const Control& control) {
                                 " to worker ", to, "; it needs another worker, and a kind from 0"));
   }
   outbox_.For(to).controls.push_back(control);
+}
+
+int64_t& WorkerMachine::Counter(std::string_view name) {
+  const auto is_plain = [](char c) { return c >= ' ' && c <= '~'; };
+  const auto is_it = [name](const auto& entry) { return entry.first == name; };
+  if (!std::ranges::all_of(name, is_plain) || std::ranges::any_of(kCounterNames, is_it)) {
+    throw std::logic_error(Text("the protocol has a counter ", Quoted(name),
+                                "; it needs a name in ASCII that the kernel does not use"));
+  }
+  return counts_[std::string(name)];
 }
 
 }  // namespace rubato::internal

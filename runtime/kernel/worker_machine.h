@@ -57,7 +57,7 @@ class WorkerMachine final : public Worker {
   bool HasMessagesFor(WorkerId to) const override { return outbox_.HasMessagesFor(to); }
   void RequestGvt() override { gvt_.Request(); }
   const Gvt& gvt() const override { return gvt_.result(); }
-  int64_t& Counter(std::string_view name) override { return counts_[std::string(name)]; }
+  int64_t& Counter(std::string_view name) override;
 
  private:
   void Receive();

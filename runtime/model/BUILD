@@ -1,10 +1,12 @@
+load("//tools/bazel:library.bzl", "rubato_library")
+
 package(default_visibility = [
     "//runtime:__subpackages__",
     "//tests:__subpackages__",
     "//tools:__subpackages__",
 ])
 
-cc_library(
+rubato_library(
     name = "text",
     srcs = [
         "parameters.cc",
@@ -20,11 +22,11 @@ cc_library(
     ],
     deps = [
         "//transport:descriptor",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )
 
-cc_library(
+rubato_library(
     name = "random",
     srcs = [
         "portable_math.cc",
@@ -34,13 +36,15 @@ cc_library(
         "portable_math.h",
         "random.h",
     ],
-    copts = ["-ffp-contract=off"],
     deps = [":text"],
 )
 
-cc_library(
+rubato_library(
     name = "codec",
-    srcs = ["codec.cc"],
+    srcs = [
+        "codec.cc",
+        "protobuf_codec.cc",
+    ],
     hdrs = [
         "codec.h",
         "fields.h",
@@ -48,17 +52,17 @@ cc_library(
     deps = [
         ":text",
         "//transport:message",
-        "@system//:protobuf",
+        "@rubato_system//:protobuf",
     ],
 )
 
-cc_library(
+rubato_library(
     name = "time_scale",
     hdrs = ["time_scale.h"],
     deps = ["//transport:message"],
 )
 
-cc_library(
+rubato_library(
     name = "model",
     srcs = [
         "blueprint.cc",
@@ -98,6 +102,6 @@ cc_library(
         ":random",
         ":text",
         ":time_scale",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )

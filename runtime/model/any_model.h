@@ -60,7 +60,8 @@ using ModelRegistry = Registry<AnyModel>;
 }  // namespace rubato::internal
 
 // Makes a model known to the command line. The first line of `help` is its summary.
-#define RUBATO_MODEL(Model, name, help) \
-  RUBATO_REGISTER(::rubato::internal::AnyModel, ::rubato::internal::ModelOf<Model>, name, help)
+#define RUBATO_MODEL(Model, name, help)                                                            \
+  RUBATO_INTERNAL_REGISTER(::rubato::internal::AnyModel, ::rubato::internal::ModelOf<Model>, name, \
+                           help)
 
 #endif  // RUBATO_RUNTIME_MODEL_ANY_MODEL_H_

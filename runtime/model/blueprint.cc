@@ -38,6 +38,13 @@ bool Blueprint::MayExist(ObjectId id) const {
   return Index(id) < object_count() || (schema.creates() && IsCreatedId(id));
 }
 
+std::optional<ObjectId> Blueprint::Find(std::string_view word) const {
+  // A name comes first, since netlists have names that are numbers.
+  if (const std::optional<ObjectId> named = names.Find(word)) return named;
+  const std::optional<uint64_t> number = ParseAll<uint64_t>(word);
+  return number && MayExist(ObjectAt(*number)) ? std::optional(ObjectAt(*number)) : std::nullopt;
+}
+
 std::string Blueprint::Describe(ObjectId id) const {
   if (IsCreatedId(id)) return Text("created object ", id);
   const std::string_view name = names.Of(id);

@@ -50,6 +50,8 @@ struct Blueprint {
   // Whether Build added the object, or an event may create it.
   bool MayExist(ObjectId id) const;
 
+  // The object that a user means by a name or a number, if it may exist.
+  std::optional<ObjectId> Find(std::string_view word) const;
   // As in "object 7" or "object 7 (G17)".
   std::string Describe(ObjectId id) const;
 

@@ -22,7 +22,8 @@ M PayloadOf(const Message& message) {
 
 }  // namespace internal
 
-// The messages of one type in a bundle, ordered by their fields and then by sender.
+// The messages of one type in a bundle, ordered by their fields and then by sender. A string or a
+// container is ordered by its size first.
 template <typename M>
 class Received {
  public:
@@ -64,6 +65,7 @@ class Bundle {
   template <typename M>
   Received<M> Of() const {
     const uint32_t type = type_by_slot_[internal::kTypeSlot<M>];
+    if (type == internal::kUnlisted) internal::RefuseUnlisted(typeid(M));
     size_t first = 0;
     while (first < size() && messages_[first].type() != type) ++first;
     size_t last = first;

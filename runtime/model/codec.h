@@ -26,6 +26,7 @@
 #include "transport/message.h"
 
 namespace google::protobuf {
+class Message;
 class MessageLite;
 }  // namespace google::protobuf
 
@@ -323,20 +324,23 @@ struct Codec<std::variant<T...>> {
   }
 };
 
-std::string SerializeInOrder(const google::protobuf::MessageLite& message);
+// Protobuf promises equal bytes only within one binary, so its messages are encoded field by field.
+std::string EncodeProtobuf(const google::protobuf::Message& message);
+void DecodeProtobuf(Reader& reader, google::protobuf::Message& message);
 
 template <typename T>
 requires std::is_base_of_v<google::protobuf::MessageLite, T>
 struct Codec<T> {
+  static_assert(
+      requires { T::descriptor(); }, "A protobuf message may not be built for the lite runtime.");
   static constexpr size_t kSize = kVaries;
 
   template <typename Sink>
   static void Write(const T& message, Sink& sink) {
-    internal::Write(SerializeInOrder(message), sink);
+    const std::string bytes = EncodeProtobuf(message);
+    sink.Put(bytes.data(), bytes.size());
   }
-  static void Read(T& message, Reader& reader) {
-    if (!message.ParsePartialFromString(internal::Read<std::string>(reader))) ThrowUndecodable();
-  }
+  static void Read(T& message, Reader& reader) { DecodeProtobuf(reader, message); }
 };
 
 }  // namespace rubato::internal

@@ -75,14 +75,7 @@ void Context::Destroy(ObjectId object, Ticks delay) {
 }
 
 void Context::SendBytes(ObjectId to, Ticks delay, uint32_t type, std::string_view bytes) {
-  using internal::Message;
-  const Instant arrival = CheckSend(to, delay, type, typeid(void));
-  Message message{static_cast<uint64_t>(arrival.tick.count),
-                  Message::Target(arrival.step, to),
-                  Message::Origin(self_, type, 0),
-                  {}};
-  std::ranges::copy(bytes, payloads_.Attach(message, bytes.size()));
-  sent_.Add(message);
+  sent_.Add(payloads_.Make(CheckSend(to, delay, type, typeid(void)), to, self_, type, bytes));
 }
 
 void Context::WriteText(FileId file, std::string_view text) {

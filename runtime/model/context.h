@@ -26,8 +26,6 @@ struct Blueprint;
 template <typename T, typename Messages>
 struct Dispatcher;
 
-// The number of a type that the model does not list.
-inline constexpr uint32_t kUnlisted = ~uint32_t{0};
 }  // namespace internal
 
 // A file that objects write to, made by World::CreateFile.
@@ -41,9 +39,10 @@ class Context : public Random, public TimeScale {
   Context& operator=(const Context&) = delete;
 
   ObjectId Self() const { return self_; }
-  // Of the message being handled.
+  // Of the message being handled, or of the last one of a bundle.
   ObjectId Sender() const { return sender_; }
 
+  // In Finish it is the end, or the time of the object's last event if the run has none.
   double Now() const { return ToUnits(now_.tick); }
   Ticks NowTicks() const { return now_.tick; }
 

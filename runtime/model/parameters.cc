@@ -1,7 +1,6 @@
 #include "runtime/model/parameters.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <numeric>
 
@@ -12,13 +11,7 @@
 namespace rubato {
 namespace {
 
-template <typename T>
-std::optional<T> ParseAll(std::string_view text) {
-  T value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
-}
+using internal::ParseAll;
 
 size_t EditDistance(std::string_view a, std::string_view b) {
   std::vector<size_t> row(b.size() + 1);
@@ -107,10 +100,16 @@ const Parameter* Parameters::Find(std::string_view name) const {
   return found == list_.end() ? nullptr : &*found;
 }
 
+std::vector<std::string> Parameters::Names() const {
+  std::vector<std::string> names;
+  for (const Parameter& parameter : list_) names.push_back(parameter.name_);
+  return names;
+}
+
 void Parameters::Set(std::string_view name, std::string_view text) {
   if (Find(name) == nullptr) {
-    std::vector<std::string> known;
-    for (const Parameter& parameter : list_) known.push_back(prefix_ + parameter.name_);
+    std::vector<std::string> known = Names();
+    for (std::string& other : known) other.insert(0, prefix_);
     const std::string typed = Text(prefix_, name);
     throw InputError("unknown ", prefix_.empty() ? "parameter " : "flag ", Quoted(typed),
                      internal::Suggest(typed, known));
@@ -138,6 +137,8 @@ void Parameters::CheckComplete() const {
 
 std::string internal::Suggest(std::string_view typed, const std::vector<std::string>& known) {
   if (known.empty()) return "; there are none";
+  constexpr size_t kLongestCompared = 200;
+  typed = typed.substr(0, kLongestCompared);
   const auto distance = [typed](const std::string& name) { return EditDistance(typed, name); };
   const std::string& nearest = *std::ranges::min_element(known, {}, distance);
   if (distance(nearest) <= std::min<size_t>(2, nearest.size() / 2)) {

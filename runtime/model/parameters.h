@@ -31,6 +31,7 @@ class Parameter {
   // It has no default.
   Parameter& Required();
 
+  // The rest is not public.
   const std::string& name() const { return name_; }
   const std::string& help() const { return help_; }
   const std::vector<std::string>& words() const { return words_; }
@@ -115,6 +116,8 @@ class Parameters {
     return added;
   }
 
+  // The rest is not public: it is how the runtime fills them in.
+
   // Throws InputError for an unknown name or a bad value.
   void Set(std::string_view name, std::string_view text);
 
@@ -122,6 +125,7 @@ class Parameters {
   void CheckComplete() const;
 
   const Parameter* Find(std::string_view name) const;
+  std::vector<std::string> Names() const;
   const std::deque<Parameter>& list() const { return list_; }
   const std::string& prefix() const { return prefix_; }
 

@@ -48,6 +48,16 @@ char* PayloadPool::Attach(Message& message, size_t size) {
   return block + sizeof stored_size;
 }
 
+Message PayloadPool::Make(Instant arrival, ObjectId receiver, ObjectId sender, uint32_t type,
+                          std::string_view bytes) {
+  Message message{static_cast<uint64_t>(arrival.tick.count),
+                  Message::Target(arrival.step, receiver),
+                  Message::Origin(sender, type, 0),
+                  {}};
+  std::ranges::copy(bytes, Attach(message, bytes.size()));
+  return message;
+}
+
 Message PayloadPool::Duplicate(const Message& message) {
   Message copy = message;
   const std::string_view bytes = message.bytes();

@@ -19,6 +19,8 @@ class PayloadPool {
   // Gives `message` a payload of `size` bytes, inline if it fits, and returns where to write it.
   char* Attach(Message& message, size_t size);
 
+  Message Make(Instant arrival, ObjectId receiver, ObjectId sender, uint32_t type,
+               std::string_view bytes);
   void Release(const Message& message) {
     if (message.out_of_line()) [[unlikely]] {
       Free(message);

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include "runtime/model/portable_math.h"
 
@@ -67,6 +68,11 @@ class Random {
 
   // An index into `weights`, drawn in proportion to them.
   size_t Weighted(std::span<const double> weights);
+  // Takes a vector or an array. The order that std::shuffle gives differs between libraries.
+  template <typename Range>
+  void Shuffle(Range& range) {
+    for (size_t i = range.size(); i > 1; --i) std::swap(range[i - 1], range[Below(i)]);
+  }
 
  protected:
   // Starts the draws of the event whose key has these halves.

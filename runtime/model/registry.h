@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_MODEL_REGISTRY_H_
 #define RUBATO_RUNTIME_MODEL_REGISTRY_H_
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <string>
@@ -18,14 +19,18 @@ class Registry {
  public:
   struct Entry {
     std::string help;  // Its first line is a summary.
-    std::unique_ptr<Product> (*make)();
+    std::function<std::unique_ptr<Product>()> make;
   };
   using Entries = std::map<std::string, Entry, std::less<>>;
 
-  // Called before main starts.
+  // Called before main starts, so an error has to wait for the name's first use.
   static bool Add(const char* name, Entry entry) {
-    if (!Mutable().emplace(name, std::move(entry)).second) {
-      throw ModelError(Quoted(name), " is registered twice");
+    const auto [place, is_new] = Mutable().emplace(name, std::move(entry));
+    if (!is_new) {
+      place->second.make = [name = std::string(name)]() -> std::unique_ptr<Product> {
+        throw InputError("this program has two of the ", Product::kKind, " ", Quoted(name),
+                         "; rename one");
+      };
     }
     return true;
   }
@@ -56,11 +61,11 @@ class Registry {
 
 }  // namespace rubato::internal
 
-#define RUBATO_JOIN_EXPANDED(a, b) a##b
-#define RUBATO_JOIN(a, b) RUBATO_JOIN_EXPANDED(a, b)
-#define RUBATO_REGISTER(Product, Concrete, name, help)                    \
-  [[maybe_unused]] static const bool RUBATO_JOIN(kRegistered, __LINE__) = \
-      ::rubato::internal::Registry<Product>::Add(                         \
+#define RUBATO_INTERNAL_JOIN_EXPANDED(a, b) a##b
+#define RUBATO_INTERNAL_JOIN(a, b) RUBATO_INTERNAL_JOIN_EXPANDED(a, b)
+#define RUBATO_INTERNAL_REGISTER(Product, Concrete, name, help)                    \
+  [[maybe_unused]] static const bool RUBATO_INTERNAL_JOIN(kRegistered, __LINE__) = \
+      ::rubato::internal::Registry<Product>::Add(                                  \
           name, {help, []() -> std::unique_ptr<Product> { return std::make_unique<Concrete>(); }})
 
 #endif  // RUBATO_RUNTIME_MODEL_REGISTRY_H_

@@ -67,6 +67,11 @@ concept Handles = requires(T& object, Context& sim, const M& message) {
   object.On(sim, message);
 };
 
+template <typename T, typename Pointer>
+concept HasHandler = requires {
+  static_cast<Pointer>(&T::On);
+};
+
 template <typename T, typename... M>
 struct Dispatcher<T, Types<M...>> {
   static_assert((Handles<T, M> || ... || Handles<T, Bundle>),
@@ -88,23 +93,31 @@ struct Dispatcher<T, Types<M...>> {
     }
     if constexpr (Handles<T, Bundle>) {
       sim.sender_ = bundle.back().sender();
-      object.On(sim, Bundle(bundle, sim.type_by_slot_));
+      Call(object, sim, Bundle(bundle, sim.type_by_slot_));
     }
+  }
+
+  // Whether the handler that a message of this type reaches, if there is one, is const or static.
+  // A handler that is neither wins the call, so its presence decides.
+  template <typename Payload>
+  static constexpr bool kLeavesAlone =
+      !Handles<T, Payload> || (!HasHandler<T, void (T::*)(Context&, const Payload&)> &&
+                               !HasHandler<T, void (T::*)(Context&, Payload)> &&
+                               (HasHandler<T, void (T::*)(Context&, const Payload&) const> ||
+                                HasHandler<T, void (T::*)(Context&, Payload) const> ||
+                                HasHandler<T, void (*)(Context&, const Payload&)>));
+
+  // A query gets a const object, so no overload can change what is not saved.
+  template <typename Payload>
+  static void Call(T& object, Context& sim, const Payload& payload) {
+    static_cast<std::conditional_t<kLeavesAlone<Payload>, const T&, T&>>(object).On(sim, payload);
   }
 
   template <typename Payload>
   static bool Deliver(T& object, Context& sim, const Message& message) {
-    if constexpr (Handles<T, Payload>) object.On(sim, PayloadOf<Payload>(message));
+    if constexpr (Handles<T, Payload>) Call(object, sim, PayloadOf<Payload>(message));
     return Handles<T, Payload>;
   }
-
-  // Whether no handler that a message of this type reaches can change the object.
-  template <typename Payload>
-  static constexpr bool kLeavesAlone = !Handles<T, Payload> || requires {
-    static_cast<void (T::*)(Context&, const Payload&) const>(&T::On);
-  }
-  || requires { static_cast<void (T::*)(Context&, Payload) const>(&T::On); }
-  || requires { static_cast<void (*)(Context&, const Payload&)>(&T::On); };
 
   static ObjectType Erase() {
     ObjectType type;

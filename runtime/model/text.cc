@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cerrno>
 #include <charconv>
 #include <cmath>
 
@@ -21,6 +22,8 @@ void AppendChars(std::string& text, Format... format) {
 double Portable(double value) { return std::isnan(value) ? std::fabs(value) : value; }
 
 }  // namespace
+
+const char* ProgramName() { return program_invocation_short_name; }
 
 void AppendNumber(std::string& text, int64_t value) { AppendChars(text, value); }
 void AppendNumber(std::string& text, uint64_t value) { AppendChars(text, value); }

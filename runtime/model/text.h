@@ -1,7 +1,9 @@
 #ifndef RUBATO_RUNTIME_MODEL_TEXT_H_
 #define RUBATO_RUNTIME_MODEL_TEXT_H_
 
+#include <charconv>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -15,6 +17,18 @@ struct Fixed {
 };
 
 namespace internal {
+
+// What the user typed to start this program, for a message that says what to type next.
+const char* ProgramName();
+
+// The number that all of `text` is, if it is one of this type.
+template <typename T>
+std::optional<T> ParseAll(std::string_view text) {
+  T value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
 
 void AppendNumber(std::string& text, int64_t value);
 void AppendNumber(std::string& text, uint64_t value);

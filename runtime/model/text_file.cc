@@ -9,39 +9,50 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
-#include <optional>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/match.h"
 #include "transport/descriptor.h"
 
 namespace rubato {
 namespace {
 
-std::optional<std::string> ToUtf8(std::string& bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  std::string text;
-  char* in = bytes.data();
-  size_t in_left = bytes.size();
-  bool valid = true;
-  while (valid && in_left > 0) {
-    std::array<char, 1 << 16> piece;
-    char* out = piece.data();
-    size_t out_left = piece.size();
-    valid = iconv(converter, &in, &in_left, &out, &out_left) != static_cast<size_t>(-1) ||
-            errno == E2BIG;
-    text.append(piece.data(), out);
-  }
-  iconv_close(converter);
-  return valid ? std::optional(std::move(text)) : std::nullopt;
-}
+constexpr size_t kPieceBytes = size_t{1} << 16;
+constexpr std::string_view kUtf8 = "UTF-8";
+constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
 // Without a byte-order mark, UTF-16 shows in the zero byte of its first character.
-const char* GuessEncoding(std::string_view bytes) {
-  if (bytes.size() < 2) return "UTF-8";
+std::string_view GuessEncoding(std::string_view bytes) {
+  if (bytes.size() < 2) return kUtf8;
   if (bytes.starts_with("\xff\xfe") || (bytes[0] != 0 && bytes[1] == 0)) return "UTF-16LE";
   if (bytes.starts_with("\xfe\xff") || (bytes[0] == 0 && bytes[1] != 0)) return "UTF-16BE";
-  return "UTF-8";
+  return kUtf8;
+}
+
+// Appends `bytes` as UTF-8, and returns false if it stops at broken UTF-16. Each byte that is not
+// UTF-8 counts as Latin-1, since one comment may have come from another editor than the rest.
+bool Convert(std::string& bytes, std::string& text) {
+  const std::string_view encoding = GuessEncoding(bytes);
+  iconv_t converter = iconv_open(kUtf8.data(), encoding.data());
+  internal::OrThrow(reinterpret_cast<intptr_t>(converter), "cannot convert text");
+  const absl::Cleanup close = [converter] { iconv_close(converter); };
+  char* in = bytes.data();
+  for (size_t in_left = bytes.size(); in_left > 0;) {
+    std::array<char, kPieceBytes> piece;
+    char* out = piece.data();
+    size_t out_left = piece.size();
+    const bool stuck =
+        iconv(converter, &in, &in_left, &out, &out_left) == static_cast<size_t>(-1) &&
+        errno != E2BIG;
+    text.append(piece.data(), out);
+    if (!stuck) continue;
+    if (encoding != kUtf8) return false;
+    const auto byte = static_cast<unsigned char>(*in++);
+    --in_left;
+    text += {static_cast<char>(0xc0 | byte >> 6), static_cast<char>(0x80 | (byte & 0x3f))};
+  }
+  return true;
 }
 
 void UnifyLineEnds(std::string& text) {
@@ -55,31 +66,45 @@ void UnifyLineEnds(std::string& text) {
 
 }  // namespace
 
-TextFile TextFile::Read(const std::string& path) {
+TextFile internal::ReadTextFile(const std::string& path, size_t most_bytes) {
+  most_bytes = std::min(most_bytes, kMaxFileBytes);
   const auto unreadable = [&] { return InputError(path, ": ", std::strerror(errno)); };
   const auto too_large = [&] {
-    return InputError(path, ": an input file may have ", kMaxFileBytes >> 20, " MiB");
+    return InputError(
+        path, ": this file may have at most ",
+        most_bytes % (1 << 20) == 0 ? Text(most_bytes >> 20, " MiB") : Text(most_bytes, " bytes"));
   };
-  const internal::Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   struct stat status = {};
   if (file.get() < 0 || fstat(file.get(), &status) < 0) throw unreadable();
-  if (static_cast<size_t>(status.st_size) > kMaxFileBytes) throw too_large();
+  if (static_cast<size_t>(status.st_size) > most_bytes) throw too_large();
   std::string bytes;
-  std::array<char, 1 << 16> piece;
-  while (const ssize_t count = read(file.get(), piece.data(), piece.size())) {
+  std::array<char, kPieceBytes> buffer;
+  size_t in_line = 0;
+  while (const ssize_t count = read(file.get(), buffer.data(), buffer.size())) {
     if (count < 0) throw unreadable();
-    if (bytes.size() + count > kMaxFileBytes) throw too_large();
-    bytes.append(piece.data(), count);
+    if (bytes.size() + count > most_bytes) throw too_large();
+    const std::string_view piece(buffer.data(), count);
+    bytes += piece;
+    in_line = piece.find_first_of("\r\n") == std::string_view::npos ? in_line + count : 0;
+    // The constructor refuses both, in any encoding.
+    if (in_line > 2 * kMaxLineBytes + kPieceBytes ||
+        piece.find(std::string_view("\0\0\0\0", 4)) != std::string_view::npos) {
+      break;
+    }
   }
   return {path, std::move(bytes)};
 }
 
 TextFile::TextFile(std::string path, std::string bytes) : path_(std::move(path)) {
-  std::optional<std::string> text = ToUtf8(bytes, GuessEncoding(bytes));
-  if (!text) text = ToUtf8(bytes, "ISO-8859-1");
-  text_ = std::move(text).value_or("");
-  constexpr std::string_view kMark = "\xef\xbb\xbf";
-  if (text_.starts_with(kMark)) text_.erase(0, kMark.size());
+  text_.reserve(bytes.size());
+  const bool whole = Convert(bytes, text_);
+  size_t start = 0;
+  while (text_.compare(start, kByteOrderMark.size(), kByteOrderMark) == 0) {
+    start += kByteOrderMark.size();
+  }
+  text_.erase(0, start);
+  text_.resize(text_.find_last_not_of('\x1a') + 1);  // DOS ends a file with these.
   UnifyLineEnds(text_);
 
   const auto line_at = [&](const char* place) {
@@ -88,6 +113,13 @@ TextFile::TextFile(std::string path, std::string bytes) : path_(std::move(path))
   if (const size_t zero = text_.find('\0'); zero != std::string::npos) {
     Fail(line_at(&text_[zero]), "this is binary data, not text; unpack it if it is compressed");
   }
+  for (size_t at = 0; at < text_.size(); ++at) {
+    const size_t end = std::min(text_.find('\n', at), text_.size());
+    if (end - std::exchange(at, end) > kMaxLineBytes) {
+      Fail(line_at(&text_[end]), "a line may have at most ", kMaxLineBytes >> 20, " MiB");
+    }
+  }
+  if (!whole) Fail(line_at(&text_[text_.size()]), "this is binary data, or UTF-16 that is damaged");
   const std::string_view body = Trim(text_);
   for (const char* opening : {"<!doctype html", "<html"}) {
     if (absl::StartsWithIgnoreCase({body.data(), body.size()}, opening)) {
@@ -96,16 +128,13 @@ TextFile::TextFile(std::string path, std::string bytes) : path_(std::move(path))
   }
 }
 
-std::vector<TextFile::Line> TextFile::Lines(char comment) const& {
-  std::vector<Line> lines;
-  std::string_view rest = text_;
-  for (size_t number = 1; !rest.empty(); ++number) {
-    const std::string_view line = rest.substr(0, rest.find('\n'));
-    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-    const std::string_view text = Trim(line.substr(0, line.find(comment)));
-    if (!text.empty()) lines.push_back({number, text});
+TextFile::LineRange& TextFile::LineRange::operator++() {
+  for (line_.text = {}; line_.text.empty() && !rest_.empty(); ++line_.number) {
+    const std::string_view whole = rest_.substr(0, rest_.find('\n'));
+    rest_.remove_prefix(std::min(whole.size() + 1, rest_.size()));
+    line_.text = Trim(whole.substr(0, whole.find(comment_)));
   }
-  return lines;
+  return *this;
 }
 
 std::string_view Trim(std::string_view text) {

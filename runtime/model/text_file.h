@@ -2,15 +2,16 @@
 #define RUBATO_RUNTIME_MODEL_TEXT_FILE_H_
 
 #include <cstddef>
+#include <iterator>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "runtime/model/errors.h"
 
 namespace rubato {
 
 inline constexpr size_t kMaxFileBytes = size_t{1} << 30;
+inline constexpr size_t kMaxLineBytes = size_t{16} << 20;
 
 // An input file, however it was saved: with a byte-order mark, as UTF-16 or Latin-1, with any line
 // ends. A binary file or a saved web page is refused.
@@ -21,8 +22,25 @@ class TextFile {
     std::string_view text;
   };
 
-  // Both throw InputError.
-  static TextFile Read(const std::string& path);
+  // For a range-based loop. It finds each line only when it is asked for.
+  class LineRange {
+   public:
+    LineRange begin() const { return *this; }
+    std::default_sentinel_t end() const { return {}; }
+    const Line& operator*() const { return line_; }
+    LineRange& operator++();
+    bool operator==(std::default_sentinel_t /*end*/) const { return line_.text.empty(); }
+
+   private:
+    friend class TextFile;
+    LineRange(std::string_view text, char comment) : rest_(text), comment_(comment) { ++*this; }
+
+    std::string_view rest_;
+    char comment_;
+    Line line_{};
+  };
+
+  // Throws InputError. A model gets its files from World::ReadFile.
   TextFile(std::string path, std::string bytes);
 
   const std::string& path() const { return path_; }
@@ -32,7 +50,7 @@ class TextFile {
 
   // The lines that hold more than a comment, without it and without the space around them. They
   // point into this file.
-  std::vector<Line> Lines(char comment = '#') const&;
+  LineRange Lines(char comment = '#') const& { return {text_, comment}; }
   void Lines(char comment = '#') const&& = delete;
 
   // Throws InputError, as in "s27.bench:14: G9 reads G61, which nothing drives".
@@ -49,6 +67,12 @@ class TextFile {
 // `text` without the white space at its ends.
 std::string_view Trim(std::string_view text);
 
+namespace internal {
+
+// Throws InputError. It stops reading as soon as the file is sure to be refused.
+TextFile ReadTextFile(const std::string& path, size_t most_bytes = kMaxFileBytes);
+
+}  // namespace internal
 }  // namespace rubato
 
 #endif  // RUBATO_RUNTIME_MODEL_TEXT_FILE_H_

@@ -5,11 +5,17 @@
 #include <cstdlib>
 #include <memory>
 
+#include "runtime/model/errors.h"
+
 namespace rubato::internal {
 
 size_t& TypeSlotCount() {
   static size_t count = 0;
   return count;
+}
+
+void RefuseUnlisted(const std::type_info& type) {
+  throw ModelError("asks for each ", TypeName(type), ", which the model's Messages do not list");
 }
 
 std::string TypeName(const std::type_info& type) {

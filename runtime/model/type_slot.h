@@ -2,6 +2,7 @@
 #define RUBATO_RUNTIME_MODEL_TYPE_SLOT_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <typeinfo>
 
@@ -13,6 +14,11 @@ size_t& TypeSlotCount();
 // between builds, so it never leaves the process.
 template <typename T>
 inline const size_t kTypeSlot = TypeSlotCount()++;
+
+// The number of a type that the model does not list.
+inline constexpr uint32_t kUnlisted = ~uint32_t{0};
+// Throws ModelError, for a message type that has that number.
+[[noreturn]] void RefuseUnlisted(const std::type_info& type);
 
 // The type's name, without its namespaces.
 std::string TypeName(const std::type_info& type);

@@ -88,23 +88,19 @@ void World::SetTicksPerUnit(int64_t ticks) {
   static_cast<TimeScale&>(*this) = blueprint_.scale = TimeScale(ticks);
 }
 
-Ticks World::Convert(double units) {
-  scale_used_ = true;
-  return ToTicks(units);
-}
-
-TextFile World::ReadFile(const std::string& path) {
+TextFile World::ReadFile(const std::string& path, size_t most_bytes) {
   internal::InputFiles& inputs = *blueprint_.inputs;
   if (const auto found = inputs.texts.find(path); found != inputs.texts.end()) {
     return {path, found->second};
   }
   if (inputs.complete) throw InputError("the model reads ", path, ", which it did not at first");
-  TextFile file = TextFile::Read(path);
+  TextFile file = internal::ReadTextFile(path, most_bytes);
   inputs.texts[path] = file.text();
   return file;
 }
 
 FileId World::CreateFile(const std::string& path) {
+  if (path.empty()) throw InputError("the path of an output file is empty");
   blueprint_.files.push_back(path);
   return static_cast<FileId>(blueprint_.files.size());
 }

@@ -51,12 +51,12 @@ class World : public Random, public TimeScale {
 
   // Promises a least delay for messages between different objects.
   void SetLookahead(Ticks lookahead);
-  void SetLookahead(double lookahead) { SetLookahead(Convert(lookahead)); }
+  void SetLookahead(double lookahead) { SetLookahead(ToTicks(lookahead)); }
 
   // Promises a least delay from one object to another, in place of the whole model's. A model
   // that has links and does not call SetLookahead may send only along them.
   void Link(ObjectId from, ObjectId to, Ticks lookahead);
-  void Link(ObjectId from, ObjectId to, double lookahead) { Link(from, to, Convert(lookahead)); }
+  void Link(ObjectId from, ObjectId to, double lookahead) { Link(from, to, ToTicks(lookahead)); }
 
   // Keeps the object on one worker with the others of its group. Placement then deals out the
   // groups, in the order of their numbers, and after them the objects that have none.
@@ -64,13 +64,17 @@ class World : public Random, public TimeScale {
 
   // When the run ends if --end is not given. The default is when no events are left.
   void SetDefaultEnd(Ticks end);
-  void SetDefaultEnd(double end) { SetDefaultEnd(Convert(end)); }
+  void SetDefaultEnd(double end) { SetDefaultEnd(ToTicks(end)); }
 
   // The default is 10^9. Call it before anything that takes a time.
   void SetTicksPerUnit(int64_t ticks);
+  Ticks ToTicks(double units) const {
+    scale_used_ = true;
+    return TimeScale::ToTicks(units);
+  }
 
-  // Reads an input file, or throws InputError.
-  TextFile ReadFile(const std::string& path);
+  // Reads an input file, or throws InputError. Other hosts and checkpoints get a copy.
+  TextFile ReadFile(const std::string& path, size_t most_bytes = kMaxFileBytes);
 
   // An output file for Context::Write.
   FileId CreateFile(const std::string& path);
@@ -79,10 +83,9 @@ class World : public Random, public TimeScale {
   ObjectId AddErased(size_t slot, const std::type_info& type, void* state, std::string_view name);
   void* GetErased(size_t slot, const std::type_info& type, ObjectId id);
   void ShareErased(size_t slot, const std::type_info& type, std::shared_ptr<const void> value);
-  Ticks Convert(double units);
 
   internal::Blueprint& blueprint_;
-  bool scale_used_ = false;
+  mutable bool scale_used_ = false;
 };
 
 }  // namespace rubato

@@ -1,4 +1,6 @@
-cc_library(
+load("//tools/bazel:library.bzl", "rubato_library")
+
+rubato_library(
     name = "placement",
     srcs = [
         "partition.cc",
@@ -21,7 +23,8 @@ cc_library(
         "//runtime/kernel",
         "//runtime/model",
         "//runtime/strategy",
-        "@system//:absl",
-        "@system//:metis",
+        "//runtime/system",
+        "@rubato_system//:absl",
+        "@rubato_system//:metis",
     ],
 )

@@ -1,22 +1,29 @@
 #include "runtime/placement/partition.h"
 
+#include <fcntl.h>
 #include <metis.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <csignal>
 #include <numeric>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "runtime/model/errors.h"
+#include "runtime/system/child_process.h"
 
 namespace rubato::internal {
 namespace {
 
 // METIS adds weights in 32 bits.
 constexpr int64_t kMaxTotal = int64_t{1} << 29;
-// When its recursion meets an empty part, METIS says so on standard output, which is the model's.
-// So no vertex may be more than a small piece of a part.
+// METIS gives up on a part that its recursion leaves empty, so no vertex may be more than a small
+// piece of a part.
 constexpr int64_t kLeastVerticesPerPart = 4;
 
 // An undirected graph in compressed rows, with no loop and no edge twice.
@@ -62,6 +69,26 @@ std::vector<idx_t> VertexWeights(std::vector<int64_t> work, int64_t parts) {
   }
 }
 
+// METIS takes over the handlers of SIGTERM and SIGABRT, reseeds rand(), prints on standard output,
+// and may not run on two threads at once. In a process of its own, none of that matters.
+std::vector<idx_t> InChildProcess(size_t size, const std::function<bool(idx_t*)>& partition) {
+  const size_t bytes = size * sizeof(idx_t);
+  void* shared = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (shared == MAP_FAILED) throw std::bad_alloc();
+  const absl::Cleanup unmap = [&] { munmap(shared, bytes); };
+  auto* answer = static_cast<idx_t*>(shared);
+  ChildProcess child([&](const Lifeline& parent) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+    parent.Send(partition(answer) ? "done" : "failed");
+  });
+  if (child.lifeline().Receive() != "done") {
+    throw std::runtime_error(
+        Text("METIS could not partition the objects: its process ", child.End()));
+  }
+  return {answer, answer + size};
+}
+
 // How many parts there would be, if all were as small as the smallest.
 int64_t SmallestParts(std::span<const double> weights) {
   double least = std::ranges::max(weights);
@@ -95,12 +122,13 @@ std::vector<WorkerId> Partition(Traffic traffic, std::span<const double> weights
   options[METIS_OPTION_SEED] = 1;
   idx_t constraints = 1;
   idx_t cut = 0;
-  std::vector<idx_t> part_of(vertices);
-  if (METIS_PartGraphKway(&vertices, &constraints, graph.starts.data(), graph.neighbours.data(),
-                          work.data(), nullptr, graph.weights.data(), &parts, shares.data(),
-                          nullptr, options.data(), &cut, part_of.data()) != METIS_OK) {
-    throw std::runtime_error("METIS could not partition the objects");
-  }
+  const std::vector<idx_t> part_of = InChildProcess(vertices, [&](idx_t* answer) {
+    return METIS_PartGraphKway(&vertices, &constraints, graph.starts.data(),
+                               graph.neighbours.data(), work.data(), nullptr, graph.weights.data(),
+                               &parts, shares.data(), nullptr, options.data(), &cut,
+                               answer) == METIS_OK;
+  });
+
   std::vector<WorkerId> owners(part_of.size());
   std::ranges::transform(part_of, owners.begin(), [&](idx_t part) { return workers[part]; });
   return owners;

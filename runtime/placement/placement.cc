@@ -80,10 +80,7 @@ std::vector<WorkerId> Deal(const std::string& placement, size_t units,
     owners.resize(dealt == total ? units : std::min(units, static_cast<size_t>(end)),
                   WorkerAt(worker));
   }
-  if (placement == "random") {
-    Random random(~seed);
-    for (size_t i = units; i > 1; --i) std::swap(owners[i - 1], owners[random.Below(i)]);
-  }
+  if (placement == "random") Random(~seed).Shuffle(owners);
   return owners;
 }
 
@@ -103,7 +100,7 @@ std::vector<WorkerId> Place(const std::string& placement, const Blueprint& bluep
                      Suggest(placement, kMethods));
   }
   if (workers == 1) return std::vector<WorkerId>(blueprint.object_count());
-  if (is_file) return ReadPlacement(TextFile::Read(placement), blueprint, workers);
+  if (is_file) return ReadPlacement(ReadTextFile(placement), blueprint, workers);
   const Units units(blueprint);
   if ((placement != "graph" && placement != "profile") || !SuitsMetis(units.count(), weights)) {
     return units.OwnersOfObjects(Deal(placement, units.count(), weights, blueprint.seed));

@@ -1,21 +1,9 @@
 #include "runtime/placement/placement_file.h"
 
 #include <algorithm>
-#include <charconv>
 #include <optional>
 
 namespace rubato::internal {
-namespace {
-
-std::optional<size_t> NumberIn(std::string_view text) {
-  size_t number = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  return error == std::errc() && end == text.data() + text.size() ? std::optional(number)
-                                                                  : std::nullopt;
-}
-
-}  // namespace
-
 std::vector<WorkerId> ReadPlacement(const TextFile& file, const Blueprint& blueprint,
                                     size_t workers) {
   const size_t objects = blueprint.object_count();
@@ -27,17 +15,12 @@ std::vector<WorkerId> ReadPlacement(const TextFile& file, const Blueprint& bluep
     last_line = line.number;
     const size_t split = line.text.find_last_of(" \t") + 1;
     const std::string_view name = Trim(line.text.substr(0, split));
-    const std::optional<size_t> worker = NumberIn(line.text.substr(split));
+    const std::optional<size_t> worker = ParseAll<size_t>(line.text.substr(split));
     if (!worker || *worker >= workers) {
       file.Fail(line.number, Quoted(line.text.substr(split)),
                 " is not a worker; this run has 0 to ", workers - 1);
     }
-    // A name comes first, since netlists have names that are numbers.
-    if (const std::optional<ObjectId> named = blueprint.names.Find(name)) {
-      next = Index(*named);
-    } else if (!name.empty()) {
-      next = NumberIn(name).value_or(objects);
-    }
+    if (!name.empty()) next = Index(blueprint.Find(name).value_or(ObjectAt(objects)));
     if (next >= objects) {
       file.Fail(line.number, "there is no object ", name.empty() ? Text(next) : Quoted(name),
                 " among the model's ", objects);

@@ -1,3 +1,4 @@
+load("//tools/bazel:library.bzl", "rubato_library")
 load("//tools/bazel:proto.bzl", "rubato_proto")
 
 package(default_visibility = [
@@ -21,12 +22,13 @@ rubato_proto(
     src = "report.proto",
 )
 
-cc_library(
+rubato_library(
     name = "records",
     srcs = [
         "collector.cc",
-        "event_log.cc",
         "ledger.cc",
+        "log_reader.cc",
+        "log_writer.cc",
         "output_file.cc",
         "record_file.cc",
         "statistics.cc",
@@ -37,8 +39,9 @@ cc_library(
         "collector.h",
         "counters.h",
         "cut.h",
-        "event_log.h",
         "ledger.h",
+        "log_reader.h",
+        "log_writer.h",
         "output_file.h",
         "record_file.h",
         "run_result.h",
@@ -53,7 +56,7 @@ cc_library(
         "//runtime/model",
         "//transport:descriptor",
         "//transport:message",
-        "@system//:absl",
-        "@system//:zlib",
+        "@rubato_system//:absl",
+        "@rubato_system//:zlib",
     ],
 )

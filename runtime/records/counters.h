@@ -34,7 +34,7 @@ struct Counters {
   int64_t states_recovered = 0;
   int64_t coasted_events = 0;
   int64_t late_queries = 0;
-  int64_t cancelbacks = 0;
+  int64_t cancelled_back_events = 0;
   int64_t migrations = 0;
   int64_t forwarded_messages = 0;
   int64_t throttled_rounds = 0;
@@ -57,7 +57,7 @@ inline constexpr std::array kCounterNames = {
     RUBATO_COUNTER(remote_arrivals),   RUBATO_COUNTER(batches),
     RUBATO_COUNTER(messages_reused),   RUBATO_COUNTER(states_saved),
     RUBATO_COUNTER(states_recovered),  RUBATO_COUNTER(coasted_events),
-    RUBATO_COUNTER(late_queries),      RUBATO_COUNTER(cancelbacks),
+    RUBATO_COUNTER(late_queries),      RUBATO_COUNTER(cancelled_back_events),
     RUBATO_COUNTER(migrations),        RUBATO_COUNTER(forwarded_messages),
     RUBATO_COUNTER(throttled_rounds),  RUBATO_COUNTER(chases),
     RUBATO_COUNTER(gvt_rounds),        RUBATO_COUNTER(control_messages),

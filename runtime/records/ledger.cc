@@ -7,6 +7,7 @@
 
 #include "runtime/model/effects.h"
 #include "runtime/records/report.pb.h"
+#include "transport/serialized.h"
 
 namespace rubato::internal {
 namespace {
@@ -77,7 +78,7 @@ std::string Ledger::Report(EventKey watermark, const Counters& counters,
   wire::Report report;
   Fill(report, watermark, counters);
   report.set_snapshot_part(std::move(snapshot_part));
-  return report.SerializeAsString();
+  return Serialized(report);
 }
 
 std::string Ledger::ReportTotals(EventKey watermark, const Counters& counters,
@@ -96,7 +97,7 @@ std::string Ledger::ReportTotals(EventKey watermark, const Counters& counters,
     result.set_name(result_names_[channel]);
     tallies_[channel].Save(*result.mutable_tally());
   }
-  return report.SerializeAsString();
+  return Serialized(report);
 }
 
 }  // namespace rubato::internal

@@ -4,8 +4,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <filesystem>
 #include <fstream>
 #include <utility>
 
@@ -37,6 +39,11 @@ void OutputFile::Write(std::string_view text) {
   WriteAll(file_.get(), text, path_);
 }
 
+void OutputFile::Finish(std::string_view text) {
+  Write(text);
+  OrThrow(close(dup(file_.get())), Text("cannot write ", path_).c_str());
+}
+
 void OutputFile::Continue(uint64_t size, uint32_t crc) {
   struct stat status = {};
   if (fstat(file_.get(), &status) != 0 || !S_ISREG(status.st_mode)) return;
@@ -57,6 +64,27 @@ void OutputFile::Continue(uint64_t size, uint32_t crc) {
 
 void OutputFile::Sync() const {
   if (fsync(file_.get()) < 0 && errno != EINVAL) OrThrow(-1, Text("cannot write ", path_).c_str());
+}
+
+void FileUse::CheckDistinct() const {
+  namespace fs = std::filesystem;
+  const auto same = [](const std::string& a, const std::string& b) {
+    std::error_code error;
+    if (a.empty() || b.empty()) return false;
+    // A device or a pipe loses nothing.
+    if (fs::exists(a, error)) return fs::is_regular_file(a, error) && fs::equivalent(a, b, error);
+    const fs::path place = fs::weakly_canonical(fs::absolute(a, error), error);
+    return !error && place == fs::weakly_canonical(fs::absolute(b, error), error);
+  };
+  for (size_t i = 0; i < writes.size(); ++i) {
+    const auto is_it = [&](const std::string& other) { return same(writes[i], other); };
+    if (std::ranges::any_of(reads, is_it)) {
+      throw InputError(writes[i], " is an input of this run; write to another file");
+    }
+    if (std::any_of(writes.data(), writes.data() + i, is_it)) {
+      throw InputError(writes[i], " is named for two outputs; give each its own file");
+    }
+  }
 }
 
 void WriteAll(int descriptor, std::string_view text, std::string_view name) {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "transport/descriptor.h"
 
@@ -25,6 +26,8 @@ class OutputFile {
   // Keeps the file's first `size` bytes, and writes on after them. Throws InputError, and changes
   // nothing, unless they have this CRC-32.
   void Continue(uint64_t size, uint32_t crc);
+  // Writes the last text. It also throws for what a network's file system reports only at the end.
+  void Finish(std::string_view text);
   // Waits until what was written is on the disk.
   void Sync() const;
 
@@ -34,6 +37,15 @@ class OutputFile {
   uint64_t kept_ = 0;
   bool made_ = false;
   bool written_ = false;
+};
+
+// The paths that a command reads and writes. Empty ones do not count.
+struct FileUse {
+  // Throws InputError if a file that is written is also read, or is written twice.
+  void CheckDistinct() const;
+
+  std::vector<std::string> reads;
+  std::vector<std::string> writes;
 };
 
 // Writes all of `text`, or throws an error that names the file.

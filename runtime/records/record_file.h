@@ -21,6 +21,7 @@ uint32_t Crc32(std::string_view bytes, uint32_t so_far = 0);
 std::string FileHeading(std::string_view kind, int version);
 // What goes before `record`.
 std::string RecordHeading(std::string_view record);
+inline std::string Framed(const std::string& record) { return RecordHeading(record) + record; }
 
 // Thrown for a file that is not as it was written.
 class Damage : public InputError {

@@ -32,6 +32,14 @@ using Counts = std::map<std::string, int64_t, std::less<>>;
 
 enum class StopReason { kEndTime, kNoEvents };
 
+// How far a run has come.
+struct Progress {
+  double time = 0;  // All before it is committed. It is in the model's units, as is the end.
+  std::optional<double> end;
+  int64_t events = 0;
+  double simulated_seconds = 0;  // On the virtual cluster.
+};
+
 struct RunResult {
   // The total of a counter over all workers, or 0 if none has it.
   int64_t Count(std::string_view name) const {
@@ -43,6 +51,7 @@ struct RunResult {
   uint64_t digest = 0;
   StopReason stop_reason = StopReason::kNoEvents;
   std::map<std::string, Summary> results;
+  std::string output;  // What the model printed, unless it went elsewhere.
 
   std::string sync;
   double wall_seconds = 0;
@@ -51,7 +60,7 @@ struct RunResult {
   double simulated_seconds = 0;             // Likewise.
   Counts counts;
   std::vector<Counts> per_worker;
-  std::shared_ptr<internal::Trace> trace;  // With --trace.
+  std::shared_ptr<internal::Trace> trace;  // Not public. It is what a report shows.
 };
 
 }  // namespace rubato

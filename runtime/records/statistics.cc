@@ -23,9 +23,11 @@ std::string StatisticsJson(const Invocation& invocation, const RunResult& result
                      {"max", summary.max}};
   }
   Json file = {{"format_version", kStatisticsVersion},
+               {"rubato_version", invocation.version},
                {"model", invocation.model},
                {"parameters", invocation.parameters},
                {"flags", invocation.flags},
+               {"inputs", invocation.inputs},
                {"digest", HexDigest(result.digest)},
                {"stop_reason", NameOf(result.stop_reason)},
                {"results", results},
@@ -38,7 +40,7 @@ std::string StatisticsJson(const Invocation& invocation, const RunResult& result
     file["simulated_seconds"] = result.simulated_seconds;
   }
   Counts counts = result.counts;
-  for (const char* promised : {"null_messages", "deadlocks"}) counts[promised];
+  for (const char* promised : {"null_messages", "null_requests", "deadlocks"}) counts[promised];
   for (const auto& [name, count] : counts) file.emplace(name, count);
   file["per_worker"] = result.per_worker;
   return file.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";

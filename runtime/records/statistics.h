@@ -14,9 +14,11 @@ inline constexpr int kStatisticsVersion = 1;
 
 // What was typed to start a run, with the defaults filled in.
 struct Invocation {
+  std::string version;
   std::string model;
   std::map<std::string, std::string> parameters;
   std::map<std::string, std::string> flags;
+  std::map<std::string, std::string> inputs;  // A checksum of each file that Build read.
 };
 
 std::string HexDigest(uint64_t digest);

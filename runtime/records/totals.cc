@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "runtime/records/report.pb.h"
+#include "transport/serialized.h"
 
 namespace rubato::internal {
 
@@ -32,7 +33,7 @@ std::string Totals::ForCut() const {
     result.set_name(name);
     tally.Save(*result.mutable_tally());
   }
-  return saved.SerializeAsString();
+  return Serialized(saved);
 }
 
 void Totals::Add(const wire::Report::Totals& totals) {

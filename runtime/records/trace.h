@@ -10,7 +10,7 @@
 
 namespace rubato::internal {
 
-// What --trace measures of one object.
+// What a trace measures of one object.
 struct ObjectTrace {
   void Add(const ObjectTrace& other) {
     worker = other.executed > executed ? other.worker : worker;

@@ -1,4 +1,6 @@
-cc_library(
+load("//tools/bazel:library.bzl", "rubato_library")
+
+rubato_library(
     name = "strategy",
     srcs = ["topology.cc"],
     hdrs = [

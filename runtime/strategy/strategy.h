@@ -77,6 +77,7 @@ using ProtocolRegistry = Registry<Protocol>;
 }  // namespace rubato
 
 // Makes a Protocol known to --sync. The first line of `help` is its summary.
-#define RUBATO_PROTOCOL(Type, name, help) RUBATO_REGISTER(::rubato::Protocol, Type, name, help)
+#define RUBATO_PROTOCOL(Type, name, help) \
+  RUBATO_INTERNAL_REGISTER(::rubato::Protocol, Type, name, help)
 
 #endif  // RUBATO_RUNTIME_STRATEGY_STRATEGY_H_

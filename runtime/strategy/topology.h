@@ -21,6 +21,7 @@ struct Channel {
 // Control messages may go anywhere.
 class Topology {
  public:
+  // These three are not public: they are how the runtime makes one.
   explicit Topology(size_t workers) : nodes_(workers) {}
 
   // Gives `worker` a channel to and from each other worker that this is called for.

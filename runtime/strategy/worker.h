@@ -69,7 +69,7 @@ class Worker {
   virtual void RequestGvt() = 0;
   virtual const Gvt& gvt() const = 0;
 
-  // A counter for the statistics file. The reference stays valid.
+  // A counter for the statistics file. The reference stays valid, so ask for it once.
   virtual int64_t& Counter(std::string_view name) = 0;
 
  protected:

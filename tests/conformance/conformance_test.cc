@@ -16,7 +16,7 @@ TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) 
   for (const char* name :
        {"rolled_back_events", "remote_antimessages", "early_antimessages", "null_messages",
         "null_requests", "deadlocks", "messages_reused", "states_recovered", "late_queries",
-        "coasted_events", "cancelbacks", "model_errors", "speculative_errors", "refusals",
+        "coasted_events", "cancelled_back_events", "model_errors", "speculative_errors", "refusals",
         "migrations", "forwarded_messages", "resumptions"}) {
     EXPECT_GT(totals[name], 50) << name;
   }

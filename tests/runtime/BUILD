@@ -1,4 +1,5 @@
 load("//tests:test.bzl", "rubato_test")
+load("//tools/bazel:rules.bzl", "rubato_binary")
 
 rubato_test(
     name = "codec_test",
@@ -49,6 +50,14 @@ rubato_test(
 )
 
 rubato_test(
+    name = "run_test",
+    deps = [
+        "//runtime/rubato:run",
+        "//sync",
+    ],
+)
+
+rubato_test(
     name = "semantics_test",
     deps = [
         "//runtime/strategy",
@@ -70,10 +79,9 @@ rubato_test(
     deps = ["//tests/support:process"],
 )
 
-cc_binary(
+rubato_binary(
     name = "modelless",
     srcs = ["//tools/command:rubato.cc"],
-    deps = ["//tools/command"],
 )
 
 rubato_test(

@@ -1,5 +1,6 @@
 #include "runtime/model/codec.h"
 
+#include <google/protobuf/descriptor.pb.h>
 #include <google/protobuf/struct.pb.h>
 #include <gtest/gtest.h>
 
@@ -126,6 +127,37 @@ TEST(Codec, GivesEqualProtobufMessagesEqualBytes) {
   }
   EXPECT_EQ(Encode(forward), Encode(backward));
   EXPECT_EQ(Decode<Holder>(Encode(forward)).message.fields().at("7").number_value(), 7);
+}
+
+// Checkpoints hold these bytes, so they may not follow protobuf's version.
+TEST(Codec, GivesAProtobufMessageBytesOfItsOwn) {
+  google::protobuf::Struct message;
+  (*message.mutable_fields())["k"].set_bool_value(true);
+  const std::string end(8, '\0');
+  EXPECT_EQ(Encode(message), "\0\0\0\1\0\0\0\1"s + "\0\0\0\1\0\0\0\1\0\0\0\1k"s +
+                                 "\0\0\0\2\0\0\0\1"s + "\0\0\0\4\0\0\0\1\1"s + end + end + end);
+}
+
+TEST(Codec, KeepsEveryKindOfProtobufField) {
+  google::protobuf::FileDescriptorProto file;
+  google::protobuf::Struct::descriptor()->file()->CopyTo(&file);
+  google::protobuf::UninterpretedOption& option =
+      *file.mutable_options()->add_uninterpreted_option();
+  option.set_positive_int_value(~uint64_t{0});
+  option.set_negative_int_value(-5);
+  option.set_double_value(-0.0);
+  file.add_public_dependency(-1);
+  file.mutable_unknown_fields()->AddVarint(999, 7);
+  EXPECT_EQ(Decode<decltype(file)>(Encode(file)).SerializeAsString(), file.SerializeAsString());
+
+  // Protobuf's own parser refuses the first, and keeps the sign of the second.
+  google::protobuf::Value value;
+  value.set_string_value("caf\xe9");
+  EXPECT_EQ(Decode<decltype(value)>(Encode(value)).string_value(), "caf\xe9");
+  value.set_number_value(std::nan(""));
+  const std::string bytes = Encode(value);
+  value.set_number_value(-std::nan(""));
+  EXPECT_EQ(Encode(value), bytes);
 }
 
 TEST(Codec, RefusesBytesThatAreCutShort) {

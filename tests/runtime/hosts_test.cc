@@ -118,6 +118,25 @@ TEST(Hosts, ASilentOneIsNamedButALongEventIsNoSilence) {
   EXPECT_THAT(exit.err, testing::ContainsRegex("host '[ab]' has not been heard from for 1 s"));
 }
 
+TEST(Joining, RanksThatLackTheConfigGetItsThreads) {
+  const std::string key = Temporary("ranks.key");
+  internal::ReadOrMakeKey(key);
+  const auto rank = [&](int number, const Arguments& flags) {
+    return With({"env", "OMPI_COMM_WORLD_SIZE=2", Text("OMPI_COMM_WORLD_RANK=", number)},
+                Rubato(With(kPhold, flags)));
+  };
+  // It is free again once this has closed.
+  const std::string address = [&] {
+    internal::SecureContext context(internal::ReadKey(key));
+    return internal::AddressOf(context.Listen("127.0.0.1"));
+  }();
+  const Arguments meet = {"--key", key, "--coordinator", address, "--config"};
+  Process other(rank(1, With(meet, {Temporary("absent")})));
+  EXPECT_THAT(
+      Process(rank(0, With(meet, {WriteTemporary("ranks.toml", "threads = 2")}))).Wait().err,
+      HasSubstr("on 4 workers"));
+}
+
 TEST(Joining, ARunRefusesStrangersWithTheReasonAndWaitsForItsOwn) {
   const std::string key = testing::TempDir() + "key";
   const std::string wrong_key = testing::TempDir() + "wrong";

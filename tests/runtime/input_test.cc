@@ -92,7 +92,7 @@ TEST(TextFile, RefusesWhatIsNotText) {
               ThrowsMessage<InputError>(HasSubstr("f:2: this is a saved HTML page")));
   EXPECT_THAT([] { LinesOf("\x1f\x8b\x08\0\0"s); },
               ThrowsMessage<InputError>(HasSubstr("f:1: this is binary")));
-  EXPECT_THAT([] { TextFile::Read("/"); }, ThrowsMessage<InputError>("/: Is a directory"));
+  EXPECT_THAT([] { internal::ReadTextFile("/"); }, ThrowsMessage<InputError>("/: Is a directory"));
 }
 
 TEST(Text, PrintsNumbersPortably) {

@@ -68,8 +68,8 @@ struct Race {
 };
 
 RunResult Warp(const Race& race, const Arguments& flags = {}) {
-  const Outcome outcome = Simulate(With({"--sync=time-warp", "--virtual=2"}, flags), race);
-  const Outcome sequential = Simulate(With(flags, {"--sync=sequential", "--virtual=1"}), race);
+  const Outcome outcome = Simulate(race, With({"--sync=time-warp", "--virtual=2"}, flags));
+  const Outcome sequential = Simulate(race, With(flags, {"--sync=sequential", "--virtual=1"}));
   EXPECT_TRUE(outcome.ok()) << outcome.error();
   EXPECT_EQ(outcome.output, sequential.output);
   EXPECT_EQ(outcome.result.digest, sequential.result.digest);
@@ -165,9 +165,9 @@ struct Jugglers {
 
 TEST(MemoryCap, TakesSpeculativeMessagesBackWhenThrottlingIsNotEnough) {
   const RunResult result =
-      Simulate<Jugglers>({"--sync=time-warp", "--virtual=2", "--memory=256KiB"}).result;
-  EXPECT_GT(result.Count("cancelbacks"), 0);
-  EXPECT_EQ(result.digest, Simulate<Jugglers>({"--virtual=1"}).result.digest);
+      Simulate(Jugglers{}, {"--sync=time-warp", "--virtual=2", "--memory=256KiB"}).result;
+  EXPECT_GT(result.Count("cancelled_back_events"), 0);
+  EXPECT_EQ(result.digest, Simulate(Jugglers{}, {"--virtual=1"}).result.digest);
 }
 
 TEST(MemoryCap, AModelThatFitsSequentiallyFinishesAndOneThatCannotIsTold) {

@@ -42,7 +42,7 @@ struct Rings {
 };
 
 Outcome Placed(const std::string& placement, const Rings& rings = {}) {
-  return Simulate({"--virtual=2", "--sync=deadlock", "--placement=" + placement}, rings);
+  return Simulate(rings, {"--virtual=2", "--sync=deadlock", "--placement=" + placement});
 }
 
 int64_t Cut(const std::string& placement, const Rings& rings = {}) {

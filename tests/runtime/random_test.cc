@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <map>
 
 #include "runtime/model/errors.h"
 
@@ -83,6 +84,18 @@ TEST(Random, RefusesImpossibleArguments) {
   EXPECT_THROW(random.Exponential(-1), ModelError);
   EXPECT_THROW(random.Gamma(std::nan(""), 1), ModelError);
   EXPECT_THROW(random.Weighted({}), ModelError);
+}
+
+TEST(Random, ShufflesToEachOrderAlike) {
+  Random random(1);
+  std::map<std::string, int> counts;
+  for (int i = 0; i < 60'000; ++i) {
+    std::string letters = "abc";
+    random.Shuffle(letters);
+    ++counts[letters];
+  }
+  EXPECT_EQ(counts.size(), 6);
+  for (const auto& [order, count] : counts) EXPECT_NEAR(count, 10'000, 400) << order;
 }
 
 }  // namespace

@@ -64,10 +64,10 @@ constexpr ObjectId kB = ObjectAt(1);
 constexpr ObjectId kC = ObjectAt(2);
 
 Outcome Play(const Script& script, const Arguments& flags = {}) {
-  Outcome sequential = Simulate(flags, Theatre{script});
+  Outcome sequential = Simulate(Theatre{script}, flags);
   for (const std::string& protocol : internal::ProtocolRegistry::Names()) {
     const Outcome other =
-        Simulate(With(flags, {"--sync=" + protocol, "--virtual=4", "--chaos=3"}), Theatre{script});
+        Simulate(Theatre{script}, With(flags, {"--sync=" + protocol, "--virtual=4", "--chaos=3"}));
     if (absl::IsFailedPrecondition(other.status)) continue;
     EXPECT_EQ(other.status, sequential.status) << protocol;
     EXPECT_EQ(other.output, sequential.output) << protocol;
@@ -114,7 +114,7 @@ TEST(Semantics, TheDigestCoversTimesPayloadsReceiversAndStates) {
   const auto digest = [](ObjectId to, double delay, int32_t value, int32_t state) {
     Script script{[=](Context& sim) { sim.Send(to, delay, First{value}); }};
     script.build = [=](World& world) { world.Get<Puppet>(kA).seen = state; };
-    return Simulate({}, Theatre{script}).result.digest;
+    return Simulate(Theatre{script}).result.digest;
   };
   const std::set digests = {digest(kB, 1, 1, 0), digest(kC, 1, 1, 0), digest(kB, 2, 1, 0),
                             digest(kB, 1, 2, 0), digest(kB, 1, 1, 1)};
@@ -188,7 +188,7 @@ TEST(Errors, EveryProtocolChecksLookahead) {
 TEST(Errors, AnEndlessZeroDelayLoopStopsAtTheStepLimit) {
   const Script script{[](Context& sim) { sim.Send(kB, 2, First{}); },
                       [](Context& sim, int32_t /*value*/) { sim.Send(sim.Sender(), 0, First{}); }};
-  EXPECT_THAT(Simulate({}, Theatre{script}).error(),
+  EXPECT_THAT(Simulate(Theatre{script}).error(),
               HasSubstr("at time 2, step 100000: a chain of zero-delay messages"));
   EXPECT_THAT(Play(script, {"--step-limit=50"}).error(), HasSubstr("limit of 50 steps"));
 }
@@ -229,7 +229,53 @@ struct Empty {
 
 TEST(Semantics, ARunWithNoEventsOrNoObjectsIsNormal) {
   EXPECT_TRUE(Play({[](Context& /*sim*/) {}}).ok());
-  EXPECT_TRUE(Simulate<Empty>({"--threads=3"}).ok());
+  EXPECT_TRUE(Simulate(Empty{}, {"--threads=3"}).ok());
+}
+
+// The catch-all is const, and the handler that a First reaches is not.
+struct Overloaded {
+  int32_t sum = 0;
+
+  static void Start(Context& sim) { sim.Send(sim.Self(), 1.0, First{1}); }
+  void On(Context& sim, const First& first) {
+    sum = (sum * 3 + first.value) % 1000;
+    const ObjectId to = ObjectAt(sim.Below(8));
+    sim.Send(to, sim.Exponential(1), First{sum});
+  }
+  template <typename M>
+  void On(Context& /*sim*/, const M& /*message*/) const {}
+};
+
+struct Asker {
+  static void Start(Context& sim) { sim.Send(sim.Self(), 1.0, First{}); }
+  static void On(Context& /*sim*/, const Bundle& bundle) { bundle.Of<Unlisted>(); }
+};
+
+template <typename T>
+struct EightOf {
+  using Objects = Types<T>;
+  using Messages = Types<First>;
+
+  static void Build(World& world) {
+    for (int i = 0; i < 8; ++i) world.Add(T{});
+    world.SetDefaultEnd(100.0);
+  }
+};
+
+TEST(Queries, AHandlerThatChangesItsObjectIsNoneBesideAConstOverload) {
+  const Outcome outcome = Simulate(EightOf<Overloaded>{}, {"--virtual=4", "--sync=time-warp"});
+  EXPECT_GT(outcome.result.Count("rollbacks"), 0);
+  EXPECT_EQ(outcome.result.digest, Simulate(EightOf<Overloaded>{}).result.digest);
+}
+
+TEST(Bundles, RefuseToBeAskedForATypeThatIsNotListed) {
+  EXPECT_THAT(Simulate(EightOf<Asker>{}).error(), HasSubstr("asks for each Unlisted"));
+}
+
+TEST(Time, ItsUnitCannotChangeOnceATimeWasConverted) {
+  const auto build = [](World& world) { world.SetTicksPerUnit(world.ToTicks(1).count); };
+  EXPECT_THAT(Play({.start = {}, .build = build}).error(),
+              HasSubstr("calls SetTicksPerUnit after"));
 }
 
 }  // namespace

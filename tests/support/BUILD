@@ -1,4 +1,6 @@
-cc_library(
+load("//tools/bazel:library.bzl", "rubato_library")
+
+rubato_library(
     name = "support",
     testonly = True,
     srcs = ["run.cc"],
@@ -6,13 +8,13 @@ cc_library(
     visibility = ["//tests:__subpackages__"],
     deps = [
         "//runtime/cluster",
-        "//runtime/rubato:model",
+        "//runtime/rubato:run",
         "//sync",
-        "@system//:gtest",
+        "@rubato_system//:gtest",
     ],
 )
 
-cc_library(
+rubato_library(
     name = "process",
     testonly = True,
     srcs = ["process.cc"],

@@ -6,28 +6,9 @@
 #include <iterator>
 #include <utility>
 
-#include "runtime/cluster/simulation.h"
+#include "runtime/strategy/strategy.h"
 
 namespace rubato::test {
-
-Outcome RunErased(std::unique_ptr<internal::AnyModel> model, const Arguments& arguments) {
-  struct Capture final : internal::Observer {
-    void Output(std::string_view text) override { output += text; }
-    std::string output;
-  } capture;
-  internal::Simulation simulation(std::move(model));
-  try {
-    simulation.Apply(arguments);
-  } catch (const InputError& error) {
-    return {absl::InvalidArgumentError(error.what()), "", {}};
-  }
-  const absl::StatusOr<RunResult> result = simulation.Run(capture);
-  return {result.status(), std::move(capture.output), result.value_or(RunResult())};
-}
-
-Outcome Simulate(std::string_view model, const Arguments& arguments) {
-  return RunErased(internal::ModelRegistry::Make(model), arguments);
-}
 
 Outcome ExpectSameEverywhere(std::string_view model, const Arguments& arguments) {
   Outcome sequential = Simulate(model, arguments);
@@ -53,8 +34,10 @@ Arguments With(Arguments arguments, const Arguments& more) {
   return arguments;
 }
 
+std::string Temporary(std::string_view name) { return Text(::testing::TempDir(), name); }
+
 std::string WriteTemporary(std::string_view name, std::string_view bytes) {
-  std::string path = Text(::testing::TempDir(), name);
+  std::string path = Temporary(name);
   std::ofstream(path, std::ios::binary) << bytes;
   return path;
 }

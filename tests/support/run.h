@@ -7,8 +7,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "rubato/model.h"
-#include "runtime/records/run_result.h"
+#include "rubato/run.h"
 
 namespace rubato::test {
 
@@ -27,15 +26,14 @@ struct Outcome {
   RunResult result;  // Empty unless ok.
 };
 
-Outcome RunErased(std::unique_ptr<internal::AnyModel> model, const Arguments& arguments);
-
-// Runs a registered model with parameters and flags, as they would be typed.
-Outcome Simulate(std::string_view model, const Arguments& arguments);
-
-// Runs a model that the test defines.
+// Runs a model that is registered or that the test defines, with parameters and flags as they would
+// be typed.
 template <typename Model>
-Outcome Simulate(const Arguments& arguments = {}, Model model = {}) {
-  return RunErased(std::make_unique<internal::ModelOf<Model>>(std::move(model)), arguments);
+Outcome Simulate(Model model, const Arguments& arguments = {}) {
+  std::string output;
+  const absl::StatusOr<RunResult> result =
+      Run(std::move(model), arguments, {.output = [&](std::string_view text) { output += text; }});
+  return {result.status(), std::move(output), result.value_or(RunResult())};
 }
 
 // Expects the sequential run's digest, output and results under every protocol that accepts the
@@ -44,7 +42,9 @@ Outcome ExpectSameEverywhere(std::string_view model, const Arguments& arguments)
 
 Arguments With(Arguments arguments, const Arguments& more);
 
-// Returns the path of a new file in the test's own folder.
+// A path in the test's own folder.
+std::string Temporary(std::string_view name);
+// Returns the path of a new file there.
 std::string WriteTemporary(std::string_view name, std::string_view bytes);
 std::string ReadWhole(const std::string& path);
 

@@ -1,14 +1,22 @@
 load("//tests:test.bzl", "rubato_test")
 
-rubato_test(
-    name = "command_test",
-    data = glob(["golden/*"]),
-    deps = ["//tests/support:process"],
-)
+[
+    rubato_test(
+        name = name + "_test",
+        data = glob(["golden/*"]),
+        deps = ["//tests/support:process"],
+    )
+    for name in [
+        "advise",
+        "command",
+        "config",
+        "limits",
+        "log",
+    ]
+]
 
 rubato_test(
-    name = "laboratory_test",
-    data = glob(["golden/*"]),
+    name = "sweep_test",
     deps = [
         "//tests/support:process",
         "//tools/analysis",
@@ -16,11 +24,31 @@ rubato_test(
 )
 
 rubato_test(
+    name = "saved_files_test",
+    data = [
+        "//models/queues:examples",
+        "//models/traffic:profiles",
+    ],
+    deps = ["//tests/support:process"],
+)
+
+rubato_test(
+    name = "tutorials_test",
+    data = [
+        "//docs:tutorials",
+        "//docs/example:mine",
+        "//docs/example:seeds",
+        "//docs/example:sources",
+    ],
+    deps = ["//tests/support:process"],
+)
+
+rubato_test(
     name = "verifier_test",
     deps = [
         "//models/phold",
         "//models/ping",
-        "//tests/support",
+        "//tests/support:process",
         "//tools/analysis",
     ],
 )

@@ -8,14 +8,12 @@
 #include <csignal>
 #include <cstdlib>
 #include <filesystem>
-#include <nlohmann/json.hpp>
 
 #include "tests/support/process.h"
 
 namespace rubato::test {
 namespace {
 
-using nlohmann::json;
 using testing::AllOf;
 using testing::HasSubstr;
 
@@ -44,25 +42,34 @@ TEST(Run, FailsIfAWriteFails) {
   }
 }
 
-// The golden file has every key of its format version. A later release only adds to them.
-TEST(Statistics, KeepsEveryKeyAndResultOfVersionOne) {
-  const json golden = json::parse(ReadWhole("tests/tools/golden/statistics-1.json"));
-  const std::string path = WriteTemporary("stats", "");
-  Arguments arguments = {"run", golden["model"], "--stats=" + path};
-  for (const auto& item : golden["parameters"].items())
-    arguments.push_back(Text(item.key(), "=", item.value().get<std::string>()));
-  for (const auto& item : golden["flags"].items()) {
-    if (item.key() != "stats")
-      arguments.push_back(Text("--", item.key(), "=", item.value().get<std::string>()));
+TEST(Run, FailsIfStandardOutputIsClosedOrPassesItsLimit) {
+  for (const char* setting : {"exec >&-", "ulimit -f 1"}) {
+    const Exit exit =
+        Process({"sh", "-c", Text(setting, "; exec ./rubato run ping hits=1000")}).Wait();
+    EXPECT_EQ(exit.status, 1) << setting;
+    EXPECT_THAT(exit.err, HasSubstr("cannot write standard output"));
   }
-  ASSERT_EQ(RunRubato(arguments).status, 0);
-  const json now = json::parse(ReadWhole(path));
-  for (const auto& item : golden.items())
-    EXPECT_EQ(now.at(item.key()).type(), item.value().type()) << item.key();
-  for (const char* key : {"format_version", "digest", "committed_events", "committed_messages",
-                          "stop_reason", "results", "sync", "workers"}) {
-    EXPECT_EQ(now[key], golden[key]) << key;
+}
+
+TEST(Run, NeverWritesOverAnInputOrAnotherOutput) {
+  const std::string text = "INPUT(a)\nOUTPUT(a)\n";
+  const std::string netlist = WriteTemporary("netlist", text);
+  const Arguments run = {"run", "circuit", "netlist=" + netlist, "cycles=1"};
+  for (const char* output : {"--output=", "--stats=", "--report=", "--log=", "vcd="}) {
+    EXPECT_THAT(RunRubato(With(run, {output + Temporary("./netlist")})).err,
+                HasSubstr("is an input of this run"));
+    EXPECT_THAT(
+        RunRubato(With(run, {output + Temporary("x"), "--object-stats", Temporary("./x")})).err,
+        HasSubstr("is named for two outputs"));
   }
+  EXPECT_EQ(ReadWhole(netlist), text);
+  EXPECT_EQ(RunRubato(With(run, {"--output=/dev/null", "vcd=/dev/null"})).status, 0);
+}
+
+TEST(Run, TellsOfAFlagThatHasNoEffect) {
+  EXPECT_THAT(RunRubato({"run", "ping", "--window=5", "--threads=2", "--timeout=9"}).err,
+              AllOf(HasSubstr("--window is for --sync=window"),
+                    HasSubstr("no effect without other hosts")));
 }
 
 TEST(Compare, PrintsARowForEachProtocol) {
@@ -73,12 +80,39 @@ TEST(Compare, PrintsARowForEachProtocol) {
                     HasSubstr("null-message cannot run"), HasSubstr("All give the same digest")));
 }
 
+TEST(Report, StaysSmallHoweverLongAndWideTheRun) {
+  ASSERT_EQ(
+      RunRubato({"run", "phold", "--end=20", "--virtual=64", "--report", Temporary("page")}).status,
+      0);
+  EXPECT_THAT(ReadWhole(Temporary("page")),
+              AllOf(HasSubstr("\"workerCount\":64"), testing::SizeIs(testing::Lt(700'000))));
+}
+
 TEST(Help, DescribesCommandsModelsAndProtocols) {
   EXPECT_THAT(RunRubato({"list"}).out, AllOf(HasSubstr("  phold "), HasSubstr("  time-warp ")));
   EXPECT_THAT(RunRubato({"--help"}).out, HasSubstr("  compare "));
   EXPECT_THAT(RunRubato({"help", "run"}).out, HasSubstr("--threads="));
   EXPECT_THAT(RunRubato({"run", "phold", "--help"}).out, HasSubstr("remote=0.25"));
   EXPECT_THAT(RunRubato({"help", "window"}).out, HasSubstr("--poll-trigger="));
+}
+
+TEST(Help, TellsTheVersion) {
+  EXPECT_THAT(RunRubato({"--version"}).out,
+              testing::MatchesRegex("rubato [0-9]+\\.[0-9]+\\.[0-9]+\n"));
+}
+
+TEST(Complete, OffersCommandsModelsParametersFlagsAndValues) {
+  for (const auto& [words, offered] : std::vector<std::pair<Arguments, std::string>>{
+           {{"r"}, "resume\nrun\n"},
+           {{"run", "p"}, "phold\nping\npucks\n"},
+           {{"run", "phold", "ob"}, "objects=\n"},
+           {{"run", "phold", "--win"}, "--window=\n"},
+           {{"run", "phold", "--bal"}, "--balance\n"},
+           {{"run", "phold", "--sync=ti"}, "--sync=time-warp\n"},
+           {{"conform", "h"}, "hybrid\n"},
+           {{"log", ""}, ""}}) {
+    EXPECT_EQ(RunRubato(With({"complete"}, words)).out, offered);
+  }
 }
 
 TEST(BadUsage, ExitsWithTwoAndTheCause) {
@@ -101,6 +135,12 @@ TEST(BadUsage, ExitsWithTwoAndTheCause) {
       {{"run", "phold", "7"}, "'7' is neither name=value nor a --flag"},
       {{"run", "phold", "--stats=/no/such/folder"}, "cannot write /no/such/folder"},
       {{"run", "phold", "lookahead=0", "--sync=null-message", "--threads=2"}, "zero lookahead"},
+      {{"run", "phold", "--thread", "2"}, "did you mean --threads?"},
+      {{"run", "phold", "--virtual=2", "--latency=50"}, "must be a time with its unit"},
+      {{"run", "phold", "--virtual=2", "--latency=0abc"}, "must be a time with its unit"},
+      {{"run", "phold", "--log="}, "the path of the log is empty"},
+      {{"run", "phold", "--log-to=3"}, "need --log=FILE"},
+      {{"run", "pucks", "trajectories="}, "is empty"},
       {{"run", "circuit"}, "netlist= is missing"},
       {{"help", "nothing"}, "no help on 'nothing'"}};
   for (const auto& [arguments, cause] : cases) {

@@ -6,8 +6,9 @@
 #include <chrono>
 #include <cstdlib>
 #include <ctime>
+#include <deque>
 
-#include "tests/support/run.h"
+#include "tests/support/process.h"
 #include "tools/analysis/critical_path.h"
 
 namespace rubato::test {
@@ -133,6 +134,29 @@ TEST(CriticalPath, IsAllOfAChainAndOneOfSeveralThatAreIndependent) {
   };
   EXPECT_EQ(bound("ping", {}), 1);
   EXPECT_EQ(bound("phold", {"objects=7", "population=1", "remote=0", "lookahead=1"}), 7);
+}
+
+TEST(Verify, PassesEveryShippedModel) {
+  const std::string netlist =
+      WriteTemporary("n", "INPUT(a)\nOUTPUT(q)\nq = DFF(x)\nx = XOR(a, q)\n");
+  std::deque<Process> processes;
+  for (const Arguments& model : {Arguments{"battlefield"},
+                                 {"circuit", "netlist=" + netlist, "cycles=50"},
+                                 {"health", "--end=100"},
+                                 {"life", "width=100", "height=100", "generations=50"},
+                                 {"phold", "--end=2"},
+                                 {"phold", "objects=8", "state_bytes=999", "cow=true", "--end=9"},
+                                 {"ping"},
+                                 {"pucks", "discs=100", "--end=9"},
+                                 {"queues", "--end=999"},
+                                 {"stress", "length=3"},
+                                 {"traffic", "--end=20"}}) {
+    processes.emplace_back(Rubato(With({"verify"}, model)));
+  }
+  for (Process& process : processes) {
+    const Exit exit = process.Wait();
+    EXPECT_THAT(exit.out, testing::ContainsRegex("keeps the rules in all [1-9]")) << exit.err;
+  }
 }
 
 }  // namespace

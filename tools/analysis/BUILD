@@ -1,4 +1,6 @@
-cc_library(
+load("//tools/bazel:library.bzl", "rubato_library")
+
+rubato_library(
     name = "analysis",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
@@ -11,6 +13,6 @@ cc_library(
         "//runtime/kernel",
         "//runtime/model",
         "//transport:mesh",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )

@@ -34,7 +34,7 @@ absl::StatusOr<RunResult> Try(Simulation& simulation, const Advice::Candidate& c
   simulation.options().sync = candidate.sync;
   simulation.options().cancellation = candidate.cancellation;
   Deadline deadline(observer, seconds);
-  return simulation.Run(deadline);
+  return simulation.Run(deadline, {.discards_files = true});
 }
 
 void MoveToVirtualCluster(Options& options, Advice& advice) {
@@ -42,6 +42,8 @@ void MoveToVirtualCluster(Options& options, Advice& advice) {
     throw InputError(
         "advise simulates its hosts; describe them with --virtual, --speeds and --latency");
   if (options.sync) throw InputError("advise tries every protocol; drop --sync");
+  if (options.cancellation != "aggressive")
+    throw InputError("advise tries every policy; drop --cancellation");
   const CostFlags stated = std::exchange(options.cost_flags, {});
   const std::optional<std::string> speeds = std::exchange(options.speeds, {});
   const Layout target = options.MakeLayout(true);

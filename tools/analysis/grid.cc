@@ -9,10 +9,6 @@
 namespace rubato::internal {
 namespace {
 
-[[noreturn]] void RefuseSize() {
-  throw InputError("a sweep may have ", Grid::kMostPoints, " runs");
-}
-
 void Expand(std::string item, std::vector<std::string>& values) {
   const size_t dots = item.find("..");
   int64_t first = 0;
@@ -22,11 +18,15 @@ void Expand(std::string item, std::vector<std::string>& values) {
     return values.push_back(std::move(item));
   }
   for (values.push_back(Text(first)); first < last; values.push_back(Text(++first))) {
-    if (values.size() > Grid::kMostPoints) RefuseSize();
+    Grid::CheckRuns(values.size());
   }
 }
 
 }  // namespace
+
+void Grid::CheckRuns(size_t runs) {
+  if (runs > kMostPoints) throw InputError("a sweep may have ", kMostPoints, " runs");
+}
 
 void Grid::Add(const std::string& name, const std::string& values) {
   std::erase_if(axes_, [&](const Axis& axis) { return axis.name == name; });
@@ -42,7 +42,7 @@ void Grid::Add(const std::string& name, const std::string& values) {
     }
   }
   Expand(item, axis.values);
-  if (size() > kMostPoints) RefuseSize();
+  CheckRuns(size());
 }
 
 size_t Grid::size() const {

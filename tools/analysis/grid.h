@@ -11,6 +11,8 @@ namespace rubato::internal {
 class Grid {
  public:
   static constexpr size_t kMostPoints = 100'000;
+  // Throws InputError if there are more.
+  static void CheckRuns(size_t runs);
 
   // `values` is a list with commas, in which "\," is a comma, and "1..4" is four whole numbers. A
   // name that is added again replaces its values. Throws InputError.

@@ -17,7 +17,7 @@ SweepTable::SweepTable(std::string path, Row keys)
     if (!std::filesystem::is_regular_file(path_))
       throw InputError(path_, " is not a plain file, so no sweep can continue it");
     path_ = std::filesystem::canonical(path_);
-    const TextFile file = TextFile::Read(path_);
+    const TextFile file = ReadTextFile(path_);
     rows_ = ReadCsv(file);
     if (!file.text().empty() && (rows_.empty() || rows_.front().size() < key_size_ ||
                                  !std::equal(keys.begin(), keys.end(), rows_.front().begin()))) {
@@ -66,7 +66,7 @@ std::string SweepTable::Csv() const {
 void SweepTable::Rewrite() const {
   if (path_.empty()) return;
   const std::string partial = path_ + ".partial";
-  OutputFile(partial).Write(Csv());
+  OutputFile(partial).Finish(Csv());
   std::filesystem::rename(partial, path_);
 }
 

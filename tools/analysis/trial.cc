@@ -91,13 +91,8 @@ std::optional<std::string> Trial::StateIfQuery() const {
 std::string Trial::Place() const {
   const Blueprint& blueprint = bench_.blueprint;
   if (bundle_.empty()) return Text(blueprint.Describe(object_), " in its Start");
-  const Instant instant = bundle_.front().instant();
-  const auto* created =
-      kind_.handle == nullptr ? reinterpret_cast<const CreatedObject*>(state_.get()) : nullptr;
-  return Text(created != nullptr && created->exists() ? Text("object ", Quoted(created->name()))
-                                                      : blueprint.Describe(object_),
-              " at time ", blueprint.scale.ToUnits(instant.tick),
-              instant.step == 0 ? "" : Text(", step ", instant.step));
+  return DescribeEvent(blueprint, object_, CreatedObject::In(kind_, state_.get()),
+                       bundle_.front().instant());
 }
 
 std::string Trial::Difference(const Outcome& first, const Outcome& second) const {

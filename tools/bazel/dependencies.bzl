@@ -1,9 +1,8 @@
-"""Declares everything that Rubato builds against. Nothing is downloaded."""
+"""PUBLIC. Declares everything that Rubato builds against. Nothing is downloaded."""
 
-# Target in @system -> the pkg-config modules behind it.
+# Target in @rubato_system -> the pkg-config modules behind it.
 _LIBRARIES = {
     "absl": [
-        "absl_btree",
         "absl_cleanup",
         "absl_flat_hash_map",
         "absl_flat_hash_set",
@@ -24,7 +23,7 @@ _LIBRARIES = {
 def _pkg_config(ctx, option, modules):
     result = ctx.execute(["pkg-config", option] + modules)
     if result.return_code != 0:
-        fail("%sRun tools/setup to install the missing packages." % result.stderr)
+        fail("%sRubato's tools/setup installs the missing packages." % result.stderr)
     return [flag for flag in result.stdout.strip().split(" ") if flag]
 
 def _system_impl(ctx):
@@ -78,7 +77,8 @@ def _debian_bazel_dependencies():
         ]),
     })
 
-def rubato_dependencies():
-    """Call once from WORKSPACE."""
-    _system(name = "system")
-    _debian_bazel_dependencies()
+def rubato_dependencies(debian_bazel = True):
+    """Call once from WORKSPACE. With any Bazel but Debian's, pass debian_bazel = False."""
+    _system(name = "rubato_system")
+    if debian_bazel:
+        _debian_bazel_dependencies()

@@ -1,5 +1,7 @@
 """C++ code for .proto files, from the protoc that matches the system's libprotobuf."""
 
+load(":library.bzl", "rubato_library")
+
 def rubato_proto(name, src, **attributes):
     """A cc_library of the messages in `src`, which imports nothing."""
     stem = src[:-len(".proto")]
@@ -9,11 +11,11 @@ def rubato_proto(name, src, **attributes):
         outs = [stem + ".pb.h", stem + ".pb.cc"],
         cmd = "protoc --proto_path=$$(dirname $<) --cpp_out=$(RULEDIR) $<",
     )
-    native.cc_library(
+    rubato_library(
         name = name,
         srcs = [stem + ".pb.cc"],
         hdrs = [stem + ".pb.h"],
         copts = ["-O1", "-w"],
-        deps = ["@system//:protobuf"],
+        deps = ["@rubato_system//:protobuf"],
         **attributes
     )

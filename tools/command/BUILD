@@ -1,20 +1,21 @@
+load("//tools/bazel:library.bzl", "rubato_library")
+
 exports_files(["rubato.cc"])
 
-cc_library(
-    name = "terminal",
-    srcs = ["terminal.cc"],
-    hdrs = ["terminal.h"],
-    visibility = [
-        "//tests:__subpackages__",
-        "//tools:__subpackages__",
-    ],
+rubato_library(
+    name = "config",
+    srcs = ["config.cc"],
+    hdrs = ["config.h"],
+    visibility = ["//tests:__subpackages__"],
     deps = [
-        "//runtime/cluster",
+        "//models/toml:value",
         "//runtime/records",
+        "@rubato_system//:absl",
+        "@rubato_system//:sodium",
     ],
 )
 
-cc_library(
+rubato_library(
     name = "main_header",
     hdrs = ["main.h"],
     include_prefix = "rubato",
@@ -22,7 +23,7 @@ cc_library(
 )
 
 # The command line with every protocol, and no model.
-cc_library(
+rubato_library(
     name = "command",
     srcs = glob(
         [
@@ -30,16 +31,17 @@ cc_library(
             "*.h",
         ],
         exclude = [
+            "config.*",
             "rubato.cc",
-            "terminal.*",
         ],
     ),
-    visibility = ["//visibility:public"],
+    visibility = ["//tools:__pkg__"],
     deps = [
+        ":config",
         ":main_header",
-        ":terminal",
         "//runtime/cluster",
         "//runtime/hosts",
+        "//runtime/rubato:version",
         "//sync",
         "//tools/analysis",
         "//tools/conformance",

@@ -5,6 +5,7 @@
 #include "tools/analysis/advice.h"
 #include "tools/command/model_command.h"
 #include "tools/command/report_flag.h"
+#include "tools/command/table.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -113,6 +114,9 @@ class AdviseCommand final : public ModelCommand {
   void Declare(Parameters& flags) override {
     flags.Add("extended", &extended_, "also show each worker, and the objects that stand out");
     report_.Declare(flags);
+  }
+  bool Decides(std::string_view flag) const override {
+    return flag == "sync" || flag == "cancellation";
   }
 
  private:

@@ -1,18 +1,26 @@
 #include "tools/command/command.h"
 
-#include "runtime/cluster/simulation.h"
+#include "rubato/version.h"
 
 namespace rubato::internal {
 
 std::string Command::TakeOperand(Arguments arguments, std::string_view what) {
   if (arguments.empty() || arguments.front().starts_with("-"))
     throw InputError("name ", what, " first");
+  ApplyFlags(arguments.subspan(1));
+  return arguments.front();
+}
+
+void Command::ApplyFlags(Arguments arguments) {
   Parameters none;
   Parameters flags("--");
   Declare(flags);
-  ApplyArguments(arguments.subspan(1), none, flags);
+  ApplyArguments(arguments, none, flags);
   flags.CheckComplete();
-  return arguments.front();
+}
+
+std::string Version() {
+  return Text(RUBATO_VERSION_MAJOR, ".", RUBATO_VERSION_MINOR, ".", RUBATO_VERSION_PATCH);
 }
 
 }  // namespace rubato::internal

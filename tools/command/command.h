@@ -6,12 +6,11 @@
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "runtime/cluster/arguments.h"
 #include "runtime/model/parameters.h"
 #include "runtime/model/registry.h"
 
 namespace rubato::internal {
-
-using Arguments = std::span<const std::string>;
 
 // A word after `rubato`.
 class Command {
@@ -23,21 +22,30 @@ class Command {
   virtual std::string_view Usage() const = 0;
   // Whether it takes the flags of a run, beside its own.
   virtual bool Simulates() const { return false; }
+  // Whether it chooses this flag of a run by itself, and so passes over it in a --config.
+  virtual bool Decides(std::string_view /*flag*/) const { return false; }
+  // Whether a comma separates values.
+  virtual bool TakesLists() const { return false; }
   // Adds its own flags.
   virtual void Declare(Parameters& /*flags*/) {}
   // May also throw InputError.
   virtual absl::Status Run(Arguments arguments) = 0;
 
  protected:
+  // Takes flags of its own, and nothing else.
+  void ApplyFlags(Arguments arguments);
   // For a command with one operand, which is `what`: applies the flags after it, and returns it.
   std::string TakeOperand(Arguments arguments, std::string_view what);
 };
 
 using CommandRegistry = Registry<Command>;
 
+// As in 1.2.0.
+std::string Version();
+
 }  // namespace rubato::internal
 
 #define RUBATO_COMMAND(Type, name, help) \
-  RUBATO_REGISTER(::rubato::internal::Command, Type, name, help)
+  RUBATO_INTERNAL_REGISTER(::rubato::internal::Command, Type, name, help)
 
 #endif  // RUBATO_TOOLS_COMMAND_COMMAND_H_

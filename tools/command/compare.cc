@@ -8,6 +8,7 @@
 #include "runtime/records/statistics.h"
 #include "tools/command/model_command.h"
 #include "tools/command/report_flag.h"
+#include "tools/command/table.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -16,22 +17,24 @@ namespace {
 struct Trial {
   bool Agrees(const Trial& other) const {
     return result->digest == other.result->digest && result->results == other.result->results &&
-           result->stop_reason == other.result->stop_reason && output_hash == other.output_hash;
+           result->stop_reason == other.result->stop_reason && hashes == other.hashes;
   }
 
   absl::StatusOr<RunResult> result;
-  uint64_t output_hash = 0;
+  std::map<size_t, uint64_t> hashes;  // Of each output that is not empty.
 };
 
 Trial Try(Simulation& simulation, const std::string& protocol) {
   simulation.flags().Set("sync", protocol);
   Trial trial;
   // Byte by byte, since runs cut their output into different pieces.
-  TerminalObserver observer(protocol, [&](std::string_view text) {
-    for (const char byte : text)
-      trial.output_hash = Hash(trial.output_hash, static_cast<uint8_t>(byte));
-  });
-  trial.result = simulation.Run(observer);
+  const auto hash = [&](size_t file, std::string_view text) {
+    uint64_t& so_far = trial.hashes[file];
+    for (const char byte : text) so_far = Hash(so_far, static_cast<uint8_t>(byte));
+  };
+  TerminalObserver observer(protocol, [](std::string_view /*output*/) {});
+  trial.result =
+      simulation.Run(observer, {.discards_files = protocol != "sequential", .tap = hash});
   return trial;
 }
 
@@ -69,11 +72,12 @@ Report ReportOf(const std::string& model, std::vector<std::vector<std::string>> 
 class CompareCommand final : public ModelCommand {
  public:
   void Declare(Parameters& flags) override { report_.Declare(flags); }
+  bool Decides(std::string_view flag) const override { return flag == "sync"; }
 
  private:
   absl::Status RunModel(Simulation& simulation) override {
     if (simulation.options().sync) throw InputError("compare runs every protocol; drop --sync");
-    if (report_.Open()) simulation.flags().Set("trace", "true");
+    if (report_.Open()) simulation.options().trace = true;
     const Trial sequential = Try(simulation, "sequential");
     if (!sequential.result.ok()) return sequential.result.status();
     std::vector<std::vector<std::string>> rows = {
@@ -100,8 +104,8 @@ class CompareCommand final : public ModelCommand {
       }
       if (!status.ok() || !trial.Agrees(sequential)) {
         verdict.Update(
-            absl::InternalError(Text(protocol, " differs from sequential; `rubato verify ",
-                                     simulation.name(), "` looks for the cause")));
+            absl::InternalError(Text(protocol, " differs from sequential; `", ProgramName(),
+                                     " verify ", simulation.name(), "` looks for the cause")));
       }
     }
     PrintOut(Table(rows, 2));

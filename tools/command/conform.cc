@@ -2,8 +2,9 @@
 #include <string>
 #include <vector>
 
-#include "runtime/cluster/simulation.h"
+#include "runtime/strategy/strategy.h"
 #include "tools/command/command.h"
+#include "tools/command/table.h"
 #include "tools/command/terminal.h"
 #include "tools/conformance/conformance.h"
 
@@ -26,10 +27,7 @@ class ConformCommand final : public Command {
       ProtocolRegistry::Make(protocols.emplace_back(arguments.front()));
     }
     if (protocols.empty()) protocols = ProtocolRegistry::Names();
-    Parameters none;
-    Parameters flags("--");
-    Declare(flags);
-    ApplyArguments(arguments, none, flags);
+    ApplyFlags(arguments);
 
     Counts totals;
     TerminalObserver observer("conform", {});

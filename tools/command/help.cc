@@ -4,7 +4,10 @@
 #include <vector>
 
 #include "absl/strings/str_join.h"
-#include "tools/command/model_command.h"
+#include "runtime/model/any_model.h"
+#include "runtime/strategy/strategy.h"
+#include "tools/command/run_flags.h"
+#include "tools/command/table.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -34,9 +37,10 @@ std::string Describe(std::string_view title, const Parameters& parameters) {
 }
 
 std::string Overview() {
-  return Text("Usage: rubato COMMAND ...\n\n", ListOf<Command>("Commands"),
+  return Text("Usage: ", ProgramName(), " COMMAND ...\n       ", ProgramName(), " --version\n\n",
+              ListOf<Command>("Commands"),
               "\nname=value belongs to the model, and --flag to the runtime. For either, see\n"
-              "`rubato help MODEL`, `rubato help PROTOCOL` and `rubato help run`.\n"
+              "`help MODEL`, `help PROTOCOL` and `help run`.\n"
               "Exit status: 0 done, 1 the run failed, 2 bad usage or input, 130 interrupted.\n");
 }
 
@@ -45,19 +49,15 @@ std::string HelpOn(const std::string& topic) {
   if (const auto found = CommandRegistry::All().find(topic);
       found != CommandRegistry::All().end()) {
     const std::unique_ptr<Command> command = found->second.make();
-    std::string text =
-        Text("Usage: rubato ", topic, " ", command->Usage(), "\n\n", found->second.help, "\n");
-    const auto describe = [&](Parameters& shared) {
-      command->Declare(shared);
-      text += Describe("Flags", shared);
-    };
-    command->Simulates() ? ModelCommand::DescribeFlags(describe) : describe(flags);
-    return text;
+    const std::string text = Text("Usage: ", ProgramName(), " ", topic, " ", command->Usage(),
+                                  "\n\n", found->second.help, "\n");
+    return text + Describe("Flags", AllFlags(*command).flags);
   }
   if (const auto found = ModelRegistry::All().find(topic); found != ModelRegistry::All().end()) {
-    Simulation simulation(found->second.make());
-    return Text(topic, ": ", found->second.help, "\n",
-                Describe("Parameters", simulation.parameters()));
+    const std::unique_ptr<AnyModel> model = found->second.make();
+    Parameters parameters;
+    model->Declare(parameters);
+    return Text(topic, ": ", found->second.help, "\n", Describe("Parameters", parameters));
   }
   if (const auto found = ProtocolRegistry::All().find(topic);
       found != ProtocolRegistry::All().end()) {

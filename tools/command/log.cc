@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "runtime/records/event_log.h"
+#include "runtime/records/log_reader.h"
 #include "tools/command/command.h"
 #include "tools/command/terminal.h"
 

@@ -7,7 +7,8 @@
 
 namespace rubato {
 
-// Returns the exit status. It installs handlers for SIGINT, SIGTERM, SIGALRM and SIGPIPE.
+// Returns the exit status. It installs handlers for SIGINT, SIGTERM and SIGALRM, and ignores
+// SIGPIPE and SIGXFSZ.
 int Main(int argc, char** argv);
 
 }  // namespace rubato

@@ -3,8 +3,8 @@
 #include <csignal>
 
 #include "runtime/hosts/agent.h"
-#include "runtime/hosts/coordinator.h"
 #include "runtime/hosts/key_file.h"
+#include "tools/command/run_flags.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -16,18 +16,12 @@ constexpr std::chrono::minutes kWaitForRankZero{10};
 // It reads only the flags that concern it, since it may lack the files that the others name.
 [[noreturn]] void JoinAsRank(const Rank& rank, Arguments arguments) {
   Candidate candidate{Text(NameOfThisMachine(), ", rank ", rank.rank),
-                      static_cast<uint32_t>(rank.rank)};
+                      static_cast<uint32_t>(rank.rank), Candidate::kAsCoordinator};
   HostFlags host_flags;
   Parameters flags("--");
   host_flags.Declare(flags);
   flags.Add("threads", &candidate.threads, "");
-  for (size_t i = 0; i < arguments.size(); ++i) {
-    const std::string& word = arguments[i];
-    const size_t equals = word.find('=');
-    if (!word.starts_with("--") || flags.Find(word.substr(2, equals - 2)) == nullptr) continue;
-    const size_t words = equals == std::string::npos && i + 1 < arguments.size() ? 2 : 1;
-    ApplyArguments(arguments.subspan(i, words), flags, flags);
-  }
+  CommandLine(arguments, /*may_be_missing=*/true).ApplyOnly(flags);
   // The launcher passes a signal to every rank, and rank 0 may need the others for a checkpoint.
   std::signal(SIGINT, SIG_IGN);
   std::signal(SIGTERM, SIG_IGN);
@@ -43,31 +37,36 @@ absl::Status ModelCommand::Run(Arguments arguments) {
   const std::optional<Rank> rank = RankFromLauncher();
   if (rank && rank->rank > 0) JoinAsRank(*rank, arguments);
 
-  const bool named = !arguments.empty() && !arguments.front().starts_with("-");
-  const std::unique_ptr<Simulation> simulation = Open(named ? arguments.front() : "");
-  HostFlags host_flags;
-  host_flags.Declare(simulation->flags());
-  Declare(simulation->flags());
-  simulation->Apply(arguments.subspan(1));
+  const CommandLine line(arguments);
+  for (const std::string& path : line.config().ChangedInputs()) {
+    Tell(Text(path, " has changed since ", line.config_path(), " was written"));
+  }
+  const std::unique_ptr<Simulation> simulation = Open(line);
+  Parameters& flags = simulation->flags();
+  RunFlags run_flags;
+  run_flags.Declare(flags);
+  Declare(flags);
+  line.ForEach(*this, simulation->parameters(), flags,
+               [&](const Setting& setting) { setting.Apply(simulation->parameters(), flags); });
+
+  const HostFlags& hosts = run_flags.hosts;
+  FileUse& files = simulation->other_files();
+  files.reads = {line.config_path(), hosts.hosts.value_or(""), hosts.key.value_or("")};
+  for (const char* name : {"stats", "object-stats", "report"}) {
+    if (const Parameter* flag = flags.Find(name)) files.writes.push_back(flag->value());
+  }
   std::optional<Coordinator> coordinator;
-  if (rank || host_flags.hosts || host_flags.await > 0) {
-    simulation->RunOn(&coordinator.emplace(host_flags, simulation->options(), rank));
+  if (rank || hosts.ExpectOthers()) {
+    simulation->RunOn(&coordinator.emplace(hosts, simulation->options(), rank));
+  } else if (hosts.ssh != HostFlags().ssh || hosts.timeout != HostFlags().timeout || hosts.key ||
+             hosts.coordinator) {
+    Tell("--ssh, --timeout, --key and --coordinator have no effect without other hosts");
   }
   return RunModel(*simulation);
 }
 
-std::unique_ptr<Simulation> ModelCommand::Open(const std::string& model) {
-  if (model.empty()) throw InputError("name a model first", Suggest("", ModelRegistry::Names()));
-  return std::make_unique<Simulation>(ModelRegistry::Make(model), model);
-}
-
-void ModelCommand::DescribeFlags(const std::function<void(Parameters&)>& use) {
-  Parameters flags("--");
-  Options options;
-  HostFlags host_flags;
-  options.Declare(flags);
-  host_flags.Declare(flags);
-  use(flags);
+std::unique_ptr<Simulation> ModelCommand::Open(const CommandLine& line) {
+  return std::make_unique<Simulation>(ModelRegistry::Make(line.Model()), line.Model());
 }
 
 }  // namespace rubato::internal

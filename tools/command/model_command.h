@@ -6,6 +6,7 @@
 
 #include "runtime/cluster/simulation.h"
 #include "tools/command/command.h"
+#include "tools/command/command_line.h"
 
 namespace rubato::internal {
 
@@ -17,12 +18,9 @@ class ModelCommand : public Command {
   bool Simulates() const final { return true; }
   absl::Status Run(Arguments arguments) final;
 
-  // For help: the flags of a run, without those of the protocols.
-  static void DescribeFlags(const std::function<void(Parameters&)>& use);
-
  protected:
-  // Takes the first argument.
-  virtual std::unique_ptr<Simulation> Open(const std::string& model);
+  // Takes the operand.
+  virtual std::unique_ptr<Simulation> Open(const CommandLine& line);
   virtual absl::Status RunModel(Simulation& simulation) = 0;
 };
 

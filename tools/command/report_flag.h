@@ -22,7 +22,7 @@ class ReportFlag {
     return path_.has_value();
   }
   void Write(const Report& report) {
-    if (file_) file_->Write(report.Html());
+    if (file_) file_->Finish(report.Html());
   }
 
  private:

@@ -6,12 +6,14 @@
 #include <vector>
 
 #include "runtime/checkpoint/checkpoint_folder.h"
+#include "runtime/cluster/quantities.h"
 #include "runtime/records/output_file.h"
 #include "runtime/records/statistics.h"
 #include "runtime/records/trace.h"
 #include "tools/analysis/csv.h"
 #include "tools/command/model_command.h"
 #include "tools/command/report_flag.h"
+#include "tools/command/table.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -20,9 +22,20 @@ namespace {
 std::map<std::string, std::string> ValuesOf(const Parameters& parameters) {
   std::map<std::string, std::string> values;
   for (const Parameter& parameter : parameters.list()) {
-    if (!parameter.value().empty()) values[parameter.name()] = parameter.value();
+    if (parameter.given() || !parameter.value().empty())
+      values[parameter.name()] = parameter.value();
   }
   return values;
+}
+
+Invocation InvocationOf(Simulation& simulation) {
+  Invocation invocation{Version(),
+                        simulation.name(),
+                        ValuesOf(simulation.parameters()),
+                        ValuesOf(simulation.flags()),
+                        {}};
+  for (const auto& [path, text] : simulation.inputs()) invocation.inputs[path] = ChecksumOf(text);
+  return invocation;
 }
 
 std::vector<Row> SummaryOf(const RunResult& result) {
@@ -37,7 +50,7 @@ std::vector<Row> SummaryOf(const RunResult& result) {
       {"  digest", HexDigest(result.digest)}};
   for (const char* name :
        {"checked_events", "resumed_events", "recoveries", "migrations", "rolled_back_events",
-        "antimessages", "null_messages", "deadlocks", "gvt_rounds", "cancelbacks"}) {
+        "antimessages", "null_messages", "deadlocks", "gvt_rounds", "cancelled_back_events"}) {
     if (result.Count(name) != 0) rows.push_back({Text("  ", name), Grouped(result.Count(name))});
   }
   if (result.predicted_speedup) {
@@ -70,6 +83,25 @@ std::string ObjectCsv(const Trace& trace) {
   return text;
 }
 
+// --window alone does not choose the protocol `window`, which is easy to miss.
+void TellOfIdleFlags(Simulation& simulation) {
+  const std::string chosen = simulation.options().ProtocolName();
+  Parameters used("--");
+  const std::unique_ptr<Protocol> in_use = ProtocolRegistry::Make(chosen);
+  in_use->Declare(used);
+  for (const auto& [name, entry] : ProtocolRegistry::All()) {
+    Parameters defaults("--");
+    const std::unique_ptr<Protocol> protocol = entry.make();
+    protocol->Declare(defaults);
+    for (const Parameter& flag : defaults.list()) {
+      if (used.Find(flag.name()) != nullptr ||
+          simulation.flags().Find(flag.name())->value() == flag.value())
+        continue;
+      Tell(Text("--", flag.name(), " is for --sync=", name, ", and has no effect under ", chosen));
+    }
+  }
+}
+
 class RunCommand : public ModelCommand {
  public:
   void Declare(Parameters& flags) override {
@@ -85,11 +117,12 @@ class RunCommand : public ModelCommand {
 
  protected:
   absl::Status RunModel(Simulation& simulation) override {
+    if (!quiet_) TellOfIdleFlags(simulation);
     std::optional<OutputFile> stats;
     if (stats_path_) stats.emplace(*stats_path_);
     std::optional<OutputFile> objects;
     if (objects_path_) objects.emplace(*objects_path_);
-    if (report_.Open() || objects) simulation.flags().Set("trace", "true");
+    if (report_.Open() || objects) simulation.options().trace = true;
     if (period_) storage_.period = ParseDuration("--checkpoint-every", *period_);
     if (checkpoint_path_)
       folder_.emplace(*checkpoint_path_, CheckpointFolder::Purpose::kNewRun, Tell);
@@ -103,21 +136,18 @@ class RunCommand : public ModelCommand {
     // A model's own error would only come again.
     if (folder_ && (result.ok() || absl::IsAborted(result.status()))) folder_->MarkFinished();
     if (!result.ok()) return result.status();
-    if (stats) {
-      stats->Write(StatisticsJson(
-          {simulation.name(), ValuesOf(simulation.parameters()), ValuesOf(simulation.flags())},
-          *result));
-    }
-    if (objects) objects->Write(ObjectCsv(*result->trace));
+    // First, so that the results are not lost with a file that cannot be written.
     const std::string title = TitleOf(simulation.name(), *result);
     std::vector<Row> table = SummaryOf(*result);
+    if (!quiet_) PrintError(Text(title, "\n", Table(table)));
+    if (stats) stats->Finish(StatisticsJson(InvocationOf(simulation), *result));
+    if (objects) objects->Finish(ObjectCsv(*result->trace));
     table.insert(table.begin(), {"summary", ""});
     report_.Write({title, {}, table, {}, {{title, *result}}});
-    if (!quiet_) PrintError(Text(title, "\n", Table(SummaryOf(*result))));
     return absl::OkStatus();
   }
 
-  Storage storage_{.output = "", .period = std::chrono::minutes(1), .resumed = {}};
+  Storage storage_{.period = std::chrono::minutes(1)};
   std::optional<CheckpointFolder> folder_;
   std::optional<std::string> checkpoint_path_;
 
@@ -134,7 +164,8 @@ class ResumeCommand final : public RunCommand {
   std::string_view Usage() const override { return "CHECKPOINT_DIR [flags]"; }
 
  private:
-  std::unique_ptr<Simulation> Open(const std::string& path) override {
+  std::unique_ptr<Simulation> Open(const CommandLine& line) override {
+    const std::string& path = line.operand();
     if (path.empty()) throw InputError("name the folder of checkpoints first");
     path_ = path;
     Checkpoint& checkpoint = storage_.resumed.emplace(

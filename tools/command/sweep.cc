@@ -10,7 +10,9 @@
 #include "tools/analysis/grid.h"
 #include "tools/analysis/sweep_table.h"
 #include "tools/command/command.h"
+#include "tools/command/command_line.h"
 #include "tools/command/report_flag.h"
+#include "tools/command/run_flags.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -28,7 +30,7 @@ struct Point {
 
   absl::StatusOr<RunResult> Run(const std::string& label) {
     std::optional<Coordinator> coordinator;
-    if (hosts.hosts || hosts.await > 0)
+    if (hosts.ExpectOthers())
       simulation.RunOn(&coordinator.emplace(hosts, simulation.options(), std::nullopt));
     TerminalObserver observer(label, [](std::string_view /*output*/) {});
     return simulation.Run(observer);
@@ -101,6 +103,7 @@ class SweepCommand final : public Command {
     return "MODEL [name=a,b,... ...] [--flag=a,b,... ...]";
   }
   bool Simulates() const override { return true; }
+  bool TakesLists() const override { return true; }
 
   void Declare(Parameters& flags) override {
     flags.Add("repeat", &repeat_, "runs of each point").AtLeast(1).AtMost(Grid::kMostPoints);
@@ -111,10 +114,9 @@ class SweepCommand final : public Command {
   absl::Status Run(Arguments arguments) override {
     if (RankFromLauncher())
       throw InputError("sweep starts its own processes; use --hosts, and no launcher");
-    if (arguments.empty() || arguments.front().starts_with("-"))
-      throw InputError("name a model first", Suggest("", ModelRegistry::Names()));
-    const std::string& model = arguments.front();
-    const Grid grid = ReadGrid(model, arguments.subspan(1));
+    const CommandLine line(arguments);
+    const std::string model = line.Model();
+    const Grid grid = ReadGrid(line);
     const Row names = grid.names();
     // A mistyped value should not wait for its turn.
     for (size_t i = 0; i < grid.size(); ++i) const Point point(model, names, grid.Point(i));
@@ -154,21 +156,20 @@ class SweepCommand final : public Command {
 
  private:
   // Takes its own flags, and makes an axis of each other argument.
-  Grid ReadGrid(const std::string& model, Arguments arguments) {
+  Grid ReadGrid(const CommandLine& line) {
     Parameters own("--");
     Declare(own);
-    Simulation simulation(ModelRegistry::Make(model));
-    HostFlags hosts;
-    hosts.Declare(simulation.flags());
+    Simulation simulation(ModelRegistry::Make(line.Model()));
+    RunFlags run_flags;
+    run_flags.Declare(simulation.flags());
     Declare(simulation.flags());
     Grid grid;
-    ForEachArgument(arguments, simulation.flags(),
-                    [&](bool is_flag, std::string_view name, std::string_view value) {
-                      if (is_flag && own.Find(name) != nullptr) return own.Set(name, value);
-                      grid.Add(Text(is_flag ? "--" : "", name), std::string(value));
-                    });
-    if (grid.size() * repeat_ > Grid::kMostPoints)
-      throw InputError("a sweep may have ", Grid::kMostPoints, " runs");
+    line.ForEach(*this, simulation.parameters(), simulation.flags(), [&](const Setting& setting) {
+      if (setting.is_flag && own.Find(setting.name) != nullptr)
+        return own.Set(setting.name, setting.value);
+      grid.Add(Text(setting.is_flag ? "--" : "", setting.name), setting.value);
+    });
+    Grid::CheckRuns(grid.size() * repeat_);
     return grid;
   }
 

@@ -1,8 +1,8 @@
 #include "tools/command/terminal.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <array>
 #include <atomic>
 #include <csignal>
@@ -13,6 +13,7 @@
 
 #include "runtime/model/text.h"
 #include "runtime/records/output_file.h"
+#include "tools/command/table.h"
 
 namespace rubato::internal {
 namespace {
@@ -47,6 +48,15 @@ void HandleSignals() {
   std::signal(SIGTERM, Interrupt);
   std::signal(SIGALRM, GiveUp);
   std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+void FillClosedStreams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    // It gets the least free number. Output that goes there still fails, but a summary does not.
+    if (fcntl(stream, F_GETFD) < 0)
+      open("/dev/null", stream == STDERR_FILENO ? O_WRONLY : O_RDONLY);
+  }
 }
 
 int ExitStatus(const absl::Status& status) {
@@ -68,41 +78,15 @@ void Tell(std::string_view text) {
 void PrintOut(std::string_view text) { WriteAll(STDOUT_FILENO, text, "standard output"); }
 void PrintError(std::string_view text) { WriteAll(STDERR_FILENO, text, "standard error"); }
 
-std::string Grouped(int64_t count) {
-  std::string digits = Text(count);
-  const int first = count < 0 ? 1 : 0;
-  for (int at = static_cast<int>(digits.size()) - 3; at > first; at -= 3) digits.insert(at, 1, ',');
-  return digits;
-}
-
-std::string Table(const std::vector<std::vector<std::string>>& rows, size_t first_number) {
-  std::vector<size_t> widths;
-  for (const auto& row : rows) widths.resize(std::max(widths.size(), row.size()));
-  // A short row's last cell is a remark, which runs on across the other columns.
-  const auto is_remark = [&](const auto& row, size_t i) {
-    return i + 1 == row.size() && row.size() < widths.size();
-  };
-  for (const auto& row : rows) {
-    for (size_t i = 0; i < row.size() && !is_remark(row, i); ++i) {
-      widths[i] = std::max(widths[i], row[i].size());
-    }
-  }
-  std::string table;
-  for (const auto& row : rows) {
-    std::string line;
-    for (size_t i = 0; i < row.size(); ++i) {
-      const std::string padding(is_remark(row, i) ? 0 : widths[i] - row[i].size(), ' ');
-      line += i < first_number ? Text(row[i], padding, "  ") : Text(padding, row[i], "  ");
-    }
-    table += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
-  }
-  return table;
-}
-
 TerminalObserver::TerminalObserver(std::string label, Sink output)
     : label_(std::move(label)),
       output_(std::move(output)),
       is_terminal_(isatty(STDERR_FILENO) != 0) {}
+
+TerminalObserver::~TerminalObserver() {
+  EraseLine();
+  if (!interrupted) alarm(0);  // A run that failed has stopped in time, and another may follow.
+}
 
 void TerminalObserver::Output(std::string_view text) {
   const std::lock_guard lock(mutex_);

@@ -18,6 +18,9 @@ namespace rubato::internal {
 // stop within seconds, because a handler never returns, the process exits regardless.
 void HandleSignals();
 
+// Else the next file to be opened would take the place of a standard stream that is closed.
+void FillClosedStreams();
+
 // 0 done, 1 the run failed, 2 bad usage or input, 130 interrupted.
 int ExitStatus(const absl::Status& status);
 
@@ -30,18 +33,12 @@ void Tell(std::string_view text);
 void PrintOut(std::string_view text);
 void PrintError(std::string_view text);
 
-// As in 16,379,367.
-std::string Grouped(int64_t count);
-
-// Lines up the cells of each column. The columns from `first_number` on are aligned to the right.
-std::string Table(const std::vector<std::vector<std::string>>& rows, size_t first_number = ~0U);
-
 // Watches a run for the command line: it passes on output and signals, and shows a progress line if
 // standard error is a terminal.
 class TerminalObserver final : public Observer {
  public:
   TerminalObserver(std::string label, Sink output);
-  ~TerminalObserver() override { EraseLine(); }
+  ~TerminalObserver() override;
 
   void Output(std::string_view text) override;
   bool Continue(const Progress& progress) override;

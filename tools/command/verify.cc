@@ -1,15 +1,19 @@
 #include "tools/analysis/verifier.h"
 #include "tools/command/model_command.h"
+#include "tools/command/table.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
 namespace {
 
 class VerifyCommand final : public ModelCommand {
+ public:
+  bool Decides(std::string_view flag) const override { return !Options::DecidesResult(flag); }
+
  private:
   absl::Status RunModel(Simulation& simulation) override {
     for (const Parameter& flag : simulation.flags().list()) {
-      if (flag.given() && !Options::DecidesResult(flag.name())) {
+      if (flag.given() && Decides(flag.name())) {
         throw InputError("verify runs on one thread and writes nothing; drop --", flag.name());
       }
     }

@@ -1,4 +1,6 @@
-cc_library(
+load("//tools/bazel:library.bzl", "rubato_library")
+
+rubato_library(
     name = "conformance",
     srcs = [
         "actors.h",
@@ -16,6 +18,6 @@ cc_library(
     deps = [
         "//runtime/cluster",
         "//runtime/rubato:model",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )

@@ -1,9 +1,11 @@
+load("//tools/bazel:library.bzl", "rubato_library")
+
 genrule(
     name = "page_code",
     srcs = [
         "page.html",
         "page.js",
-        "@system//:chart.js",
+        "@rubato_system//:chart.js",
     ],
     outs = ["page.cc"],
     cmd = """
@@ -12,12 +14,12 @@ embed() { printf 'extern const char %s[] = R"text(' $$1; cat $$2; echo ')text";'
   echo 'namespace rubato::internal {'
   embed kPage $(location page.html)
   embed kPageScript $(location page.js)
-  embed kChartLibrary $(location @system//:chart.js)
+  embed kChartLibrary $(location @rubato_system//:chart.js)
   echo '}'
 } >$@""",
 )
 
-cc_library(
+rubato_library(
     name = "report",
     srcs = [
         "page.cc",
@@ -30,6 +32,6 @@ cc_library(
     ],
     deps = [
         "//runtime/records",
-        "@system//:absl",
+        "@rubato_system//:absl",
     ],
 )

@@ -22,6 +22,7 @@ TEST(Phold, IsTheSameEverywhere) {
 
 TEST(Phold, FinishesWithMoreWorkersThanObjectsOrCores) {
   const uint64_t digest = Simulate("phold", {"objects=3", "--end=20"}).result.digest;
+  ASSERT_NE(digest, 0);
   for (const char* protocol :
        {"null-message", "deadlock", "barrier", "window", "time-warp", "hybrid"}) {
     EXPECT_EQ(Simulate("phold", {"objects=3", "--end=20", "--threads=8", Text("--sync=", protocol)})
@@ -33,8 +34,10 @@ TEST(Phold, FinishesWithMoreWorkersThanObjectsOrCores) {
 
 TEST(Phold, CopyOnWriteStateGivesTheSameDigestAsAVector) {
   const Arguments heavy = {"objects=16", "state_bytes=5000", "--end=20"};
+  const Outcome copied = Simulate("phold", heavy);
+  ASSERT_TRUE(copied.ok()) << copied.error();
   EXPECT_EQ(Simulate("phold", With(heavy, {"cow=true", "--virtual=3"})).result.digest,
-            Simulate("phold", heavy).result.digest);
+            copied.result.digest);
 }
 
 }  // namespace

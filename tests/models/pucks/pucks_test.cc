@@ -210,7 +210,7 @@ struct Arrangement {
     for (const int side : {2, 4, 100}) {
       SCOPED_TRACE(side);
       sector = side;
-      const Trajectories run(Simulate({Text("--end=", end)}, *this));
+      const Trajectories run(Simulate(*this, {Text("--end=", end)}));
       if (expected.empty()) expected = AllPairs(run.starts, size, end);
       EXPECT_FALSE(expected.empty());
       EXPECT_TRUE(run.changes == expected);
@@ -312,7 +312,7 @@ TEST(Pucks, GivesTheSameBitsOnEveryMachine) {
   for (int i = 0; i < 4; ++i) {
     for (const double y : {1.0, 2.5, 4.0}) table.Lay({0.75 + 1.5 * i, y}, {y - 2, 0.25 * i});
   }
-  ASSERT_TRUE(Simulate({"--end=200"}, table).ok());
+  ASSERT_TRUE(Simulate(table, {"--end=200"}).ok());
   const std::string text = ReadWhole(TrajectoryPath());
   EXPECT_EQ(text.substr(text.rfind('\n', text.size() - 2) + 1),
             "199.980414810,6,5.500000002373114,2.8715561170724655,-1.680501660211547,0."

@@ -27,6 +27,9 @@ TEST(Stress, IsTheSameEverywhere) {
   for (const char* pattern : {"pattern=ties", "pattern=outliers"}) {
     ExpectSameEverywhere("stress", {pattern, "objects=32", "length=10"});
   }
+  ExpectSameEverywhere("stress", {"pattern=density", "objects=16", "length=120"});
+  ExpectSameEverywhere("stress", {"pattern=stretch", "objects=4", "population=1", "length=60"});
+  ExpectSameEverywhere("stress", {"pattern=hot-spot", "objects=16", "population=1", "length=10"});
 }
 
 }  // namespace

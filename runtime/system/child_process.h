@@ -1,5 +1,5 @@
-#ifndef RUBATO_RUNTIME_CLUSTER_CHILD_PROCESS_H_
-#define RUBATO_RUNTIME_CLUSTER_CHILD_PROCESS_H_
+#ifndef RUBATO_RUNTIME_SYSTEM_CHILD_PROCESS_H_
+#define RUBATO_RUNTIME_SYSTEM_CHILD_PROCESS_H_
 
 #include <sys/types.h>
 
@@ -57,4 +57,4 @@ class ChildProcess {
 
 }  // namespace rubato::internal
 
-#endif  // RUBATO_RUNTIME_CLUSTER_CHILD_PROCESS_H_
+#endif  // RUBATO_RUNTIME_SYSTEM_CHILD_PROCESS_H_

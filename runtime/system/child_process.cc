@@ -1,4 +1,4 @@
-#include "runtime/cluster/child_process.h"
+#include "runtime/system/child_process.h"
 
 #include <poll.h>
 #include <sys/socket.h>

@@ -1,0 +1,9 @@
+filegroup(
+    name = "tutorials",
+    srcs = [
+        "first-model.md",
+        "first-protocol.md",
+        "your-program.md",
+    ],
+    visibility = ["//tests:__subpackages__"],
+)

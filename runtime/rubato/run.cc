@@ -1,0 +1,50 @@
+#include "rubato/run.h"
+
+#include "runtime/cluster/simulation.h"
+#include "runtime/cluster/status.h"
+
+namespace rubato {
+namespace {
+
+struct Caller final : internal::Observer {
+  explicit Caller(const Callbacks& callbacks) : callbacks(callbacks) {}
+
+  void Output(std::string_view text) override {
+    if (!callbacks.output) {
+      output += text;
+    } else if (!text.empty()) {
+      callbacks.output(text);
+    }
+  }
+  bool Continue(const Progress& progress) override {
+    return !callbacks.progress || callbacks.progress(progress);
+  }
+
+  const Callbacks& callbacks;
+  std::string output;
+};
+
+}  // namespace
+
+absl::StatusOr<RunResult> Run(std::string_view model, const std::vector<std::string>& arguments,
+                              const Callbacks& callbacks) {
+  return internal::RunErased([&] { return internal::ModelRegistry::Make(model); }, arguments,
+                             callbacks);
+}
+
+absl::StatusOr<RunResult> internal::RunErased(
+    const std::function<std::unique_ptr<AnyModel>()>& make,
+    const std::vector<std::string>& arguments, const Callbacks& callbacks) {
+  try {
+    Simulation simulation(make());
+    simulation.Apply(arguments);
+    Caller caller(callbacks);
+    absl::StatusOr<RunResult> result = simulation.Run(caller);
+    if (result.ok()) result->output = std::move(caller.output);
+    return result;
+  } catch (...) {
+    return StatusOfException();
+  }
+}
+
+}  // namespace rubato

@@ -1,0 +1,24 @@
+"""PUBLIC. Each takes the attributes of a cc_library or a cc_binary."""
+
+load(":library.bzl", "COPTS", "rubato_library")
+
+def _plugin(name, interface, deps, **attributes):
+    # Nothing refers to it: it registers itself before main starts.
+    rubato_library(name = name, deps = [Label(interface)] + deps, alwayslink = True, **attributes)
+
+def rubato_model(name, deps = [], **attributes):
+    """A library written against rubato/model.h."""
+    _plugin(name, "//runtime/rubato:model", deps, **attributes)
+
+def rubato_protocol(name, deps = [], **attributes):
+    """A library written against rubato/strategy.h."""
+    _plugin(name, "//runtime/rubato:strategy", deps, **attributes)
+
+def rubato_binary(name, deps = [], copts = [], **attributes):
+    """A program that may include any public header. It has every shipped protocol, and no model."""
+    native.cc_binary(
+        name = name,
+        deps = [Label("//tools:framework")] + deps,
+        copts = COPTS + copts,
+        **attributes
+    )

@@ -1,0 +1,133 @@
+#include "tools/command/command_line.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+
+#include "absl/strings/str_replace.h"
+#include "runtime/model/any_model.h"
+
+namespace rubato::internal {
+namespace {
+
+using Section = Config::Entry::Section;
+
+// A typed flag also overrides those that choose another kind of worker.
+bool Overrides(const Setting& typed, const Setting& stored) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 7> kRivals = {
+      {{"virtual", "threads"},
+       {"virtual", "processes"},
+       {"virtual", "hosts"},
+       {"processes", "hosts"},
+       {"chaos", "threads"},
+       {"chaos", "processes"},
+       {"chaos", "hosts"}}};
+  const auto are_these = [&](const auto& pair) {
+    return std::minmax(pair.first, pair.second) ==
+           std::minmax<std::string_view>(typed.name, stored.name);
+  };
+  return typed.is_flag == stored.is_flag &&
+         (typed.name == stored.name || (typed.is_flag && std::ranges::any_of(kRivals, are_these)));
+}
+
+// One file may serve every command, so the others pass over the flags that only run has.
+bool IsFlagOfRun(const std::string& name) {
+  const std::unique_ptr<Command> run = CommandRegistry::Make("run");
+  Parameters flags("--");
+  run->Declare(flags);
+  return flags.Find(name) != nullptr;
+}
+
+Setting SettingOf(const Config::Entry& entry, const Parameters& parameters, const Parameters& flags,
+                  bool takes_lists) {
+  const bool may_be_parameter = entry.section != Section::kFlags;
+  const bool may_be_flag = entry.section != Section::kParameters;
+  Setting setting{!may_be_parameter || parameters.Find(entry.name) == nullptr, entry.name, ""};
+  if (setting.is_flag &&
+      !(may_be_flag && (flags.Find(entry.name) != nullptr || IsFlagOfRun(entry.name)))) {
+    std::vector<std::string> known =
+        may_be_parameter ? parameters.Names() : std::vector<std::string>();
+    for (const std::string& name : may_be_flag ? flags.Names() : std::vector<std::string>())
+      known.push_back(name);
+    throw InputError("unknown ",
+                     !may_be_flag       ? "parameter "
+                     : may_be_parameter ? "parameter or flag "
+                                        : "flag ",
+                     Quoted(entry.name), Suggest(entry.name, known));
+  }
+  if (setting.is_flag && setting.name == "config")
+    throw InputError("one --config cannot name another");
+  const char* joint = "";
+  for (const std::string& value : entry.values) {
+    setting.value += Text(std::exchange(joint, ","),
+                          takes_lists ? absl::StrReplaceAll(value, {{",", "\\,"}}) : value);
+  }
+  return setting;
+}
+
+}  // namespace
+
+CommandLine::CommandLine(Arguments arguments, bool may_be_missing) {
+  constexpr std::string_view kFlag = "--config";
+  for (size_t i = 0; i < arguments.size(); ++i) {
+    const std::string& word = arguments[i];
+    if (word.substr(0, word.find('=')) != kFlag) {
+      words_.push_back(word);
+      continue;
+    }
+    if (!config_path_.empty()) throw InputError("give only one --config");
+    if (word != kFlag) {
+      config_path_ = word.substr(kFlag.size() + 1);
+    } else if (++i < arguments.size()) {
+      config_path_ = arguments[i];
+    }
+    if (config_path_.empty()) throw InputError("--config needs a file");
+  }
+  if (!config_path_.empty() && !(may_be_missing && access(config_path_.c_str(), F_OK) != 0)) {
+    config_ = Config::Parse(ReadTextFile(config_path_, kMaxConfigBytes));
+  }
+  if (words_.empty() || words_.front().starts_with('-')) return;
+  // The name of a folder may hold an equals sign.
+  if (words_.front().find('=') != std::string::npos && access(words_.front().c_str(), F_OK) != 0)
+    return;
+  operand_ = words_.front();
+  words_.erase(words_.begin());
+}
+
+std::string CommandLine::Model() const {
+  if (!operand_.empty()) return operand_;
+  if (config_.model) return *config_.model;
+  throw InputError("name a model first", Suggest("", ModelRegistry::Names()));
+}
+
+void CommandLine::ForEach(const Command& command, const Parameters& parameters,
+                          const Parameters& flags,
+                          const std::function<void(const Setting&)>& visit) const {
+  const std::vector<Setting> typed = ParseArguments(words_, flags);
+  for (const Config::Entry& entry : config_.entries) {
+    try {
+      const Setting stored = SettingOf(entry, parameters, flags, command.TakesLists());
+      const bool passed_over =
+          stored.is_flag && (flags.Find(stored.name) == nullptr || command.Decides(stored.name));
+      const auto overrides = [&](const Setting& setting) { return Overrides(setting, stored); };
+      if (!passed_over && std::ranges::none_of(typed, overrides)) visit(stored);
+    } catch (const InputError& error) {
+      throw InputError(entry.place, ": ", error.what());
+    }
+  }
+  for (const Setting& setting : typed) visit(setting);
+}
+
+void CommandLine::ApplyOnly(Parameters& flags) const {
+  for (const Config::Entry& entry : config_.entries) {
+    if (entry.section == Section::kParameters || flags.Find(entry.name) == nullptr) continue;
+    flags.Set(entry.name, SettingOf(entry, Parameters(), flags, false).value);
+  }
+  for (const Setting& setting : ParseArguments(words_, flags)) {
+    if (setting.is_flag && flags.Find(setting.name) != nullptr)
+      flags.Set(setting.name, setting.value);
+  }
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,85 @@
+#include <algorithm>
+
+#include "runtime/model/any_model.h"
+#include "runtime/strategy/strategy.h"
+#include "tools/command/run_flags.h"
+#include "tools/command/terminal.h"
+
+namespace rubato::internal {
+namespace {
+
+using Words = std::vector<std::string>;
+
+void Append(Words& words, const Words& more) {
+  words.insert(words.end(), more.begin(), more.end());
+}
+
+// The names, or once `typed` has a whole one, its values.
+Words SettingsIn(const Parameters& parameters, const std::string& typed) {
+  Words words;
+  for (const Parameter& parameter : parameters.list()) {
+    const std::string name = parameters.prefix() + parameter.name();
+    if (!typed.starts_with(name + "=")) {
+      words.push_back(parameter.is_switch() && !parameters.prefix().empty() ? name : name + "=");
+      continue;
+    }
+    for (const std::string& value :
+         parameter.is_switch() ? Words{"true", "false"} : parameter.words()) {
+      words.push_back(Text(name, "=", value));
+    }
+  }
+  return words;
+}
+
+Words FlagsOf(Command& command, const std::string& typed) {
+  AllFlags all(command);
+  std::vector<std::unique_ptr<Protocol>> protocols;
+  for (const auto& [name, entry] : ProtocolRegistry::All()) {
+    if (command.Simulates()) protocols.emplace_back(entry.make())->Declare(all.flags);
+  }
+  return SettingsIn(all.flags, typed);
+}
+
+// What may stand in place of the last of `words`.
+Words Candidates(Arguments words) {
+  const std::string& typed = words.back();
+  Words candidates;
+  if (words.size() == 1)
+    return typed.starts_with('-') ? Words{"--help", "--version"} : CommandRegistry::Names();
+  if (!CommandRegistry::All().contains(words.front())) return {};
+  const std::unique_ptr<Command> command = CommandRegistry::Make(words.front());
+  if (typed.starts_with('-')) return FlagsOf(*command, typed);
+  const auto takes = [&](std::string_view kind) {
+    return command->Usage().find(kind) != std::string_view::npos;
+  };
+  if (takes("PROTOCOL")) candidates = ProtocolRegistry::Names();
+  if (takes("COMMAND")) Append(candidates, CommandRegistry::Names());
+  if (takes("MODEL") && words.size() == 2) Append(candidates, ModelRegistry::Names());
+  if (command->Simulates() && words.size() > 2 && ModelRegistry::All().contains(words[1])) {
+    const std::unique_ptr<AnyModel> model = ModelRegistry::Make(words[1]);
+    Parameters parameters;
+    model->Declare(parameters);
+    candidates = SettingsIn(parameters, typed);
+  }
+  return candidates;
+}
+
+class CompleteCommand final : public Command {
+ public:
+  std::string_view Usage() const override { return "WORD ..."; }
+
+  absl::Status Run(Arguments arguments) override {
+    if (arguments.empty()) throw InputError("give the words so far; the last may be empty");
+    for (const std::string& word : Candidates(arguments)) {
+      if (word.starts_with(arguments.back())) PrintOut(word + "\n");
+    }
+    return absl::OkStatus();
+  }
+};
+
+RUBATO_COMMAND(CompleteCommand, "complete",
+               "List the ways to finish a command line, for a shell.\n"
+               "The last word is the one that is being typed.");
+
+}  // namespace
+}  // namespace rubato::internal
