@@ -1,81 +1,98 @@
+// Two workers do what those of a run do: each works for a quantum, sends a batch, and takes in the
+// other's. What that adds to a round of work alone includes the time that ZeroMQ's own threads take
+// from a worker's core, and the time that they wait for one. No timer around a call would see
+// those.
+
 #include "tools/analysis/calibration.h"
 
 #include <algorithm>
-#include <ctime>
+#include <array>
 #include <thread>
-#include <vector>
+#include <utility>
 
 #include "transport/mesh.h"
 
 namespace rubato::internal {
 namespace {
 
-using Nanoseconds = std::chrono::duration<double, std::nano>;
+using std::chrono::nanoseconds;
 
-constexpr size_t kManyMessages = 256;
-constexpr size_t kRepeats = 5;
+constexpr size_t kManyMessages = 1024;
+constexpr size_t kRepeats = 7;
+constexpr std::chrono::milliseconds kWorkOfATrial{10};
 
-struct Hop {
-  Nanoseconds elapsed;
-  Nanoseconds worked;  // At both ends.
+struct Pattern {
+  size_t messages;  // In a batch. With none, there is no batch.
+  bool waits;       // For the other's batch of the same round.
 };
 
-// Returns the time that it spent sending and receiving, and not waiting.
-Nanoseconds Volley(ThreadEndpoint& endpoint, WorkerId self, size_t hits, size_t messages,
-                   bool sleeps) {
-  Nanoseconds worked{};
+enum PatternName { kAlone, kStreaming, kLockstep, kLockstepOfMany };
+constexpr std::array<Pattern, 4> kPatterns = {
+    {{0, false}, {1, false}, {1, true}, {kManyMessages, true}}};
+
+void Work(const Endpoint& clock, nanoseconds quantum) {
+  // A longer gap between two looks at the clock went to another thread.
+  constexpr nanoseconds kLongestGap{500};
+  const nanoseconds start = clock.Now();
+  nanoseconds worked{};
+  for (nanoseconds last = start; worked < quantum && last - start < 10 * quantum;) {
+    const nanoseconds before = std::exchange(last, clock.Now());
+    if (last - before < kLongestGap) worked += last - before;
+  }
+}
+
+// Returns the mean time of a round.
+nanoseconds Trial(ThreadEndpoint& endpoint, WorkerId self, nanoseconds quantum, Pattern pattern) {
+  const int64_t rounds = kWorkOfATrial / quantum;
   Batch batch;
-  std::vector<Message> kept(messages, Message{});
-  for (size_t hit = 0; hit < 2 * hits; ++hit) {
-    const bool sends = hit % 2 == Index(self);
-    for (bool done = false; !done;) {
-      while (!sends && !endpoint.Ready()) {
-        sleeps ? endpoint.Wait(std::chrono::milliseconds(10)) : std::this_thread::yield();
+  int64_t received = 0;
+  const nanoseconds start = endpoint.Now();
+  for (int64_t round = 1; round <= rounds; ++round) {
+    Work(endpoint, quantum);
+    if (pattern.messages == 0) continue;
+    batch.from = self;
+    batch.messages.assign(pattern.messages, Message{});
+    endpoint.Send(WorkerAt(1 - Index(self)), batch);
+    while (received < round) {
+      if (endpoint.Receive(batch)) {
+        ++received;
+      } else if (pattern.waits || round == rounds) {
+        std::this_thread::yield();
+      } else {
+        break;
       }
-      const auto start = endpoint.Now();
-      if (sends) {
-        batch.from = self;
-        batch.messages = kept;
-        endpoint.Send(WorkerAt(1 - Index(self)), batch);
-      }
-      done = sends || endpoint.Receive(batch);
-      if (done && !sends) kept = batch.messages;
-      worked += endpoint.Now() - start;
     }
   }
-  return worked;
+  return (endpoint.Now() - start) / rounds;
 }
 
-// The median of a few volleys. On the mesh, most of the work is on ZeroMQ's own threads.
-Hop Time(ThreadEndpoint& first, ThreadEndpoint& second, size_t messages, bool on_mesh) {
-  const size_t hits = on_mesh ? 100 : 1000;
-  std::vector<Hop> hops;
-  while (hops.size() < kRepeats) {
-    const auto start = first.Now();
-    const std::clock_t clock = std::clock();
-    std::thread other([&] { Volley(second, WorkerAt(1), hits, messages, on_mesh); });
-    Nanoseconds worked = 2 * Volley(first, WorkerAt(0), hits, messages, on_mesh);
-    other.join();
-    if (on_mesh)
-      worked =
-          std::chrono::duration<double>(static_cast<double>(std::clock() - clock) / CLOCKS_PER_SEC);
-    hops.push_back({(first.Now() - start) / (2.0 * hits), worked / (2.0 * hits)});
+// The median round of each pattern. They take turns, so that a slow spell falls on all of them.
+std::array<nanoseconds, kPatterns.size()> Rounds(ThreadEndpoint& endpoint, WorkerId self,
+                                                 nanoseconds quantum) {
+  std::array<std::array<nanoseconds, kRepeats>, kPatterns.size()> times;
+  for (size_t repeat = 0; repeat < kRepeats; ++repeat) {
+    for (size_t i = 0; i < kPatterns.size(); ++i)
+      times[i][repeat] = Trial(endpoint, self, quantum, kPatterns[i]);
   }
-  std::ranges::sort(hops, {}, &Hop::elapsed);
-  return hops[kRepeats / 2];
+  std::array<nanoseconds, kPatterns.size()> medians;
+  for (size_t i = 0; i < kPatterns.size(); ++i) {
+    std::ranges::sort(times[i]);
+    medians[i] = times[i][kRepeats / 2];
+  }
+  return medians;
 }
 
-Costs CostsOf(ThreadEndpoint& first, ThreadEndpoint& second, bool on_mesh) {
-  const auto whole = [](Nanoseconds time) {
-    return std::chrono::ceil<std::chrono::nanoseconds>(std::max(time, Nanoseconds()));
+Costs CostsOf(ThreadEndpoint& first, ThreadEndpoint& second, nanoseconds quantum) {
+  const std::jthread other([&] { Rounds(second, WorkerAt(1), quantum); });
+  const auto rounds = Rounds(first, WorkerAt(0), quantum);
+  const auto added = [&](PatternName by, PatternName to, int64_t parts) {
+    return std::max((rounds[by] - rounds[to]) / parts, nanoseconds(1));
   };
-  const Hop few = Time(first, second, 1, on_mesh);
-  const Hop many = Time(first, second, kManyMessages, on_mesh);
   Costs costs;
   costs.measured = true;
-  costs.message = whole((many.worked - few.worked) / (2 * kManyMessages));
-  costs.network = {.latency = whole(few.elapsed - few.worked),
-                   .per_batch = whole(few.worked / 2),
+  costs.message = added(kLockstepOfMany, kLockstep, 2 * kManyMessages);
+  costs.network = {.latency = added(kLockstep, kStreaming, 1),
+                   .per_batch = added(kStreaming, kAlone, 2),
                    .nanoseconds_per_byte = 0};
   return costs;
 }
@@ -85,7 +102,7 @@ Costs CostsOf(ThreadEndpoint& first, ThreadEndpoint& second, bool on_mesh) {
 Costs Calibrate(bool on_mesh) {
   if (!on_mesh) {
     ThreadNetwork network(WorkerAt(0), 2);
-    return CostsOf(network.port(WorkerAt(0)), network.port(WorkerAt(1)), false);
+    return CostsOf(network.port(WorkerAt(0)), network.port(WorkerAt(1)), kThreadQuantum);
   }
   const RunKey key = RunKey::Generate();
   SecureContext first_context(key);
@@ -95,7 +112,7 @@ Costs Calibrate(bool on_mesh) {
   MeshEndpoint first(WorkerAt(0), first_network, first_context, "127.0.0.1", 1);
   MeshEndpoint second(WorkerAt(1), second_network, second_context, "127.0.0.1", 1);
   for (MeshEndpoint* end : {&first, &second}) end->Join({first.address(), second.address()});
-  return CostsOf(first, second, true);
+  return CostsOf(first, second, kMeshQuantum);
 }
 
 }  // namespace rubato::internal
