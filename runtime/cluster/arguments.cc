@@ -4,6 +4,16 @@
 
 namespace rubato::internal {
 
+void Setting::Apply(Parameters& parameters, Parameters& flags) const {
+  Parameters& own = is_flag ? flags : parameters;
+  const Parameters& other = is_flag ? parameters : flags;
+  if (own.Find(name) == nullptr && other.Find(name) != nullptr) {
+    throw InputError(name, " belongs to the ", is_flag ? "model" : "runtime", "; write ",
+                     other.prefix(), name, "=...");
+  }
+  own.Set(name, value);
+}
+
 std::vector<Setting> ParseArguments(Arguments arguments, const Parameters& flags) {
   std::vector<Setting> settings;
   for (size_t i = 0; i < arguments.size(); ++i) {

@@ -13,9 +13,8 @@ using Arguments = std::span<const std::string>;
 
 // A value for one of a model's parameters, or for a flag.
 struct Setting {
-  void Apply(Parameters& parameters, Parameters& flags) const {
-    (is_flag ? flags : parameters).Set(name, value);
-  }
+  // Throws InputError.
+  void Apply(Parameters& parameters, Parameters& flags) const;
 
   bool is_flag = false;
   std::string name;

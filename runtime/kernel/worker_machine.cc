@@ -257,8 +257,7 @@ void WorkerMachine::Send(WorkerId to, const Control& control) {
 
 int64_t& WorkerMachine::Counter(std::string_view name) {
   const auto is_plain = [](char c) { return c >= ' ' && c <= '~'; };
-  const auto is_it = [name](const auto& entry) { return entry.first == name; };
-  if (!std::ranges::all_of(name, is_plain) || std::ranges::any_of(kCounterNames, is_it)) {
+  if (!std::ranges::all_of(name, is_plain) || IsKernelCounter(name)) {
     throw std::logic_error(Text("the protocol has a counter ", Quoted(name),
                                 "; it needs a name in ASCII that the kernel does not use"));
   }

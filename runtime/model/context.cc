@@ -41,7 +41,9 @@ Instant Context::CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::t
   }
   if (lookahead == Ticks::Never()) {
     Fail("sends to ", blueprint_.Describe(to),
-         ", to which it has no link; add one, or give the whole model a lookahead");
+         internal::IsCreatedId(to) ? ", which can have no link; "
+                                   : ", to which it has no link; add one, or ",
+         "give the whole model a lookahead");
   }
   if (delay < lookahead) {
     Fail("sends to ", blueprint_.Describe(to), " with a delay of ", ToUnits(delay),

@@ -105,6 +105,8 @@ class Parameters {
   // What `field` holds now is the default.
   template <typename T>
   Parameter& Add(std::string name, T* field, std::string help) {
+    static_assert(!std::is_const_v<T>,
+                  "A parameter's field must be writable, so Declare is not const.");
     Parameter& added = list_.emplace_back();
     added.name_ = std::move(name);
     added.help_ = std::move(help);

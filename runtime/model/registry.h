@@ -46,6 +46,10 @@ class Registry {
   // Throws InputError for an unknown name.
   static std::unique_ptr<Product> Make(std::string_view name) {
     const auto found = All().find(name);
+    if (All().empty()) {
+      throw InputError("unknown ", Product::kKind, " ", Quoted(name),
+                       "; this program has none, since no object file that it links registers one");
+    }
     if (found == All().end()) {
       throw InputError("unknown ", Product::kKind, " ", Quoted(name), Suggest(name, Names()));
     }
@@ -54,8 +58,12 @@ class Registry {
 
  private:
   static Entries& Mutable() {
-    static Entries entries;
-    return entries;
+    // g++ and clang++ would give a bare map different symbols, and so a program two registries.
+    struct Holder {
+      Entries entries;
+    };
+    static Holder holder;
+    return holder.entries;
   }
 };
 

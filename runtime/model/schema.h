@@ -67,6 +67,14 @@ concept Handles = requires(T& object, Context& sim, const M& message) {
   object.On(sim, message);
 };
 
+// A handler that would never be called.
+template <typename T, typename M>
+concept ChangesMessage =
+    !Handles<T, M> &&
+    (
+        requires(T & object, Context& sim, M& message) { object.On(sim, message); } ||
+        requires(T & object, Context& sim, M&& message) { object.On(sim, std::move(message)); });
+
 template <typename T, typename Pointer>
 concept HasHandler = requires {
   static_cast<Pointer>(&T::On);
@@ -74,6 +82,8 @@ concept HasHandler = requires {
 
 template <typename T, typename... M>
 struct Dispatcher<T, Types<M...>> {
+  static_assert(!(ChangesMessage<T, M> || ... || ChangesMessage<T, Bundle>),
+                "A handler takes its message or bundle as const M&, or by value.");
   static_assert((Handles<T, M> || ... || Handles<T, Bundle>),
                 "An object needs a public On(rubato::Context&, const M&) for a listed message.");
   static_assert(std::is_default_constructible_v<T> && std::is_copy_constructible_v<T>,

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <cstring>
 #include <utility>
@@ -30,29 +31,59 @@ std::string_view GuessEncoding(std::string_view bytes) {
   return kUtf8;
 }
 
-// Appends `bytes` as UTF-8, and returns false if it stops at broken UTF-16. Each byte that is not
-// UTF-8 counts as Latin-1, since one comment may have come from another editor than the rest.
+// The size of the character that `bytes` start with, or 0 if they do not start as UTF-8 does.
+size_t CharacterBytes(std::string_view bytes) {
+  const auto at = [&](size_t i) { return i < bytes.size() ? static_cast<uint8_t>(bytes[i]) : 0; };
+  const int size = std::countl_one(static_cast<uint8_t>(at(0)));
+  if (size == 0) return 1;
+  if (size < 2 || size > 4) return 0;
+  int code = at(0) & (0x7f >> size);
+  for (int i = 1; i < size; ++i) {
+    if (at(i) >> 6 != 2) return 0;
+    code = code << 6 | (at(i) & 0x3f);
+  }
+  constexpr std::array kLeast = {0x80, 0x800, 0x10000};
+  return code >= kLeast[size - 2] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff) ? size
+                                                                                          : 0;
+}
+
+// Each byte that is not UTF-8 counts as Latin-1, since one comment may have come from another
+// editor than the rest. iconv could not tell: it lets numbers through that are no character.
+void AppendUtf8(std::string_view bytes, std::string& text) {
+  size_t copied = 0;
+  for (size_t at = 0; at < bytes.size();) {
+    const size_t size = CharacterBytes(bytes.substr(at));
+    at += size;
+    if (size > 0) continue;
+    text += bytes.substr(copied, at - copied);
+    const auto byte = static_cast<uint8_t>(bytes[at]);
+    text += {static_cast<char>(0xc0 | byte >> 6), static_cast<char>(0x80 | (byte & 0x3f))};
+    copied = ++at;
+  }
+  text += bytes.substr(copied);
+}
+
+// Appends `bytes` as UTF-8, and returns false if it stops at broken UTF-16.
 bool Convert(std::string& bytes, std::string& text) {
   const std::string_view encoding = GuessEncoding(bytes);
+  if (encoding == kUtf8) {
+    AppendUtf8(bytes, text);
+    return true;
+  }
   iconv_t converter = iconv_open(kUtf8.data(), encoding.data());
   internal::OrThrow(reinterpret_cast<intptr_t>(converter), "cannot convert text");
   const absl::Cleanup close = [converter] { iconv_close(converter); };
   char* in = bytes.data();
-  for (size_t in_left = bytes.size(); in_left > 0;) {
+  bool whole = true;
+  for (size_t in_left = bytes.size(); whole && in_left > 0;) {
     std::array<char, kPieceBytes> piece;
     char* out = piece.data();
     size_t out_left = piece.size();
-    const bool stuck =
-        iconv(converter, &in, &in_left, &out, &out_left) == static_cast<size_t>(-1) &&
-        errno != E2BIG;
+    whole = iconv(converter, &in, &in_left, &out, &out_left) != static_cast<size_t>(-1) ||
+            errno == E2BIG;
     text.append(piece.data(), out);
-    if (!stuck) continue;
-    if (encoding != kUtf8) return false;
-    const auto byte = static_cast<unsigned char>(*in++);
-    --in_left;
-    text += {static_cast<char>(0xc0 | byte >> 6), static_cast<char>(0x80 | (byte & 0x3f))};
   }
-  return true;
+  return whole;
 }
 
 void UnifyLineEnds(std::string& text) {

@@ -55,8 +55,6 @@ class Units {
   std::vector<uint32_t> unit_of_;  // Empty if each object is its own.
 };
 
-const std::vector<std::string> kMethods = {"block", "round-robin", "random", "graph", "profile"};
-
 std::vector<WorkerId> Deal(const std::string& placement, size_t units,
                            std::span<const double> weights, uint64_t seed) {
   std::vector<WorkerId> owners;
@@ -86,8 +84,12 @@ std::vector<WorkerId> Deal(const std::string& placement, size_t units,
 
 }  // namespace
 
+std::vector<std::string> PlacementMethods() {
+  return {"block", "round-robin", "random", "graph", "profile"};
+}
+
 bool IsMethod(const std::string& placement) {
-  return std::ranges::find(kMethods, placement) != kMethods.end();
+  return std::ranges::count(PlacementMethods(), placement) != 0;
 }
 
 std::vector<WorkerId> Place(const std::string& placement, const Blueprint& blueprint,
@@ -97,7 +99,7 @@ std::vector<WorkerId> Place(const std::string& placement, const Blueprint& bluep
   const bool is_file = !IsMethod(placement);
   if (is_file && access(placement.c_str(), F_OK) != 0) {
     throw InputError("--placement: ", Quoted(placement), " is neither a file nor a method",
-                     Suggest(placement, kMethods));
+                     Suggest(placement, PlacementMethods()));
   }
   if (workers == 1) return std::vector<WorkerId>(blueprint.object_count());
   if (is_file) return ReadPlacement(ReadTextFile(placement), blueprint, workers);

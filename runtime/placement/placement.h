@@ -14,6 +14,7 @@
 
 namespace rubato::internal {
 
+std::vector<std::string> PlacementMethods();
 // Whether a value of --placement is a method, and so not a file.
 bool IsMethod(const std::string& placement);
 

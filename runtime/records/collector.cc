@@ -15,6 +15,20 @@ namespace {
 EventKey KeyFrom(uint64_t high, uint64_t low) { return EventKey{high} << 64 | low; }
 EventKey KeyFrom(const wire::Key& key) { return KeyFrom(key.high(), key.low()); }
 
+bool IsWhole(const wire::Report& report, size_t files) {
+  const int pieces = report.output_sizes_size();
+  if (report.output_key_highs_size() != pieces || report.output_key_lows_size() != pieces ||
+      report.output_files_size() != pieces) {
+    return false;
+  }
+  size_t unclaimed = report.output_text().size();
+  for (int i = 0; i < pieces; ++i) {
+    if (report.output_sizes(i) > unclaimed || report.output_files(i) >= files) return false;
+    unclaimed -= report.output_sizes(i);
+  }
+  return IsCount(report.events());
+}
+
 // Every message is committed, annihilated or due after the end, and so for antimessages.
 absl::Status CheckBalance(const RunResult& result) {
   const auto check = [&](std::initializer_list<const char*> left,
@@ -49,10 +63,7 @@ Collector::Collector(std::vector<size_t> processes, std::vector<Sink> files, con
 
 void Collector::Receive(WorkerId from, const std::string& bytes) {
   wire::Report report;
-  if (!report.ParseFromString(bytes) ||
-      report.output_key_highs_size() != report.output_sizes_size() ||
-      report.output_key_lows_size() != report.output_sizes_size() ||
-      report.output_files_size() != report.output_sizes_size()) {
+  if (!report.ParseFromString(bytes) || !IsWhole(report, files_.size())) {
     throw std::runtime_error(Text("a report from worker ", from, " is damaged"));
   }
   Source& source = sources_[Index(from)];
@@ -121,7 +132,7 @@ void Collector::WriteBefore(EventKey bound) {
   unwritten_ -= due.size();
   if (sources_.size() > 1) std::ranges::stable_sort(due, {}, &Piece::key);
   std::vector<std::string> texts(files_.size());
-  for (const Piece& piece : due) texts.at(piece.file) += piece.text;
+  for (const Piece& piece : due) texts[piece.file] += piece.text;
   for (size_t file = 0; file < files_.size(); ++file) {
     if (!texts[file].empty()) files_[file](texts[file]);
   }

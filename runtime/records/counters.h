@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_RECORDS_COUNTERS_H_
 #define RUBATO_RUNTIME_RECORDS_COUNTERS_H_
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <string_view>
@@ -64,6 +65,11 @@ inline constexpr std::array kCounterNames = {
     RUBATO_COUNTER(peak_event_bytes),
 };
 #undef RUBATO_COUNTER
+
+inline bool IsKernelCounter(std::string_view name) {
+  return std::ranges::any_of(kCounterNames,
+                             [name](const auto& entry) { return entry.first == name; });
+}
 
 }  // namespace rubato::internal
 

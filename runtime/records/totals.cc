@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "runtime/records/counters.h"
 #include "runtime/records/report.pb.h"
 #include "transport/serialized.h"
 
@@ -38,8 +39,17 @@ std::string Totals::ForCut() const {
 
 void Totals::Add(const wire::Report::Totals& totals) {
   digest += totals.digest();
-  for (const auto& [name, count] : totals.counters()) counts[name] += count;
-  for (const auto& result : totals.results()) tallies[result.name()].Merge(result.tally());
+  for (const auto& [name, count] : totals.counters()) {
+    if (IsKernelCounter(name) && !IsCount(count))
+      throw std::runtime_error("the count of " + name + " is damaged");
+    // A protocol's own may hold anything, and wrap around.
+    __builtin_add_overflow(counts[name], count, &counts[name]);
+  }
+  for (const auto& result : totals.results()) {
+    if (!IsCount(result.tally().count()))
+      throw std::runtime_error("the count of a result is damaged");
+    tallies[result.name()].Merge(result.tally());
+  }
 }
 
 }  // namespace rubato::internal

@@ -14,6 +14,9 @@ class Report_Totals;
 
 namespace rubato::internal {
 
+// Whether a worker can have counted it. The most workers can add such numbers with no overflow.
+constexpr bool IsCount(int64_t number) { return number >= 0 && number <= int64_t{1} << 50; }
+
 // What some workers have committed and counted, added up.
 struct Totals {
   // Those of a cut. Throws if they are damaged.
@@ -21,6 +24,7 @@ struct Totals {
   // Keeps only what a resumed run must know.
   std::string ForCut() const;
 
+  // Throws if they are damaged.
   void Add(const wire::Report_Totals& totals);
 
   uint64_t digest = 0;

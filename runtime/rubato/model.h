@@ -22,6 +22,11 @@
 #ifndef RUBATO_RUNTIME_RUBATO_MODEL_H_
 #define RUBATO_RUNTIME_RUBATO_MODEL_H_
 
+#if __cplusplus < 202002L
+#error "Rubato needs -std=c++20 or later."
+#elif defined(__FAST_MATH__)
+#error "With -ffast-math, a model's results would differ between machines."
+#else
 #include "runtime/model/any_model.h"      // RUBATO_MODEL
 #include "runtime/model/bundle.h"         // Bundle, Received
 #include "runtime/model/context.h"        // Context, FileId
@@ -39,5 +44,6 @@
 #include "runtime/model/world.h"          // World
 #include "transport/ids.h"                // ObjectId, ObjectAt, Index
 #include "transport/instant.h"            // Ticks
+#endif
 
 #endif  // RUBATO_RUNTIME_RUBATO_MODEL_H_

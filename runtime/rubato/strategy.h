@@ -8,6 +8,9 @@
 #ifndef RUBATO_RUNTIME_RUBATO_STRATEGY_H_
 #define RUBATO_RUNTIME_RUBATO_STRATEGY_H_
 
+#if __cplusplus < 202002L
+#error "Rubato needs -std=c++20 or later."
+#else
 #include "runtime/model/parameters.h"   // Parameters
 #include "runtime/model/text.h"         // Text
 #include "runtime/strategy/strategy.h"  // Bounds, Strategy, Protocol, RUBATO_PROTOCOL
@@ -16,5 +19,6 @@
 #include "transport/control.h"          // Control
 #include "transport/ids.h"              // WorkerId, WorkerAt, Index
 #include "transport/instant.h"          // Ticks, Instant
+#endif
 
 #endif  // RUBATO_RUNTIME_RUBATO_STRATEGY_H_

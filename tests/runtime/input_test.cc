@@ -87,6 +87,15 @@ TEST(TextFile, GivesTheSameLinesHoweverItWasSaved) {
   }
 }
 
+TEST(TextFile, TakesForLatin1JustWhatIsNoUtf8) {
+  const std::string characters = "\xc2\x80\xe2\x82\xac\xf4\x8f\xbf\xbf";
+  EXPECT_EQ(TextFile("f", characters).text(), characters);
+  // Too long for its character, half of a pair of UTF-16, beyond Unicode, and cut short.
+  for (const std::string bytes : {"\xc0\xaf", "\xed\xa0\x80", "\xf4\x90\x80\x80", "\xe2\x82"}) {
+    EXPECT_EQ(TextFile("f", bytes).text().size(), 2 * bytes.size());
+  }
+}
+
 TEST(TextFile, RefusesWhatIsNotText) {
   EXPECT_THAT([] { LinesOf("\n<!DOCTYPE html>"); },
               ThrowsMessage<InputError>(HasSubstr("f:2: this is a saved HTML page")));

@@ -141,6 +141,8 @@ TEST(BadUsage, ExitsWithTwoAndTheCause) {
       {{"run", "phold", "--log="}, "the path of the log is empty"},
       {{"run", "phold", "--log-to=3"}, "need --log=FILE"},
       {{"run", "pucks", "trajectories="}, "is empty"},
+      {{"run", "phold", "end=4"}, "end belongs to the runtime; write --end="},
+      {{"run", "phold", "--objects=4"}, "objects belongs to the model; write objects="},
       {{"run", "circuit"}, "netlist= is missing"},
       {{"help", "nothing"}, "no help on 'nothing'"}};
   for (const auto& [arguments, cause] : cases) {

@@ -43,7 +43,8 @@ TEST(Config, TheCommandLineWinsWhereverItStands) {
 }
 
 TEST(Config, OneFileServesEveryCommand) {
-  const std::string toml = "objects = 8\nend = 2\nsync = 'window'\nvirtual = 2\nquiet = true\n";
+  const std::string toml =
+      "objects = 8\nend = 2\nsync = 'window'\nvirtual = 2\nquiet = true\nrepeat = 2\n";
   for (const char* command : {"run", "compare", "advise", "verify", "sweep"}) {
     const Exit exit = RunWith(toml, {command, "phold"});
     EXPECT_EQ(exit.status, 0) << exit.err;

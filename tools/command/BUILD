@@ -41,6 +41,7 @@ rubato_library(
         ":main_header",
         "//runtime/cluster",
         "//runtime/hosts",
+        "//runtime/placement",
         "//runtime/rubato:version",
         "//sync",
         "//tools/analysis",

@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "runtime/model/any_model.h"
+#include "tools/command/terminal.h"
 
 namespace rubato::internal {
 namespace {
@@ -31,12 +32,14 @@ bool Overrides(const Setting& typed, const Setting& stored) {
          (typed.name == stored.name || (typed.is_flag && std::ranges::any_of(kRivals, are_these)));
 }
 
-// One file may serve every command, so the others pass over the flags that only run has.
-bool IsFlagOfRun(const std::string& name) {
-  const std::unique_ptr<Command> run = CommandRegistry::Make("run");
-  Parameters flags("--");
-  run->Declare(flags);
-  return flags.Find(name) != nullptr;
+// One file may serve every command, so each passes over the flags of the others.
+bool IsFlagOfACommand(const std::string& name) {
+  return std::ranges::any_of(CommandRegistry::All(), [&](const auto& entry) {
+    const std::unique_ptr<Command> command = entry.second.make();
+    Parameters flags("--");
+    command->Declare(flags);
+    return command->Simulates() && flags.Find(name) != nullptr;
+  });
 }
 
 Setting SettingOf(const Config::Entry& entry, const Parameters& parameters, const Parameters& flags,
@@ -45,7 +48,7 @@ Setting SettingOf(const Config::Entry& entry, const Parameters& parameters, cons
   const bool may_be_flag = entry.section != Section::kParameters;
   Setting setting{!may_be_parameter || parameters.Find(entry.name) == nullptr, entry.name, ""};
   if (setting.is_flag &&
-      !(may_be_flag && (flags.Find(entry.name) != nullptr || IsFlagOfRun(entry.name)))) {
+      !(may_be_flag && (flags.Find(entry.name) != nullptr || IsFlagOfACommand(entry.name)))) {
     std::vector<std::string> known =
         may_be_parameter ? parameters.Names() : std::vector<std::string>();
     for (const std::string& name : may_be_flag ? flags.Names() : std::vector<std::string>())
@@ -58,6 +61,11 @@ Setting SettingOf(const Config::Entry& entry, const Parameters& parameters, cons
   }
   if (setting.is_flag && setting.name == "config")
     throw InputError("one --config cannot name another");
+  // No error, or a flag that a later release adds would spoil the file.
+  if (!setting.is_flag && may_be_flag && flags.Find(entry.name) != nullptr) {
+    Tell(Text(entry.place, ": ", entry.name,
+              " is taken for the model's parameter; put it under [parameters] or [flags]"));
+  }
   const char* joint = "";
   for (const std::string& value : entry.values) {
     setting.value += Text(std::exchange(joint, ","),
@@ -97,8 +105,13 @@ CommandLine::CommandLine(Arguments arguments, bool may_be_missing) {
 
 std::string CommandLine::Model() const {
   if (!operand_.empty()) return operand_;
-  if (config_.model) return *config_.model;
-  throw InputError("name a model first", Suggest("", ModelRegistry::Names()));
+  const std::vector<std::string> known = ModelRegistry::Names();
+  if (!config_.model) throw InputError("name a model first", Suggest("", known));
+  if (!ModelRegistry::All().contains(*config_.model)) {
+    throw InputError(config_path_, ": unknown model ", Quoted(*config_.model),
+                     Suggest(*config_.model, known));
+  }
+  return *config_.model;
 }
 
 void CommandLine::ForEach(const Command& command, const Parameters& parameters,

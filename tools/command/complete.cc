@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "runtime/model/any_model.h"
+#include "runtime/placement/placement.h"
 #include "runtime/strategy/strategy.h"
 #include "tools/command/run_flags.h"
 #include "tools/command/terminal.h"
@@ -37,7 +38,14 @@ Words FlagsOf(Command& command, const std::string& typed) {
   for (const auto& [name, entry] : ProtocolRegistry::All()) {
     if (command.Simulates()) protocols.emplace_back(entry.make())->Declare(all.flags);
   }
-  return SettingsIn(all.flags, typed);
+  Words words = SettingsIn(all.flags, typed);
+  std::erase_if(words, [&](const std::string& word) {
+    return command.Decides(word.substr(2, word.find('=') - 2));
+  });
+  if (command.Simulates() && typed.starts_with("--placement=")) {
+    for (const std::string& method : PlacementMethods()) words.push_back("--placement=" + method);
+  }
+  return words;
 }
 
 // What may stand in place of the last of `words`.

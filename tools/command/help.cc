@@ -22,18 +22,22 @@ std::string ListOf(std::string_view title) {
   return Text(title, ":\n", Table(rows));
 }
 
-std::string Describe(std::string_view title, const Parameters& parameters) {
-  if (parameters.list().empty()) return "";
+std::string Describe(std::string_view title, const Parameters& parameters,
+                     const Command* command = nullptr) {
   std::vector<std::vector<std::string>> rows;
   for (const Parameter& parameter : parameters.list()) {
+    if (command != nullptr && command->Decides(parameter.name())) continue;
     std::string help = parameter.help();
     if (parameter.words().size() > 1)
       help += Text(" (", absl::StrJoin(parameter.words(), ", "), ")");
     if (parameter.required()) help += " (required)";
-    rows.push_back(
-        {Text("  ", parameters.prefix(), parameter.name(), "=", parameter.value()), help});
+    const bool is_bare =
+        !parameters.prefix().empty() && parameter.is_switch() && parameter.value() == "false";
+    const std::string value =
+        is_bare ? "" : Text("=", parameter.value().empty() ? "..." : parameter.value());
+    rows.push_back({Text("  ", parameters.prefix(), parameter.name(), value), help});
   }
-  return Text("\n", title, ", with any defaults:\n", Table(rows));
+  return rows.empty() ? "" : Text("\n", title, ", with any defaults:\n", Table(rows));
 }
 
 std::string Overview() {
@@ -51,7 +55,7 @@ std::string HelpOn(const std::string& topic) {
     const std::unique_ptr<Command> command = found->second.make();
     const std::string text = Text("Usage: ", ProgramName(), " ", topic, " ", command->Usage(),
                                   "\n\n", found->second.help, "\n");
-    return text + Describe("Flags", AllFlags(*command).flags);
+    return text + Describe("Flags", AllFlags(*command).flags, command.get());
   }
   if (const auto found = ModelRegistry::All().find(topic); found != ModelRegistry::All().end()) {
     const std::unique_ptr<AnyModel> model = found->second.make();

@@ -94,8 +94,8 @@ void TellOfIdleFlags(Simulation& simulation) {
     const std::unique_ptr<Protocol> protocol = entry.make();
     protocol->Declare(defaults);
     for (const Parameter& flag : defaults.list()) {
-      if (used.Find(flag.name()) != nullptr ||
-          simulation.flags().Find(flag.name())->value() == flag.value())
+      const Parameter& typed = *simulation.flags().Find(flag.name());
+      if (used.Find(flag.name()) != nullptr || !typed.given() || typed.value() == flag.value())
         continue;
       Tell(Text("--", flag.name(), " is for --sync=", name, ", and has no effect under ", chosen));
     }

@@ -123,8 +123,12 @@ class SweepCommand final : public Command {
     report_.Open();
 
     Row columns = {"model"};
-    for (const std::string& name : names)
-      columns.push_back(name.substr(name.find_first_not_of('-')));
+    for (const std::string& name : names) {
+      const bool is_flag = name.starts_with("--");
+      const bool clashes = !is_flag && (name == "model" || name == "repetition" ||
+                                        std::ranges::count(names, "--" + name) != 0);
+      columns.push_back(clashes ? "parameter." + name : name.substr(is_flag ? 2 : 0));
+    }
     columns.emplace_back("repetition");
     SweepTable table(path_, columns);
     absl::Status verdict;

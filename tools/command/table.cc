@@ -6,6 +6,15 @@
 
 namespace rubato::internal {
 
+namespace {
+
+// In characters of UTF-8.
+size_t Width(const std::string& text) {
+  return std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; });
+}
+
+}  // namespace
+
 std::string Grouped(int64_t count) {
   std::string digits = Text(count);
   const int first = count < 0 ? 1 : 0;
@@ -22,14 +31,14 @@ std::string Table(const std::vector<std::vector<std::string>>& rows, size_t firs
   };
   for (const auto& row : rows) {
     for (size_t i = 0; i < row.size() && !is_remark(row, i); ++i) {
-      widths[i] = std::max(widths[i], row[i].size());
+      widths[i] = std::max(widths[i], Width(row[i]));
     }
   }
   std::string table;
   for (const auto& row : rows) {
     std::string line;
     for (size_t i = 0; i < row.size(); ++i) {
-      const std::string padding(is_remark(row, i) ? 0 : widths[i] - row[i].size(), ' ');
+      const std::string padding(is_remark(row, i) ? 0 : widths[i] - Width(row[i]), ' ');
       line += i < first_number ? Text(row[i], padding, "  ") : Text(padding, row[i], "  ");
     }
     table += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";

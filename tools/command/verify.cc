@@ -8,7 +8,9 @@ namespace {
 
 class VerifyCommand final : public ModelCommand {
  public:
-  bool Decides(std::string_view flag) const override { return !Options::DecidesResult(flag); }
+  bool Decides(std::string_view flag) const override {
+    return !Options::DecidesResult(flag) && flag != "config";
+  }
 
  private:
   absl::Status RunModel(Simulation& simulation) override {
@@ -30,7 +32,7 @@ RUBATO_COMMAND(
     "Find where a model breaks determinism.\n"
     "Every event is run, rolled back and run again. It names the object, the time and the\n"
     "field where a global variable, rand(), the wall clock or a field left out of the state\n"
-    "changes the outcome. Of the flags, it takes --end, --seed and --step-limit.");
+    "changes the outcome.");
 
 }  // namespace
 }  // namespace rubato::internal

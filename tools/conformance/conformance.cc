@@ -108,7 +108,9 @@ std::string Difference(const Outcome& outcome, const Expected& expected,
   if (expected.error ? !absl::IsAborted(status) || status != sequential.result.status() ||
                            !absl::StrContains(status.message(), *expected.error)
                      : !status.ok()) {
-    return Text("it ended with ", status.ToString(), ", not ", expected.error.value_or("OK"));
+    if (!expected.error) return Text(status.message());
+    return Text("it should fail with ", Quoted(*expected.error), ", but ",
+                status.ok() ? "did not" : Text("says: ", status.message()));
   }
   if (outcome.output != expected.output) {
     const auto first = std::ranges::mismatch(outcome.output, expected.output).in1;
