@@ -86,7 +86,7 @@ std::string Mended(std::string file) {
   const size_t heading = RecordHeading("").size();
   for (size_t at = file.find('\n') + 1; !file.ends_with('!') && at + heading <= file.size();) {
     const std::string record =
-        file.substr(at + heading, Decode<uint32_t>(std::string_view(file).substr(at)));
+        file.substr(at + heading, Decode<uint32_t>(file.substr(at, heading)));
     file.replace(at, heading, RecordHeading(record));
     at += heading + record.size();
   }

@@ -146,12 +146,12 @@ class CsvTarget final : public FuzzTarget {
 // A line is a word of the command line.
 class ArgumentsTarget final : public FuzzTarget {
   Strings Seeds() const override {
-    return {
-        "delays=NAND:2,XOR:3\n--virtual\n4\n--speeds=1,0.5\n--memory=1.5GiB\n--latency=2us\n--end="
-        "1e3",
-        "--log=l\n--log-objects=q,0-2\n--log-to=9\n--balance\n--window=auto\n--seed="
-        "18446744073709551615",
-        "~1..3,a\\,b", "@host:70", "+1.5"};
+    return {"delays=NAND:2,XOR:3\n--virtual\n4\n--speeds=1,0.5\n--memory=1.5GiB\n--latency=2us",
+            "--log=l\n--log-objects=q,0-2\n--log-to=9\n--balance\n--window=auto",
+            "--end=1e3\n--seed=18446744073709551615",
+            "~1..3,a\\,b",
+            "@host:70",
+            "+1.5"};
   }
   void Read(const std::string& bytes) const override {
     if (bytes.starts_with('~')) return Grid().Add("a", bytes.substr(1));
