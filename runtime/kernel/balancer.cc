@@ -44,9 +44,13 @@ void Balancer::Ran(const Event& event, std::span<const Message> /*sent*/,
   work_[event.object()] += (kLeastEvent + Clock() - event_start_).count();
 }
 
-void Balancer::Measure(std::chrono::nanoseconds now, std::chrono::nanoseconds busy) {
+// A step that ran events counts whole, since a worker that shares its core tends to lose it as it
+// sends, and would else seem idle.
+void Balancer::Measure(std::chrono::nanoseconds now) {
   const Counters& counters = executor_.counters();
-  const Sample end{now, busy, counters.executed_events, counters.rolled_back_events};
+  Sample end{now, latest_.busy, counters.executed_events, counters.rolled_back_events};
+  if (end.executed != latest_.executed) end.busy += now - latest_.time;
+  latest_ = end;
   if (!period_start_) period_start_ = end;
   const Sample start = *period_start_;
   const std::chrono::duration<double, std::nano> worked = end.busy - start.busy;

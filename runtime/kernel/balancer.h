@@ -26,8 +26,8 @@ class Balancer final : public Probe {
 
   void Running(const Event& event) override;
   void Ran(const Event& event, std::span<const Message> sent, std::string& effects) override;
-  // Call it once a step. `busy` is all the time that the worker has spent on events.
-  void Measure(std::chrono::nanoseconds now, std::chrono::nanoseconds busy);
+  // Call it once a step, with the time at which the step began.
+  void Measure(std::chrono::nanoseconds now);
   void Receive(WorkerId from, const Control& offer);
 
   bool WantsGvt() const { return handover_.has_value(); }
@@ -52,6 +52,7 @@ class Balancer final : public Probe {
   WorkerId self_;
   const Plan& plan_;
   Executor& executor_;
+  Sample latest_;
   std::optional<Sample> period_start_;
   size_t periods_ = 0;
   std::optional<double> utilization_;  // In the last period, unless objects have left since.

@@ -53,7 +53,7 @@ bool WorkerMachine::Step() {
   Receive();
   if (counters_.gvt_rounds != gvt().rounds) EndGvtRound();
   if (gvt().time != Instant::Never() && cutter_.idle()) {
-    if (balancer_) balancer_->Measure(now, budget_.busy());
+    if (balancer_) balancer_->Measure(now);
     if (cut_taker_ != nullptr && cut_taker_->Due(now)) cutter_.Begin();
   }
   const Bounds bounds = Synchronize();
