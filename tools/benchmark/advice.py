@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Sets `rubato advise` beside real runs: six models, on 2 threads and on 2 processes."""
+"""Sets `rubato advise` beside real runs: seven workloads, on 2 threads and on 2 processes."""
 
 from __future__ import annotations
 
