@@ -60,7 +60,7 @@ constexpr auto TiePlain(T& /*value*/, std::integral_constant<size_t, 0> /*count*
 #define RUBATO_TIE(count, ...)                                               \
   template <typename T>                                                      \
   constexpr auto TiePlain(T& value, std::integral_constant<size_t, count>) { \
-    auto& [__VA_ARGS__] = value;                                             \
+    auto& [__VA_ARGS__] = value; /* Fails on a C array: use std::array. */   \
     return std::tie(__VA_ARGS__);                                            \
   }
 RUBATO_TIE(1, a)

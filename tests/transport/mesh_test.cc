@@ -118,6 +118,17 @@ TEST_F(Mesh, DeliversEachBatchOnceAndInOrderThroughARelayThatLosesAndRepeats) {
   }
 }
 
+TEST_F(Mesh, ReplacesASocketThatHasGivenUpItsConnection) {
+  zmq::socket_t listener = context_.Listen("127.0.0.1");
+  const std::string address = AddressOf(listener);
+  zmq::socket_t socket = context_.Connect(address);
+  socket.disconnect("tcp://" + address);  // As ZeroMQ does after an error of its protocol.
+  zmq::message_t frame(std::string("again"));
+  context_.Send(socket, address, frame);
+  AwaitFrame(listener, std::chrono::hours(1));
+  EXPECT_EQ(ReceiveFrame(listener).value().to_string(), "again");
+}
+
 TEST_F(Mesh, TurnsAwayAClientThatKnowsOnlyThePublicKey) {
   const RunKey other = RunKey::Generate();
   zmq::context_t context;
