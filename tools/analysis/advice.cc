@@ -10,10 +10,8 @@
 namespace rubato::internal {
 namespace {
 
-// Below these, the gain is within the error of the prediction. That is wider for real processes,
-// whose workers compete with ZeroMQ's threads.
+// Below this, the gain is within the error of the prediction.
 constexpr double kLeastSpeedup = 1.05;
-constexpr double kLeastSpeedupOfProcesses = 1.15;
 // A candidate with the default flags is preferred to one that is faster by less than this.
 constexpr double kTie = 1.03;
 constexpr double kHopeless = 2;
@@ -95,10 +93,10 @@ std::string ReasonFor(const Advice& advice) {
               Fixed{best.speedup, 2}, "; ", how, "; ", crossing);
 }
 
-void Choose(Advice& advice, double least_speedup) {
+void Choose(Advice& advice) {
   std::ranges::stable_sort(advice.candidates, std::greater<>(), &Advice::Candidate::speedup);
   const double best = advice.candidates.front().speedup;
-  if (best >= least_speedup) advice.choice = 0;
+  if (best >= kLeastSpeedup) advice.choice = 0;
   for (size_t i = 0; advice.choice && i < advice.candidates.size(); ++i) {
     const Advice::Candidate& candidate = advice.candidates[i];
     if (candidate.Flags() == "--sync=hybrid" && candidate.speedup * kTie >= best) advice.choice = i;
@@ -116,8 +114,6 @@ std::string Advice::Candidate::Flags() const {
 absl::StatusOr<Advice> Advise(Simulation& simulation, Observer& observer) {
   Advice advice;
   Options& options = simulation.options();
-  const double least_speedup =
-      options.processes.value_or(1) > 1 ? kLeastSpeedupOfProcesses : kLeastSpeedup;
   MoveToVirtualCluster(options, advice);
 
   // One worker of speed 1 is the yardstick, whatever memory it needs.
@@ -151,7 +147,7 @@ absl::StatusOr<Advice> Advise(Simulation& simulation, Observer& observer) {
     }
   }
   if (!observer.Continue({})) return absl::CancelledError("interrupted");
-  Choose(advice, least_speedup);
+  Choose(advice);
   return advice;
 }
 
