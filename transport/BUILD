@@ -1,21 +1,16 @@
 load("//tools/bazel:library.bzl", "rubato_library")
 load("//tools/bazel:proto.bzl", "rubato_proto")
 
-package(default_visibility = [
-    "//runtime:__subpackages__",
-    "//tests:__subpackages__",
-    "//tools:__subpackages__",
-])
+package(default_visibility = ["//runtime:insiders"])
 
 rubato_library(
     name = "message",
     hdrs = [
         "control.h",
-        "ids.h",
-        "instant.h",
         "message.h",
         "serialized.h",
     ],
+    deps = ["//runtime/base"],
 )
 
 rubato_library(
@@ -28,21 +23,13 @@ rubato_library(
 )
 
 rubato_library(
-    name = "descriptor",
-    hdrs = ["descriptor.h"],
-)
-
-rubato_library(
     name = "thread_network",
     srcs = ["thread_network.cc"],
     hdrs = [
         "batch_ring.h",
         "thread_network.h",
     ],
-    deps = [
-        ":descriptor",
-        ":endpoint",
-    ],
+    deps = [":endpoint"],
 )
 
 rubato_library(

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "runtime/base/ids.h"
 #include "transport/control.h"
-#include "transport/ids.h"
 #include "transport/message.h"
 
 namespace rubato::internal {

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "transport/instant.h"
+#include "runtime/base/instant.h"
 
 namespace rubato {
 

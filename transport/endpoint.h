@@ -3,8 +3,8 @@
 
 #include <chrono>
 
+#include "runtime/base/ids.h"
 #include "transport/batch.h"
-#include "transport/ids.h"
 
 namespace rubato::internal {
 

@@ -8,8 +8,9 @@
 #include <cstring>
 #include <string_view>
 
-#include "transport/ids.h"
-#include "transport/instant.h"
+#include "runtime/base/byte_order.h"
+#include "runtime/base/ids.h"
+#include "runtime/base/instant.h"
 
 namespace rubato::internal {
 
@@ -85,11 +86,6 @@ constexpr ObjectId ObjectOf(EventKey key) {
 }
 
 inline constexpr EventKey kNeverKey = KeyOf(Instant::Never());
-
-// Converts between the machine's byte order and most significant byte first.
-constexpr uint64_t BigEndian(uint64_t word) {
-  return std::endian::native == std::endian::big ? word : __builtin_bswap64(word);
-}
 
 }  // namespace rubato::internal
 

@@ -6,8 +6,8 @@
 #include <memory>
 #include <vector>
 
+#include "runtime/base/descriptor.h"
 #include "transport/batch_ring.h"
-#include "transport/descriptor.h"
 #include "transport/endpoint.h"
 
 namespace rubato::internal {

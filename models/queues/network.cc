@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "models/toml/value.h"
+#include "models/common/toml_value.h"
 
 namespace queues {
 namespace {

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "models/toml/distribution.h"
-#include "models/toml/routes.h"
+#include "models/common/distribution.h"
+#include "models/common/routes.h"
 #include "rubato/model.h"
 
 namespace queues {

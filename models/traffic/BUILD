@@ -12,7 +12,7 @@ rubato_model(
         "//models:__pkg__",
         "//tests:__subpackages__",
     ],
-    deps = ["//models/toml"],
+    deps = ["//models/common"],
 )
 
 filegroup(

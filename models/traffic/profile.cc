@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "models/toml/value.h"
+#include "models/common/toml_value.h"
 
 namespace traffic {
 namespace {

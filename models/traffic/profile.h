@@ -8,8 +8,8 @@
 #include <optional>
 #include <vector>
 
-#include "models/toml/distribution.h"
-#include "models/toml/routes.h"
+#include "models/common/distribution.h"
+#include "models/common/routes.h"
 #include "rubato/model.h"
 
 namespace traffic {

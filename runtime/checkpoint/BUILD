@@ -1,6 +1,8 @@
 load("//tools/bazel:library.bzl", "rubato_library")
 load("//tools/bazel:proto.bzl", "rubato_proto")
 
+package(default_visibility = ["//runtime:insiders"])
+
 rubato_proto(
     name = "format",
     src = "checkpoint.proto",
@@ -10,15 +12,11 @@ rubato_library(
     name = "checkpoint",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
-    visibility = [
-        "//runtime:__subpackages__",
-        "//tests:__subpackages__",
-        "//tools:__subpackages__",
-    ],
     deps = [
         ":format",
+        "//runtime/base",
         "//runtime/model",
         "//runtime/records",
-        "//transport:descriptor",
+        "//transport:message",
     ],
 )

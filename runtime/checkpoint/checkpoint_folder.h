@@ -7,8 +7,8 @@
 #include <set>
 #include <string>
 
+#include "runtime/base/descriptor.h"
 #include "runtime/checkpoint/checkpoint.h"
-#include "transport/descriptor.h"
 
 namespace rubato::internal {
 

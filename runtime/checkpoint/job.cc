@@ -1,7 +1,7 @@
 #include "runtime/checkpoint/job.h"
 
+#include "runtime/base/hash.h"
 #include "runtime/checkpoint/checkpoint.pb.h"
-#include "runtime/model/hash.h"
 
 namespace rubato::internal {
 namespace {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "runtime/model/blueprint.h"
+#include "runtime/model/internal/blueprint.h"
 
 namespace rubato::internal {
 

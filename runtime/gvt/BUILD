@@ -1,16 +1,11 @@
 load("//tools/bazel:library.bzl", "rubato_library")
 
+package(default_visibility = ["//runtime:insiders"])
+
 rubato_library(
     name = "gvt",
-    srcs = ["gvt_tree.cc"],
-    hdrs = [
-        "gvt_tree.h",
-        "signals.h",
-    ],
-    visibility = [
-        "//runtime:__subpackages__",
-        "//tests:__subpackages__",
-    ],
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     deps = [
         "//runtime/strategy",
         "//transport:message",

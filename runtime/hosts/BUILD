@@ -1,11 +1,7 @@
 load("//tools/bazel:library.bzl", "rubato_library")
 load("//tools/bazel:proto.bzl", "rubato_proto")
 
-package(default_visibility = [
-    "//runtime:__subpackages__",
-    "//tests:__subpackages__",
-    "//tools:__subpackages__",
-])
+package(default_visibility = ["//runtime:insiders"])
 
 rubato_proto(
     name = "protocol",
@@ -18,12 +14,16 @@ rubato_library(
     hdrs = glob(["*.h"]),
     deps = [
         ":protocol",
+        "//runtime/base",
         "//runtime/checkpoint",
-        "//runtime/cluster",
-        "//runtime/model",
+        "//runtime/codec",
+        "//runtime/drivers",
+        "//runtime/input",
         "//runtime/records",
+        "//runtime/run",
         "//runtime/system",
         "//transport:mesh",
+        "//transport:message",
         "@rubato_system//:absl",
         "@rubato_system//:pmix_headers",
         "@rubato_system//:sodium",

@@ -11,8 +11,8 @@
 #include <memory>
 
 #include "absl/strings/match.h"
-#include "runtime/model/errors.h"
-#include "transport/descriptor.h"
+#include "runtime/base/descriptor.h"
+#include "runtime/base/errors.h"
 
 namespace rubato::internal {
 namespace {

@@ -7,9 +7,9 @@
 #include <optional>
 #include <utility>
 
-#include "runtime/cluster/node.h"
+#include "runtime/drivers/mesh_node.h"
 #include "runtime/hosts/address.h"
-#include "runtime/hosts/duty.h"
+#include "runtime/hosts/assignment_runner.h"
 #include "runtime/hosts/hosts.pb.h"
 #include "transport/serialized.h"
 
@@ -88,7 +88,8 @@ class Agent {
 
  private:
   void SendStatus() {
-    const Duty::Progress progress = duty_ && !fetching_ ? duty_->progress() : Duty::Progress();
+    const AssignmentRunner::Progress progress =
+        runner_ && !fetching_ ? runner_->progress() : AssignmentRunner::Progress();
     status_.set_ready(progress.ready);
     status_.mutable_addresses()->Assign(progress.addresses.begin(), progress.addresses.end());
     status_.set_started(progress.started);
@@ -104,7 +105,7 @@ class Agent {
   // Returns whether it has something new to say.
   bool Obey(const wire::Order& order) {
     if (order.assignment() != status_.assignment()) {
-      if (duty_) duty_->Abandon();
+      if (runner_) runner_->Abandon();
       status_.set_assignment(order.assignment());
       status_.set_fetched_bytes(0);
       fetching_ = order.size() > 0 ? std::optional<std::string>("") : std::nullopt;
@@ -112,7 +113,7 @@ class Agent {
     }
     if (!fetching_) {
       const std::vector<std::string> addresses(order.addresses().begin(), order.addresses().end());
-      if (!addresses.empty()) duty_->Start(SeenFromHere(addresses, coordinator_.host));
+      if (!addresses.empty()) runner_->Start(SeenFromHere(addresses, coordinator_.host));
       return false;
     }
     if (order.piece().empty() || order.offset() != fetching_->size()) return false;
@@ -120,9 +121,9 @@ class Agent {
     if (fetching_->size() < order.size()) return true;
     // Others cannot reach a loopback address, but they can reach the coordinator's machine.
     const std::string host = IsLoopback(own_address_) ? order.listen_host() : own_address_;
-    duty_ = std::make_unique<Duty>(
-        context_, Duty::Terms{order.assignment(), order.process(), host, *timeout_},
-        *std::exchange(fetching_, std::nullopt), std::move(duty_));
+    runner_ = std::make_unique<AssignmentRunner>(
+        context_, AssignmentRunner::Terms{order.assignment(), order.process(), host, *timeout_},
+        *std::exchange(fetching_, std::nullopt), std::move(runner_));
     return true;
   }
 
@@ -135,7 +136,7 @@ class Agent {
   wire::Status status_;
   std::optional<milliseconds> timeout_;  // Once the coordinator has answered.
   std::optional<std::string> fetching_;
-  std::unique_ptr<Duty> duty_;
+  std::unique_ptr<AssignmentRunner> runner_;
 };
 
 }  // namespace

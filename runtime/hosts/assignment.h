@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "runtime/checkpoint/checkpoint.h"
-#include "runtime/cluster/launch.h"
+#include "runtime/drivers/launch.h"
 
 namespace rubato::internal {
 

@@ -6,12 +6,12 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
-#include "runtime/cluster/node.h"
-#include "runtime/cluster/quantities.h"
+#include "runtime/drivers/mesh_node.h"
 #include "runtime/hosts/assignment.h"
+#include "runtime/hosts/heartbeat.h"
 #include "runtime/hosts/key_file.h"
-#include "runtime/hosts/pulse.h"
 #include "runtime/hosts/remote_shell.h"
+#include "runtime/input/quantities.h"
 
 namespace rubato::internal {
 namespace {
@@ -133,10 +133,10 @@ Layout Coordinator::Gather(const Job& job, Observer& observer) {
 void Coordinator::Run(const Launch& launch, const Checkpoint& from) {
   const uint64_t run = UniqueNumber();
   registrar_->Assign(run, Assignment::Of(launch, from), members_);
-  // Else the others would take the end of this pulse for a failure.
+  // Else the others would take the end of this heartbeat for a failure.
   const absl::Cleanup stand_down = [this] { registrar_->Assign(0, "", {}); };
-  Node node(launch.layout, 0, *context_, interface_, run);
-  Pulse pulse(*context_, interface_, run, 0);
+  MeshNode node(launch.layout, 0, *context_, interface_, run);
+  Heartbeat heartbeat(*context_, interface_, run, 0);
   std::optional<std::vector<std::vector<std::string>>> others;
   while (!(others = registrar_->Addresses())) {
     registrar_->Check();
@@ -146,16 +146,17 @@ void Coordinator::Run(const Launch& launch, const Checkpoint& from) {
   std::vector<std::string> addresses = node.Addresses();
   for (const auto& other : *others)
     addresses.insert(addresses.end(), other.begin(), other.end() - 1);
-  addresses.push_back(pulse.address());
+  addresses.push_back(heartbeat.address());
   for (const auto& other : *others) addresses.push_back(other.back());
   registrar_->Start(addresses);
 
   addresses = SeenFromHere(std::move(addresses), "127.0.0.1");
-  pulse.Join(std::span(addresses).subspan(launch.layout.workers()));
+  heartbeat.Join(std::span(addresses).subspan(launch.layout.workers()));
   addresses.resize(launch.layout.workers());
   node.Start(addresses, launch.plan, &launch).Supervise({}, [&] {
     for (const std::string& news : registrar_->TakeNews()) launch.observer.Notice(news);
-    if (const std::optional<size_t> silent = pulse.Beat(timeout_)) registrar_->Separate(0, *silent);
+    if (const std::optional<size_t> silent = heartbeat.Beat(timeout_))
+      registrar_->Separate(0, *silent);
     registrar_->Check();
   });
 }

@@ -7,12 +7,12 @@
 #include <string>
 #include <vector>
 
-#include "runtime/cluster/options.h"
-#include "runtime/cluster/remote_processes.h"
+#include "runtime/drivers/remote_processes.h"
 #include "runtime/hosts/address.h"
 #include "runtime/hosts/hostfile.h"
 #include "runtime/hosts/launcher.h"
 #include "runtime/hosts/registrar.h"
+#include "runtime/run/options.h"
 #include "runtime/system/child_process.h"
 
 namespace rubato::internal {

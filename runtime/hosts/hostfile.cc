@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "runtime/cluster/layout.h"
-#include "runtime/model/parameters.h"
+#include "runtime/drivers/layout.h"
+#include "runtime/input/parameters.h"
 
 namespace rubato::internal {
 namespace {

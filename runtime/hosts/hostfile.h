@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/model/text_file.h"
+#include "runtime/input/text_file.h"
 
 namespace rubato::internal {
 

@@ -10,8 +10,8 @@
 #include <fstream>
 #include <iostream>
 
-#include "runtime/model/errors.h"
-#include "runtime/model/text_file.h"
+#include "runtime/base/errors.h"
+#include "runtime/input/text_file.h"
 #include "runtime/records/output_file.h"
 
 namespace rubato::internal {

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "absl/strings/numbers.h"
-#include "runtime/cluster/layout.h"
-#include "runtime/model/errors.h"
+#include "runtime/base/errors.h"
+#include "runtime/drivers/layout.h"
 
 namespace rubato::internal {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "runtime/cluster/launch.h"
-#include "runtime/cluster/node.h"
+#include "runtime/drivers/launch.h"
+#include "runtime/drivers/mesh_node.h"
 #include "runtime/hosts/address.h"
 #include "runtime/hosts/hostfile.h"
 #include "runtime/hosts/hosts.pb.h"

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <span>
 
-#include "runtime/model/codec.h"
-#include "runtime/model/type_slot.h"
+#include "runtime/codec/codec.h"
+#include "runtime/model/internal/type_slot.h"
 #include "transport/message.h"
 
 namespace rubato {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <optional>
 
-#include "runtime/model/blueprint.h"
-#include "runtime/model/creation.h"
-#include "runtime/model/effects.h"
+#include "runtime/model/internal/blueprint.h"
+#include "runtime/model/internal/creation.h"
+#include "runtime/model/internal/effects.h"
 
 namespace rubato {
 

@@ -10,14 +10,14 @@
 #include <typeinfo>
 #include <vector>
 
-#include "runtime/model/codec.h"
-#include "runtime/model/errors.h"
-#include "runtime/model/payload_pool.h"
-#include "runtime/model/random.h"
-#include "runtime/model/sent_messages.h"
-#include "runtime/model/text.h"
-#include "runtime/model/time_scale.h"
-#include "runtime/model/type_slot.h"
+#include "runtime/base/errors.h"
+#include "runtime/base/text.h"
+#include "runtime/base/time_scale.h"
+#include "runtime/codec/codec.h"
+#include "runtime/model/internal/payload_pool.h"
+#include "runtime/model/internal/sent_messages.h"
+#include "runtime/model/internal/type_slot.h"
+#include "runtime/random/random.h"
 #include "transport/message.h"
 
 namespace rubato {

@@ -6,8 +6,8 @@
 #include <type_traits>
 #include <utility>
 
-#include "runtime/model/codec.h"
-#include "runtime/model/recycler.h"
+#include "runtime/codec/codec.h"
+#include "runtime/model/internal/recycler.h"
 
 namespace rubato {
 

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "runtime/base/hash.h"
 #include "runtime/model/cow.h"
-#include "runtime/model/hash.h"
 
 namespace rubato {
 

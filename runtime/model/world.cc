@@ -1,7 +1,7 @@
 #include "runtime/model/world.h"
 
-#include "runtime/model/blueprint.h"
-#include "runtime/model/errors.h"
+#include "runtime/base/errors.h"
+#include "runtime/model/internal/blueprint.h"
 
 namespace rubato {
 namespace {

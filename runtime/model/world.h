@@ -8,11 +8,11 @@
 #include <typeinfo>
 #include <utility>
 
+#include "runtime/base/time_scale.h"
+#include "runtime/input/text_file.h"
 #include "runtime/model/context.h"
-#include "runtime/model/random.h"
-#include "runtime/model/text_file.h"
-#include "runtime/model/time_scale.h"
-#include "runtime/model/type_slot.h"
+#include "runtime/model/internal/type_slot.h"
+#include "runtime/random/random.h"
 
 namespace rubato {
 

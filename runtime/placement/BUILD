@@ -1,27 +1,18 @@
 load("//tools/bazel:library.bzl", "rubato_library")
 
+package(default_visibility = ["//runtime:insiders"])
+
 rubato_library(
     name = "placement",
-    srcs = [
-        "partition.cc",
-        "placement.cc",
-        "placement_file.cc",
-        "traffic.cc",
-    ],
-    hdrs = [
-        "partition.h",
-        "placement.h",
-        "placement_file.h",
-        "traffic.h",
-    ],
-    visibility = [
-        "//runtime:__subpackages__",
-        "//tests:__subpackages__",
-        "//tools:__subpackages__",
-    ],
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     deps = [
-        "//runtime/kernel",
+        "//runtime/base",
+        "//runtime/input",
+        "//runtime/kernel/events",
+        "//runtime/kernel/objects",
         "//runtime/model",
+        "//runtime/random",
         "//runtime/strategy",
         "//runtime/system",
         "@rubato_system//:absl",

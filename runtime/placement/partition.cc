@@ -14,7 +14,7 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
-#include "runtime/model/errors.h"
+#include "runtime/base/errors.h"
 #include "runtime/system/child_process.h"
 
 namespace rubato::internal {

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "runtime/base/ids.h"
 #include "runtime/placement/traffic.h"
-#include "transport/ids.h"
 
 namespace rubato::internal {
 

@@ -7,10 +7,10 @@
 #include <numeric>
 #include <utility>
 
-#include "runtime/model/parameters.h"
-#include "runtime/model/random.h"
+#include "runtime/input/parameters.h"
 #include "runtime/placement/partition.h"
 #include "runtime/placement/placement_file.h"
+#include "runtime/random/random.h"
 
 namespace rubato::internal {
 namespace {

@@ -6,11 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "runtime/kernel/directory.h"
-#include "runtime/model/blueprint.h"
+#include "runtime/base/ids.h"
+#include "runtime/kernel/objects/directory.h"
+#include "runtime/model/internal/blueprint.h"
 #include "runtime/placement/traffic.h"
 #include "runtime/strategy/topology.h"
-#include "transport/ids.h"
 
 namespace rubato::internal {
 

@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "runtime/model/blueprint.h"
-#include "runtime/model/text_file.h"
-#include "transport/ids.h"
+#include "runtime/base/ids.h"
+#include "runtime/input/text_file.h"
+#include "runtime/model/internal/blueprint.h"
 
 namespace rubato::internal {
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "runtime/model/blueprint.h"
+#include "runtime/model/internal/blueprint.h"
 
 namespace rubato::internal {
 

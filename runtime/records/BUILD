@@ -1,11 +1,7 @@
 load("//tools/bazel:library.bzl", "rubato_library")
 load("//tools/bazel:proto.bzl", "rubato_proto")
 
-package(default_visibility = [
-    "//runtime:__subpackages__",
-    "//tests:__subpackages__",
-    "//tools:__subpackages__",
-])
+package(default_visibility = ["//runtime:insiders"])
 
 rubato_proto(
     name = "snapshot",
@@ -24,37 +20,14 @@ rubato_proto(
 
 rubato_library(
     name = "records",
-    srcs = [
-        "collector.cc",
-        "ledger.cc",
-        "log_reader.cc",
-        "log_writer.cc",
-        "output_file.cc",
-        "record_file.cc",
-        "statistics.cc",
-        "tally.cc",
-        "totals.cc",
-    ],
-    hdrs = [
-        "collector.h",
-        "counters.h",
-        "cut.h",
-        "ledger.h",
-        "log_reader.h",
-        "log_writer.h",
-        "output_file.h",
-        "record_file.h",
-        "run_result.h",
-        "statistics.h",
-        "tally.h",
-        "totals.h",
-        "trace.h",
-    ],
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     deps = [
         ":event_log",
         ":report",
+        "//runtime/base",
+        "//runtime/codec",
         "//runtime/model",
-        "//transport:descriptor",
         "//transport:message",
         "@rubato_system//:absl",
         "@rubato_system//:zlib",

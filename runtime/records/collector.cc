@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "runtime/model/codec.h"
-#include "runtime/model/text.h"
+#include "runtime/base/text.h"
+#include "runtime/codec/codec.h"
 #include "runtime/records/ledger.h"
 #include "runtime/records/report.pb.h"
 

@@ -14,11 +14,11 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "runtime/base/ids.h"
 #include "runtime/records/cut.h"
 #include "runtime/records/run_result.h"
 #include "runtime/records/totals.h"
 #include "runtime/records/trace.h"
-#include "transport/ids.h"
 #include "transport/message.h"
 
 namespace rubato::internal {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "transport/instant.h"
+#include "runtime/base/instant.h"
 
 namespace rubato::internal {
 

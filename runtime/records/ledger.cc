@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "runtime/model/effects.h"
+#include "runtime/model/internal/effects.h"
 #include "runtime/records/report.pb.h"
 #include "transport/serialized.h"
 

@@ -3,8 +3,8 @@
 #include <cstring>
 #include <tuple>
 
-#include "runtime/model/any_model.h"
-#include "runtime/model/describe.h"
+#include "runtime/model/internal/any_model.h"
+#include "runtime/model/internal/describe.h"
 #include "runtime/records/event_log.pb.h"
 
 namespace rubato::internal {

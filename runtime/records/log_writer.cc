@@ -4,8 +4,8 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
-#include "runtime/model/creation.h"
-#include "runtime/model/hash.h"
+#include "runtime/base/hash.h"
+#include "runtime/model/internal/creation.h"
 #include "runtime/records/event_log.pb.h"
 #include "runtime/records/record_file.h"
 #include "transport/serialized.h"

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "runtime/model/blueprint.h"
+#include "runtime/model/internal/blueprint.h"
 
 // The event log is one more output file, to which each selected event writes a record. So it is
 // committed, ordered and checkpointed as any output is, and has the same bytes under every

@@ -11,7 +11,7 @@
 #include <fstream>
 #include <utility>
 
-#include "runtime/model/errors.h"
+#include "runtime/base/errors.h"
 #include "runtime/records/record_file.h"
 
 namespace rubato::internal {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "transport/descriptor.h"
+#include "runtime/base/descriptor.h"
 
 namespace rubato::internal {
 

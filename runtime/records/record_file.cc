@@ -7,8 +7,8 @@
 #include <charconv>
 #include <utility>
 
-#include "runtime/model/codec.h"
-#include "runtime/model/errors.h"
+#include "runtime/base/errors.h"
+#include "runtime/codec/codec.h"
 
 namespace rubato::internal {
 namespace {

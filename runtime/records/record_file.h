@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "runtime/model/errors.h"
+#include "runtime/base/errors.h"
 
 // The frame of Rubato's binary files: a line such as "rubato checkpoint 1", then records. A record
 // is its size and the CRC-32 of its bytes, as 32-bit big-endian numbers, and then those bytes.

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "transport/ids.h"
+#include "runtime/base/ids.h"
 
 namespace rubato::internal {
 

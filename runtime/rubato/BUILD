@@ -30,7 +30,7 @@ rubato_library(
     strip_include_prefix = "/runtime",
     deps = [
         ":model",
-        "//runtime/cluster",
+        "//runtime/run",
         "//runtime/records",
         "@rubato_system//:absl",
     ],

@@ -27,23 +27,23 @@
 #elif defined(__FAST_MATH__)
 #error "With -ffast-math, a model's results would differ between machines."
 #else
-#include "runtime/model/any_model.h"      // RUBATO_MODEL
-#include "runtime/model/bundle.h"         // Bundle, Received
-#include "runtime/model/context.h"        // Context, FileId
-#include "runtime/model/cow.h"            // Cow
-#include "runtime/model/cow_map.h"        // CowMap
-#include "runtime/model/cow_vector.h"     // CowVector
-#include "runtime/model/errors.h"         // InputError, ModelError
-#include "runtime/model/fields.h"         // RUBATO_FIELDS
-#include "runtime/model/parameters.h"     // Parameters
-#include "runtime/model/portable_math.h"  // Log, Exp, Sin, Cos, Atan2, Pow
-#include "runtime/model/random.h"         // Random
-#include "runtime/model/schema.h"         // Types
-#include "runtime/model/text.h"           // Text, Fixed, Quoted
-#include "runtime/model/text_file.h"      // TextFile, Trim
-#include "runtime/model/world.h"          // World
-#include "transport/ids.h"                // ObjectId, ObjectAt, Index
-#include "transport/instant.h"            // Ticks
+#include "runtime/base/errors.h"               // InputError, ModelError
+#include "runtime/base/ids.h"                  // ObjectId, ObjectAt, Index
+#include "runtime/base/instant.h"              // Ticks
+#include "runtime/base/text.h"                 // Text, Fixed, Quoted
+#include "runtime/codec/fields.h"              // RUBATO_FIELDS
+#include "runtime/input/parameters.h"          // Parameters
+#include "runtime/input/text_file.h"           // TextFile, Trim
+#include "runtime/model/bundle.h"              // Bundle, Received
+#include "runtime/model/context.h"             // Context, FileId
+#include "runtime/model/cow.h"                 // Cow
+#include "runtime/model/cow_map.h"             // CowMap
+#include "runtime/model/cow_vector.h"          // CowVector
+#include "runtime/model/internal/any_model.h"  // RUBATO_MODEL
+#include "runtime/model/internal/schema.h"     // Types
+#include "runtime/model/world.h"               // World
+#include "runtime/random/portable_math.h"      // Log, Exp, Sin, Cos, Atan2, Pow
+#include "runtime/random/random.h"             // Random
 #endif
 
 #endif  // RUBATO_RUNTIME_RUBATO_MODEL_H_

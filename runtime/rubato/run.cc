@@ -1,7 +1,7 @@
 #include "rubato/run.h"
 
-#include "runtime/cluster/simulation.h"
-#include "runtime/cluster/status.h"
+#include "runtime/drivers/status.h"
+#include "runtime/run/simulation.h"
 
 namespace rubato {
 namespace {

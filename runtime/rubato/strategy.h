@@ -11,14 +11,14 @@
 #if __cplusplus < 202002L
 #error "Rubato needs -std=c++20 or later."
 #else
-#include "runtime/model/parameters.h"   // Parameters
-#include "runtime/model/text.h"         // Text
+#include "runtime/base/ids.h"           // WorkerId, WorkerAt, Index
+#include "runtime/base/instant.h"       // Ticks, Instant
+#include "runtime/base/text.h"          // Text
+#include "runtime/input/parameters.h"   // Parameters
 #include "runtime/strategy/strategy.h"  // Bounds, Strategy, Protocol, RUBATO_PROTOCOL
 #include "runtime/strategy/topology.h"  // Topology, Channel
 #include "runtime/strategy/worker.h"    // Worker, Gvt, Activity
 #include "transport/control.h"          // Control
-#include "transport/ids.h"              // WorkerId, WorkerAt, Index
-#include "transport/instant.h"          // Ticks, Instant
 #endif
 
 #endif  // RUBATO_RUNTIME_RUBATO_STRATEGY_H_

@@ -1,21 +1,14 @@
 load("//tools/bazel:library.bzl", "rubato_library")
 
+package(default_visibility = ["//runtime:insiders"])
+
 rubato_library(
     name = "strategy",
-    srcs = ["topology.cc"],
-    hdrs = [
-        "strategy.h",
-        "topology.h",
-        "worker.h",
-    ],
-    visibility = [
-        "//runtime:__subpackages__",
-        "//tests:__subpackages__",
-        "//tools:__subpackages__",
-    ],
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     deps = [
-        "//runtime/model:text",
-        "//runtime/model:time_scale",
+        "//runtime/base",
+        "//runtime/input",
         "//transport:message",
     ],
 )

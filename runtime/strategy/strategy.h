@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "runtime/model/parameters.h"
-#include "runtime/model/registry.h"
+#include "runtime/input/parameters.h"
+#include "runtime/input/registry.h"
 #include "runtime/strategy/topology.h"
 #include "runtime/strategy/worker.h"
 #include "transport/control.h"

@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
-#include "transport/ids.h"
-#include "transport/instant.h"
+#include "runtime/base/ids.h"
+#include "runtime/base/instant.h"
 
 namespace rubato {
 

@@ -5,11 +5,11 @@
 #include <cstdint>
 #include <string_view>
 
-#include "runtime/model/time_scale.h"
+#include "runtime/base/ids.h"
+#include "runtime/base/instant.h"
+#include "runtime/base/time_scale.h"
 #include "runtime/strategy/topology.h"
 #include "transport/control.h"
-#include "transport/ids.h"
-#include "transport/instant.h"
 
 namespace rubato {
 

@@ -1,12 +1,10 @@
 load("//tools/bazel:library.bzl", "rubato_library")
 
+package(default_visibility = ["//runtime:insiders"])
+
 rubato_library(
     name = "system",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
-    visibility = ["//runtime:__subpackages__"],
-    deps = [
-        "//runtime/model:text",
-        "//transport:descriptor",
-    ],
+    deps = ["//runtime/base"],
 )

@@ -9,7 +9,7 @@
 #include <csignal>
 #include <cstring>
 
-#include "runtime/model/text.h"
+#include "runtime/base/text.h"
 
 namespace rubato::internal {
 namespace {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <utility>
 
-#include "transport/descriptor.h"
+#include "runtime/base/descriptor.h"
 
 namespace rubato::internal {
 

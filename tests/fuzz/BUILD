@@ -32,7 +32,7 @@ rubato_test(
     deps = [":targets"],
 )
 
-# tools/fuzz builds it.
+# tools/checks/fuzz builds it.
 cc_binary(
     name = "fuzzer",
     testonly = True,

@@ -7,10 +7,10 @@
 #include <unordered_set>
 
 #include "rubato/model.h"
-#include "runtime/cluster/simulation.h"
-#include "runtime/model/effects.h"
+#include "runtime/model/internal/effects.h"
 #include "runtime/records/ledger.h"
 #include "runtime/records/log_reader.h"
+#include "runtime/run/simulation.h"
 #include "tests/fuzz/target.h"
 #include "transport/frame.h"
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "runtime/model/errors.h"
-#include "runtime/model/registry.h"
+#include "runtime/base/errors.h"
+#include "runtime/input/registry.h"
 
 namespace rubato::internal {
 

@@ -3,7 +3,7 @@ load("//tools/bazel:rules.bzl", "rubato_binary")
 
 rubato_test(
     name = "codec_test",
-    deps = ["//runtime/model:codec"],
+    deps = ["//runtime/codec"],
 )
 
 rubato_test(
@@ -13,7 +13,7 @@ rubato_test(
 
 rubato_test(
     name = "input_test",
-    deps = ["//runtime/model:text"],
+    deps = ["//runtime/input"],
 )
 
 rubato_test(
@@ -28,7 +28,7 @@ rubato_test(
 
 rubato_test(
     name = "pending_set_test",
-    deps = ["//runtime/kernel:pending_set"],
+    deps = ["//runtime/kernel/messages"],
 )
 
 rubato_test(
@@ -46,7 +46,7 @@ rubato_test(
 
 rubato_test(
     name = "random_test",
-    deps = ["//runtime/model:random"],
+    deps = ["//runtime/random"],
 )
 
 rubato_test(

@@ -1,4 +1,4 @@
-#include "runtime/model/codec.h"
+#include "runtime/codec/codec.h"
 
 #include <google/protobuf/descriptor.pb.h>
 #include <google/protobuf/struct.pb.h>
@@ -14,7 +14,7 @@
 #include <unordered_map>
 
 #include "absl/container/flat_hash_set.h"
-#include "runtime/model/errors.h"
+#include "runtime/base/errors.h"
 
 namespace rubato::internal {
 namespace {

@@ -1,4 +1,4 @@
-// Runs across hosts, all of them on loopback. tools/cluster/check.py has real ones.
+// Runs across hosts, all of them on loopback. tools/checks/cluster.py has real ones.
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
@@ -7,7 +7,7 @@
 #include <filesystem>
 
 #include "runtime/hosts/assignment.h"
-#include "runtime/hosts/duty.h"
+#include "runtime/hosts/assignment_runner.h"
 #include "runtime/hosts/hosts.pb.h"
 #include "runtime/hosts/key_file.h"
 #include "runtime/hosts/remote_shell.h"
@@ -173,10 +173,10 @@ TEST(Joining, ARunRefusesStrangersWithTheReasonAndWaitsForItsOwn) {
 
 TEST(Joining, AnotherVersionOfTheModelFailsItsAudition) {
   internal::SecureContext context(internal::RunKey::Generate());
-  internal::Duty duty(context, {}, internal::Assignment::Audition({"phold", {}, {}, {}, 123}),
-                      nullptr);
-  while (duty.progress().failure.empty()) ASSERT_FALSE(duty.progress().ready);
-  EXPECT_EQ(duty.progress().failure, "it has another version of the model phold");
+  internal::AssignmentRunner runner(
+      context, {}, internal::Assignment::Audition({"phold", {}, {}, {}, 123}), nullptr);
+  while (runner.progress().failure.empty()) ASSERT_FALSE(runner.progress().ready);
+  EXPECT_EQ(runner.progress().failure, "it has another version of the model phold");
 }
 
 }  // namespace

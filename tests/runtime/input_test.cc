@@ -5,8 +5,8 @@
 
 #include <cmath>
 
-#include "runtime/model/parameters.h"
-#include "runtime/model/text_file.h"
+#include "runtime/input/parameters.h"
+#include "runtime/input/text_file.h"
 
 namespace rubato {
 namespace {

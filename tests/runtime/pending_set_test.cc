@@ -1,4 +1,4 @@
-#include "runtime/kernel/pending_set.h"
+#include "runtime/kernel/messages/pending_set.h"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "runtime/model/portable_math.h"
+#include "runtime/random/portable_math.h"
 
 #include <gtest/gtest.h>
 
@@ -7,7 +7,7 @@
 #include <limits>
 #include <random>
 
-#include "runtime/model/hash.h"
+#include "runtime/base/hash.h"
 
 namespace rubato {
 namespace {

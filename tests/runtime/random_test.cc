@@ -1,4 +1,4 @@
-#include "runtime/model/random.h"
+#include "runtime/random/random.h"
 
 #include <gtest/gtest.h>
 
@@ -7,7 +7,7 @@
 #include <functional>
 #include <map>
 
-#include "runtime/model/errors.h"
+#include "runtime/base/errors.h"
 
 namespace rubato {
 namespace {

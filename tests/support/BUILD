@@ -7,7 +7,7 @@ rubato_library(
     hdrs = ["run.h"],
     visibility = ["//tests:__subpackages__"],
     deps = [
-        "//runtime/cluster",
+        "//runtime/run",
         "//runtime/rubato:run",
         "//sync",
         "@rubato_system//:gtest",

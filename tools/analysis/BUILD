@@ -9,8 +9,8 @@ rubato_library(
         "//tools:__subpackages__",
     ],
     deps = [
-        "//runtime/cluster",
-        "//runtime/kernel",
+        "//runtime/run",
+        "//runtime/kernel/events",
         "//runtime/model",
         "//transport:mesh",
         "@rubato_system//:absl",

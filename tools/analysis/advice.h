@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "runtime/cluster/simulation.h"
+#include "runtime/run/simulation.h"
 
 namespace rubato::internal {
 

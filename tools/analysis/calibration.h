@@ -1,7 +1,7 @@
 #ifndef RUBATO_TOOLS_ANALYSIS_CALIBRATION_H_
 #define RUBATO_TOOLS_ANALYSIS_CALIBRATION_H_
 
-#include "runtime/cluster/costs.h"
+#include "runtime/drivers/costs.h"
 
 namespace rubato::internal {
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
-#include "runtime/kernel/rehearsal.h"
+#include "runtime/kernel/events/rehearsal.h"
 
 namespace rubato::internal {
 namespace {

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <optional>
 
-#include "runtime/cluster/simulation.h"
+#include "runtime/run/simulation.h"
 
 namespace rubato::internal {
 

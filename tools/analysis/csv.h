@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "runtime/model/text_file.h"
+#include "runtime/input/text_file.h"
 
 namespace rubato::internal {
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/numbers.h"
-#include "runtime/model/errors.h"
+#include "runtime/base/errors.h"
 
 namespace rubato::internal {
 namespace {

@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
-#include "runtime/kernel/created_object.h"
-#include "runtime/model/describe.h"
-#include "runtime/model/effects.h"
+#include "runtime/kernel/objects/created_object.h"
+#include "runtime/model/internal/describe.h"
+#include "runtime/model/internal/effects.h"
 
 namespace rubato::internal {
 namespace {

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "runtime/kernel/event_context.h"
-#include "runtime/kernel/probe.h"
+#include "runtime/kernel/objects/event_context.h"
+#include "runtime/kernel/objects/probe.h"
 
 namespace rubato::internal {
 

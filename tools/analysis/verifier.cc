@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "runtime/kernel/rehearsal.h"
-#include "runtime/model/hash.h"
+#include "runtime/base/hash.h"
+#include "runtime/kernel/events/rehearsal.h"
 #include "tools/analysis/trial.h"
 
 // The linker's bounds of the program's global variables.

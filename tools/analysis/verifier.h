@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "absl/status/statusor.h"
-#include "runtime/cluster/simulation.h"
+#include "runtime/run/simulation.h"
 
 namespace rubato::internal {
 

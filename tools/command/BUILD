@@ -8,7 +8,7 @@ rubato_library(
     hdrs = ["config.h"],
     visibility = ["//tests:__subpackages__"],
     deps = [
-        "//models/toml:value",
+        "//models/common:toml_value",
         "//runtime/records",
         "@rubato_system//:absl",
         "@rubato_system//:sodium",
@@ -39,7 +39,7 @@ rubato_library(
     deps = [
         ":config",
         ":main_header",
-        "//runtime/cluster",
+        "//runtime/run",
         "//runtime/hosts",
         "//runtime/placement",
         "//runtime/rubato:version",

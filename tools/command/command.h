@@ -6,9 +6,9 @@
 #include <string_view>
 
 #include "absl/status/status.h"
-#include "runtime/cluster/arguments.h"
-#include "runtime/model/parameters.h"
-#include "runtime/model/registry.h"
+#include "runtime/input/arguments.h"
+#include "runtime/input/parameters.h"
+#include "runtime/input/registry.h"
 
 namespace rubato::internal {
 

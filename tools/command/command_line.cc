@@ -6,7 +6,7 @@
 #include <array>
 
 #include "absl/strings/str_replace.h"
-#include "runtime/model/any_model.h"
+#include "runtime/model/internal/any_model.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/cluster/arguments.h"
+#include "runtime/input/arguments.h"
 #include "tools/command/command.h"
 #include "tools/command/config.h"
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/model/hash.h"
+#include "runtime/base/hash.h"
 #include "runtime/records/statistics.h"
 #include "tools/command/model_command.h"
 #include "tools/command/report_flag.h"

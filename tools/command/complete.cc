@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "runtime/model/any_model.h"
+#include "runtime/model/internal/any_model.h"
 #include "runtime/placement/placement.h"
 #include "runtime/strategy/strategy.h"
 #include "tools/command/run_flags.h"

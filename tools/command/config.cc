@@ -8,7 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/escaping.h"
-#include "models/toml/value.h"
+#include "models/common/toml_value.h"
 #include "runtime/records/statistics.h"
 
 namespace rubato::internal {

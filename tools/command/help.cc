@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "absl/strings/str_join.h"
-#include "runtime/model/any_model.h"
+#include "runtime/model/internal/any_model.h"
 #include "runtime/strategy/strategy.h"
 #include "tools/command/run_flags.h"
 #include "tools/command/table.h"

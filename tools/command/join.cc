@@ -1,10 +1,10 @@
 #include <csignal>
 
-#include "runtime/cluster/options.h"
-#include "runtime/cluster/quantities.h"
 #include "runtime/hosts/address.h"
 #include "runtime/hosts/agent.h"
 #include "runtime/hosts/key_file.h"
+#include "runtime/input/quantities.h"
+#include "runtime/run/options.h"
 #include "tools/command/command.h"
 #include "tools/command/terminal.h"
 

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "runtime/cluster/status.h"
-#include "runtime/model/any_model.h"
+#include "runtime/drivers/status.h"
+#include "runtime/model/internal/any_model.h"
 #include "tools/command/command.h"
 #include "tools/command/terminal.h"
 

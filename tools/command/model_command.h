@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "runtime/cluster/simulation.h"
+#include "runtime/run/simulation.h"
 #include "tools/command/command.h"
 #include "tools/command/command_line.h"
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "runtime/model/parameters.h"
+#include "runtime/input/parameters.h"
 #include "runtime/records/output_file.h"
 #include "tools/report/report.h"
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "runtime/checkpoint/checkpoint_folder.h"
-#include "runtime/cluster/quantities.h"
+#include "runtime/input/quantities.h"
 #include "runtime/records/output_file.h"
 #include "runtime/records/statistics.h"
 #include "runtime/records/trace.h"

@@ -4,9 +4,9 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
-#include "runtime/cluster/simulation.h"
 #include "runtime/hosts/coordinator.h"
 #include "runtime/records/statistics.h"
+#include "runtime/run/simulation.h"
 #include "tools/analysis/grid.h"
 #include "tools/analysis/sweep_table.h"
 #include "tools/command/command.h"

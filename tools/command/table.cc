@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "runtime/model/text.h"
+#include "runtime/base/text.h"
 
 namespace rubato::internal {
 

@@ -11,7 +11,7 @@
 #include <tuple>
 #include <utility>
 
-#include "runtime/model/text.h"
+#include "runtime/base/text.h"
 #include "runtime/records/output_file.h"
 #include "tools/command/table.h"
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "runtime/cluster/observer.h"
+#include "runtime/drivers/observer.h"
 #include "runtime/records/collector.h"
 
 namespace rubato::internal {

@@ -16,7 +16,7 @@ rubato_library(
         "//tools:__subpackages__",
     ],
     deps = [
-        "//runtime/cluster",
+        "//runtime/run",
         "//runtime/rubato:model",
         "@rubato_system//:absl",
     ],

@@ -8,7 +8,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
-#include "runtime/cluster/simulation.h"
+#include "runtime/run/simulation.h"
 #include "tools/conformance/actors.h"
 #include "tools/conformance/reference.h"
 

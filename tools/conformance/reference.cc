@@ -7,7 +7,7 @@
 #include <utility>
 #include <variant>
 
-#include "runtime/model/creation.h"
+#include "runtime/model/internal/creation.h"
 #include "tools/conformance/actors.h"
 
 namespace rubato::conformance {

@@ -3,7 +3,7 @@
 #include <initializer_list>
 #include <random>
 
-#include "runtime/model/text.h"
+#include "runtime/base/text.h"
 
 namespace rubato::conformance {
 namespace {

@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_replace.h"
-#include "runtime/model/text.h"
+#include "runtime/base/text.h"
 #include "runtime/records/trace.h"
 
 namespace rubato::internal {

@@ -1,0 +1,22 @@
+load("//tools/bazel:library.bzl", "rubato_library")
+
+package(default_visibility = ["//runtime:insiders"])
+
+rubato_library(
+    name = "drivers",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//runtime/base",
+        "//runtime/checkpoint",
+        "//runtime/input",
+        "//runtime/kernel/events",
+        "//runtime/kernel/worker",
+        "//runtime/records",
+        "//runtime/system",
+        "//transport:mesh",
+        "//transport:thread_network",
+        "//transport:virtual_network",
+        "@rubato_system//:absl",
+    ],
+)

@@ -1,0 +1,49 @@
+#ifndef RUBATO_RUNTIME_DRIVERS_COSTS_H_
+#define RUBATO_RUNTIME_DRIVERS_COSTS_H_
+
+#include <chrono>
+#include <optional>
+#include <string>
+
+#include "runtime/input/parameters.h"
+#include "transport/virtual_network.h"
+
+namespace rubato::internal {
+
+// How long a worker runs events between two batches. A frame costs some ten microseconds, and a
+// swap of batches between threads a fraction of one.
+inline constexpr std::chrono::microseconds kThreadQuantum{10};
+inline constexpr std::chrono::microseconds kMeshQuantum{100};
+
+// What the virtual cluster charges a worker's clock, beside Context::Compute.
+struct Costs {
+  std::chrono::nanoseconds event{50};
+  std::chrono::nanoseconds saved_state{15};
+  std::chrono::nanoseconds undone_event{50};
+  std::chrono::nanoseconds message{5};  // At each end, between workers.
+  NetworkCosts network;
+  // In place of the first three, each step is charged the time that it really takes here.
+  bool measured = false;
+};
+
+// The flags that state costs.
+struct CostFlags {
+  void Declare(Parameters& flags);
+  // Replaces those that were stated. Throws InputError.
+  Costs Over(Costs costs) const;
+  bool any() const {
+    return event || saved_state || undone_event || message || batch || latency || bandwidth;
+  }
+
+  std::optional<std::string> event;
+  std::optional<std::string> saved_state;
+  std::optional<std::string> undone_event;
+  std::optional<std::string> message;
+  std::optional<std::string> batch;
+  std::optional<std::string> latency;
+  std::optional<double> bandwidth;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_DRIVERS_COSTS_H_

@@ -1,0 +1,52 @@
+#ifndef RUBATO_RUNTIME_DRIVERS_LAUNCH_H_
+#define RUBATO_RUNTIME_DRIVERS_LAUNCH_H_
+
+#include <stdexcept>
+#include <string>
+
+#include "runtime/checkpoint/checkpointer.h"
+#include "runtime/drivers/layout.h"
+#include "runtime/drivers/observer.h"
+#include "runtime/drivers/status.h"
+#include "runtime/kernel/events/plan.h"
+#include "runtime/records/collector.h"
+
+namespace rubato::internal {
+
+// What a driver works with, in the first process.
+struct Launch {
+  // Shows the observer the progress. Throws Interrupted if it says to stop, once any last
+  // checkpoint is written.
+  void CheckIn(double simulated_seconds = 0) const {
+    const Blueprint& blueprint = plan.blueprint;
+    Progress progress{blueprint.scale.ToUnits(collector.committed_time()),
+                      {},
+                      collector.events(),
+                      simulated_seconds};
+    if (blueprint.end != Ticks::Never()) progress.end = blueprint.scale.ToUnits(blueprint.end);
+    if (observer.Continue(progress)) return;
+    if (checkpointer == nullptr) throw Interrupted();
+    if (checkpointer->AskForLast()) observer.WritingLastCheckpoint();
+    if (checkpointer->has_last())
+      throw Interrupted(Text("interrupted; `", ProgramName(), " resume` goes on from here"));
+  }
+
+  const Plan& plan;
+  const Layout& layout;
+  Collector& collector;
+  Observer& observer;
+  Checkpointer* checkpointer;  // Null without checkpoints.
+};
+
+// The drivers. Each steps the same workers until the collector has finished, or throws.
+void RunOnThreads(const Launch& launch);
+void RunOnProcesses(const Launch& launch);
+struct Prediction {
+  double seconds;
+  double sequential_seconds;  // By the same costs, unless they are measured.
+};
+Prediction RunOnVirtualCluster(const Launch& launch);
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_DRIVERS_LAUNCH_H_

@@ -1,0 +1,17 @@
+#include <vector>
+
+#include "runtime/drivers/launch.h"
+#include "runtime/drivers/worker_threads.h"
+#include "transport/thread_network.h"
+
+namespace rubato::internal {
+
+void RunOnThreads(const Launch& launch) {
+  ThreadNetwork network(WorkerAt(0), launch.layout.workers());
+  std::vector<ThreadEndpoint*> endpoints;
+  for (size_t i = 0; i < launch.layout.workers(); ++i)
+    endpoints.push_back(&network.port(WorkerAt(i)));
+  WorkerThreads(launch.plan, launch.layout, 0, &launch, network, endpoints).Supervise({}, [] {});
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,124 @@
+#include "runtime/drivers/worker_threads.h"
+
+#include <poll.h>
+#include <sys/eventfd.h>
+
+#include <chrono>
+#include <memory>
+#include <new>
+
+#include "runtime/kernel/worker/worker_machine.h"
+#include "runtime/system/machine.h"
+
+namespace rubato::internal {
+namespace {
+
+using std::chrono::microseconds;
+using std::chrono::milliseconds;
+
+// Waking a sleeper takes tens of microseconds, and most waits are shorter than a few of those.
+constexpr microseconds kSpin{200};
+// Any longer wait may be for a worker that needs this core, because another program has its own.
+constexpr microseconds kSelfishSpin{20};
+constexpr milliseconds kSleep{25};
+constexpr int kWatchMilliseconds = 50;
+
+void Pause() {
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  asm volatile("yield");
+#endif
+}
+
+}  // namespace
+
+WorkerThreads::WorkerThreads(const Plan& plan, const Layout& layout, size_t process,
+                             const Launch* launch, ThreadNetwork& network,
+                             const std::vector<ThreadEndpoint*>& endpoints)
+    : plan_(plan),
+      launch_(launch),
+      first_(layout.FirstOf(process)),
+      network_(network),
+      // Each process of a mesh also has ZeroMQ's I/O thread.
+      has_own_cores_(layout.WorkersBeside(process) +
+                         (layout.processes() > 1 ? layout.ProcessesBeside() : 0) <=
+                     UsableCores()),
+      news_(OrThrow(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "cannot create an eventfd")),
+      unbuilt_(endpoints.size()) {
+  try {
+    for (size_t i = 0; i < endpoints.size(); ++i) {
+      threads_.emplace_back(&WorkerThreads::Work, this, WorkerAt(Index(first_) + i),
+                            std::ref(*endpoints[i]));
+    }
+  } catch (...) {
+    Stop();
+    throw;
+  }
+}
+
+void WorkerThreads::Stop() {
+  stop_ = true;
+  for (size_t i = 0; i < threads_.size(); ++i) network_.port(WorkerAt(Index(first_) + i)).Wake();
+  for (std::thread& thread : threads_) thread.join();
+}
+
+void WorkerThreads::Work(WorkerId id, ThreadEndpoint& endpoint) {
+  try {
+    Collector* collector = Index(id) == 0 ? &launch_->collector : nullptr;
+    CutTaker* cut_taker = Index(id) == 0 ? launch_->checkpointer : nullptr;
+    // Built here, so that its memory is first touched by the core that uses it.
+    const auto worker =
+        std::make_unique<WorkerMachine>(id, plan_, endpoint, collector, cut_taker, process_bytes_);
+    if (--unbuilt_ == 0) plan_.blueprint.DropFirstStates();
+    while (!stop_.load(std::memory_order_relaxed)) {
+      const bool busy = worker->Step();
+      if (collector != nullptr && collector->finished()) break;
+      if (!busy) Idle(endpoint);
+    }
+  } catch (...) {
+    const std::lock_guard lock(mutex_);
+    if (!failure_) failure_ = DescribeException();
+  }
+  eventfd_write(news_.get(), 1);
+}
+
+void WorkerThreads::Idle(ThreadEndpoint& endpoint) const {
+  const auto start = endpoint.Now();
+  for (auto now = start; now - start < kSpin; now = endpoint.Now()) {
+    if (endpoint.Ready()) return;
+    has_own_cores_&& now - start < kSelfishSpin ? Pause() : std::this_thread::yield();
+  }
+  endpoint.Wait(kSleep);
+}
+
+void WorkerThreads::Watch(const std::vector<int>& descriptors) {
+  std::vector<pollfd> watched = {{news_.get(), POLLIN, 0}};
+  for (const int descriptor : descriptors) watched.push_back({descriptor, POLLIN, 0});
+  poll(watched.data(), watched.size(), kWatchMilliseconds);
+  const std::lock_guard lock(mutex_);
+  if (failure_) throw std::runtime_error(*failure_);
+}
+
+void WorkerThreads::Supervise(const std::vector<int>& descriptors,
+                              const std::function<void()>& check) {
+  try {
+    while (!launch_->collector.finished()) {
+      launch_->CheckIn();
+      check();
+      Watch(descriptors);
+    }
+  } catch (const Interrupted& interrupted) {
+    launch_->observer.Stopping(absl::CancelledError(interrupted.what()));
+    throw;
+  } catch (const ProcessLost& lost) {
+    if (launch_->checkpointer == nullptr)
+      launch_->observer.Stopping(absl::InternalError(lost.what()));
+    throw;
+  } catch (...) {
+    launch_->observer.Stopping(absl::InternalError(DescribeException()));
+    throw;
+  }
+}
+
+}  // namespace rubato::internal

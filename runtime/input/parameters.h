@@ -1,0 +1,147 @@
+#ifndef RUBATO_RUNTIME_INPUT_PARAMETERS_H_
+#define RUBATO_RUNTIME_INPUT_PARAMETERS_H_
+
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "runtime/base/text.h"
+
+namespace rubato {
+
+// One setting of a model, a protocol or the runtime.
+class Parameter {
+ public:
+  // Bounds on a number.
+  Parameter& AtLeast(double least);
+  Parameter& Above(double bound);
+  Parameter& AtMost(double most);
+
+  // The words that a string may be. For a number, words that may stand in its place, and that
+  // leave an optional field empty.
+  Parameter& OneOf(std::vector<std::string> words);
+
+  // It has no default.
+  Parameter& Required();
+
+  // The rest is not public.
+  const std::string& name() const { return name_; }
+  const std::string& help() const { return help_; }
+  const std::vector<std::string>& words() const { return words_; }
+  // The default, until it is given.
+  const std::string& value() const { return value_; }
+  bool given() const { return given_; }
+  bool required() const { return required_; }
+  // Whether it is true or false, so that a flag may leave out its value.
+  bool is_switch() const { return is_switch_; }
+
+ private:
+  friend class Parameters;
+
+  // These throw InputError with what a value must be.
+  __int128 ParseWhole(std::string_view text, __int128 least, __int128 most) const;
+  double ParseReal(std::string_view text) const;
+  std::string ParseWord(std::string_view text) const;
+  static bool ParseSwitch(std::string_view text);
+  bool IsWord(std::string_view text) const;
+
+  template <typename T>
+  void Parse(std::string_view text, T& field) const {
+    if constexpr (std::is_same_v<T, bool>) {
+      field = ParseSwitch(text);
+    } else if constexpr (std::is_integral_v<T>) {
+      field = static_cast<T>(
+          ParseWhole(text, std::numeric_limits<T>::min(), std::numeric_limits<T>::max()));
+    } else if constexpr (std::is_same_v<T, double>) {
+      field = ParseReal(text);
+    } else {
+      static_assert(std::is_same_v<T, std::string>,
+                    "A parameter is a bool, an integer, a double, a string or an optional one.");
+      field = ParseWord(text);
+    }
+  }
+  template <typename T>
+  void Parse(std::string_view text, std::optional<T>& field) const {
+    field.reset();
+    if (!std::is_arithmetic_v<T> || !IsWord(text)) Parse(text, field.emplace());
+  }
+
+  template <typename T>
+  static std::string Show(const T& field) {
+    if constexpr (std::is_same_v<T, bool>) return field ? "true" : "false";
+    return Text(field);
+  }
+  template <typename T>
+  static std::string Show(const std::optional<T>& field) {
+    return field ? Show(*field) : "";
+  }
+
+  std::string name_;
+  std::string help_;
+  std::string value_;
+  std::function<void(const Parameter&, std::string_view)> store_;
+  std::vector<std::string> words_;
+  double least_ = -std::numeric_limits<double>::infinity();
+  double most_ = std::numeric_limits<double>::infinity();
+  bool least_excluded_ = false;
+  bool required_ = false;
+  bool given_ = false;
+  bool is_switch_ = false;
+};
+
+// The settings that something declares, each bound to the field that receives it.
+class Parameters {
+ public:
+  // `prefix` is what the user types before a name: nothing for a model's, "--" for flags.
+  explicit Parameters(std::string prefix = "") : prefix_(std::move(prefix)) {}
+
+  // What `field` holds now is the default.
+  template <typename T>
+  Parameter& Add(std::string name, T* field, std::string help) {
+    static_assert(!std::is_const_v<T>,
+                  "A parameter's field must be writable, so Declare is not const.");
+    Parameter& added = list_.emplace_back();
+    added.name_ = std::move(name);
+    added.help_ = std::move(help);
+    added.value_ = Parameter::Show(*field);
+    added.is_switch_ = std::is_same_v<T, bool>;
+    added.store_ = [field](const Parameter& self, std::string_view text) {
+      self.Parse(text, *field);
+    };
+    return added;
+  }
+
+  // The rest is not public: it is how the runtime fills them in.
+
+  // Throws InputError for an unknown name or a bad value.
+  void Set(std::string_view name, std::string_view text);
+
+  // Throws InputError if a required one was not given.
+  void CheckComplete() const;
+
+  const Parameter* Find(std::string_view name) const;
+  std::vector<std::string> Names() const;
+  const std::deque<Parameter>& list() const { return list_; }
+  const std::string& prefix() const { return prefix_; }
+
+ private:
+  std::string prefix_;
+  std::deque<Parameter> list_;
+};
+
+namespace internal {
+
+// The end of a message about an unknown name: the likely one, or else all that are known.
+std::string Suggest(std::string_view typed, const std::vector<std::string>& known);
+
+}  // namespace internal
+}  // namespace rubato
+
+#endif  // RUBATO_RUNTIME_INPUT_PARAMETERS_H_

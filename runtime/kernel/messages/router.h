@@ -1,0 +1,86 @@
+#ifndef RUBATO_RUNTIME_KERNEL_MESSAGES_ROUTER_H_
+#define RUBATO_RUNTIME_KERNEL_MESSAGES_ROUTER_H_
+
+#include <cstdint>
+#include <span>
+
+#include "runtime/kernel/messages/outbox.h"
+#include "runtime/kernel/messages/pending_set.h"
+#include "runtime/kernel/objects/directory.h"
+#include "runtime/kernel/objects/locator.h"
+#include "runtime/model/internal/payload_pool.h"
+#include "runtime/records/counters.h"
+
+namespace rubato::internal {
+
+// Takes a message, with its payload, to the pending set or to the outbox. One that is due after
+// the end is only counted.
+class Router {
+ public:
+  Router(WorkerId self, const Directory& directory, const Locator* locator, Ticks end,
+         PendingSet& pending, Outbox& outbox, PayloadPool& payloads, Counters& counters)
+      : self_(self),
+        own_start_(directory.share(self).row_start),
+        own_length_(directory.workers() == 1 ? ~size_t{0} : directory.share(self).row_length),
+        end_(end.count),
+        directory_(directory),
+        locator_(locator),
+        pending_(pending),
+        outbox_(outbox),
+        payloads_(payloads),
+        counters_(counters) {}
+
+  void Send(std::span<const Message> messages) {
+    counters_.messages += std::ssize(messages);
+    for (const Message& message : messages) Route(message, counters_.messages_past_end);
+  }
+
+  // Sends the antimessage of `message`.
+  void Cancel(Message message) {
+    ++counters_.antimessages;
+    message.origin |= Message::kAnti;
+    Route(message, counters_.antimessages_past_end);
+  }
+
+  // Whether it would go to another worker.
+  bool Leaves(const Message& message) const {
+    return message.tick < end_ && OwnerOf(message.receiver()) != self_;
+  }
+
+ private:
+  WorkerId OwnerOf(ObjectId id) const {
+    if (locator_ == nullptr) [[likely]] {
+      return directory_.OwnerOf(id);
+    }
+    return locator_->Find(id).worker;
+  }
+
+  [[gnu::always_inline]] void Route(const Message& message, int64_t& past_end) {
+    if (message.tick >= end_) [[unlikely]] {
+      ++past_end;
+      return payloads_.Release(message);
+    }
+    const bool own = Index(message.receiver()) - own_start_ < own_length_;
+    const WorkerId owner = own ? self_ : OwnerOf(message.receiver());
+    if (owner == self_) {
+      pending_.Push(message);
+    } else {
+      outbox_.Add(owner, message);
+    }
+  }
+
+  WorkerId self_;
+  size_t own_start_;  // A range of objects that are known to be here.
+  size_t own_length_;
+  uint64_t end_;
+  const Directory& directory_;
+  const Locator* locator_;  // Null unless objects may migrate.
+  PendingSet& pending_;
+  Outbox& outbox_;
+  PayloadPool& payloads_;
+  Counters& counters_;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_MESSAGES_ROUTER_H_

@@ -1,0 +1,90 @@
+#include "runtime/kernel/objects/event_context.h"
+
+#include <exception>
+#include <new>
+
+#include "runtime/kernel/objects/created_object.h"
+#include "runtime/model/internal/effects.h"
+
+namespace rubato::internal {
+
+Condition EventContext::HandleExistence(const ObjectKind& kind, void* state, Condition condition,
+                                        std::span<const Message> bundle) {
+  if (condition == Condition::kFailed) return condition;
+  auto* created = CreatedObject::In(kind, state);
+  while (created != nullptr && !bundle.empty() && bundle.front().type() == Schema::kCreation) {
+    const auto creation = Decode<Creation>(bundle.front().bytes());
+    sender_ = bundle.front().sender();
+    if (created->exists()) {
+      if (created->name() == creation.name) Fail("exists, yet is created again");
+      Fail("has the same id as ", Quoted(creation.name), "; rename one of them");
+    }
+    created->Create(blueprint_.schema, creation);
+    if (created->type().start != nullptr) created->type().start(created->state(), *this);
+    bundle = bundle.subspan(1);
+  }
+  if (condition == Condition::kDestroyed || (created != nullptr && !created->exists())) {
+    Fail("does not exist, but gets a ", blueprint_.schema.message_names[bundle.front().type()],
+         " from ", blueprint_.Describe(bundle.front().sender()));
+  }
+  const size_t with_destructions = bundle.size();
+  while (!bundle.empty() && bundle.back().type() == destruction_) {
+    bundle = bundle.first(bundle.size() - 1);
+  }
+  if (!bundle.empty()) {
+    (created != nullptr ? created->type() : kind)
+        .handle(created != nullptr ? created->state() : state, *this, bundle);
+  }
+  if (bundle.size() == with_destructions) return Condition::kLive;
+  if (created == nullptr) return Condition::kDestroyed;
+  created->Clear();  // The name may be created anew.
+  return Condition::kLive;
+}
+
+Condition EventContext::Start(ObjectId id, const ObjectKind& kind, void* state) {
+  Begin(KeyOf(Instant{}, id));
+  try {
+    if (kind.start != nullptr) kind.start(state, *this);
+    return Condition::kLive;
+  } catch (...) {
+    return Catch(kind, state);
+  }
+}
+
+void EventContext::Finish(ObjectId id, const ObjectKind& kind, void* state, Ticks now) {
+  const auto* created = CreatedObject::In(kind, state);
+  const auto finish = (created != nullptr ? created->type() : kind).finish;
+  if (finish == nullptr) return;
+  Begin(KeyOf(Instant::Never(), id));
+  now_ = {now, 0};
+  try {
+    finish(created != nullptr ? created->state() : state, *this);
+    if (!sent_.of_event().empty()) Fail("sends a message from Finish, after the run");
+  } catch (...) {
+    Catch(kind, state);
+  }
+}
+
+Condition EventContext::Catch(const ObjectKind& kind, void* state) {
+  std::string reason = "an exception that is not a std::exception";
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    throw;  // That is this machine's doing, and not part of the model's result.
+  } catch (const std::exception& error) {
+    reason = error.what();
+  } catch (...) {
+  }
+  const std::string text =
+      Text(DescribeEvent(blueprint_, self_, CreatedObject::In(kind, state), now_), ": ", reason);
+  Effect{Effect::Kind::kFailure, 0, text}.AppendTo(effects_);
+  DropSent();
+  return Condition::kFailed;
+}
+
+void EventContext::DropSent() {
+  for (const Message& message : sent_.of_event()) payloads_.Release(message);
+  sent_.EndEvent(0);
+}
+
+}  // namespace rubato::internal

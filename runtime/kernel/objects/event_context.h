@@ -1,0 +1,71 @@
+#ifndef RUBATO_RUNTIME_KERNEL_OBJECTS_EVENT_CONTEXT_H_
+#define RUBATO_RUNTIME_KERNEL_OBJECTS_EVENT_CONTEXT_H_
+
+#include <chrono>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "runtime/kernel/objects/object.h"
+#include "runtime/model/context.h"
+#include "runtime/model/internal/blueprint.h"
+
+namespace rubato::internal {
+
+// Runs a model's code, and holds what it sent and its effects for the kernel to take. An exception
+// becomes an effect, and the event then sends nothing.
+class EventContext final : public Context {
+ public:
+  EventContext(const Blueprint& blueprint, PayloadPool& payloads)
+      : Context(blueprint, payloads),
+        payloads_(payloads),
+        destruction_(blueprint.schema.destruction()) {}
+
+  // Runs one event on `state`, and returns the object's condition after it.
+  Condition Handle(const ObjectKind& kind, void* state, Condition condition,
+                   std::span<const Message> bundle) {
+    Begin(bundle.front().key());
+    try {
+      if (condition != Condition::kLive || kind.handle == nullptr ||
+          bundle.back().type() == destruction_) [[unlikely]] {
+        return HandleExistence(kind, state, condition, bundle);
+      }
+      kind.handle(state, *this, bundle);
+      return Condition::kLive;
+    } catch (...) {
+      return Catch(kind, state);
+    }
+  }
+
+  Condition Start(ObjectId id, const ObjectKind& kind, void* state);
+  // `now` is the time that Finish sees.
+  void Finish(ObjectId id, const ObjectKind& kind, void* state, Ticks now);
+
+  SentMessages& sent() { return sent_; }
+  std::string& effects() { return effects_; }
+  const std::vector<std::string>& result_names() const { return result_names_; }
+
+  std::chrono::nanoseconds computed() const { return computed_; }
+
+  void DropSent();
+
+ private:
+  void Begin(EventKey key) {
+    self_ = sender_ = ObjectOf(key);
+    now_ = InstantOf(key);
+    BeginStream(static_cast<uint64_t>(key >> 64), static_cast<uint64_t>(key));
+  }
+
+  // An event that creates or destroys its object, or that may find it gone.
+  Condition HandleExistence(const ObjectKind& kind, void* state, Condition condition,
+                            std::span<const Message> bundle);
+  // Call it while an exception is being handled.
+  Condition Catch(const ObjectKind& kind, void* state);
+
+  PayloadPool& payloads_;
+  uint32_t destruction_;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_OBJECTS_EVENT_CONTEXT_H_

@@ -1,0 +1,114 @@
+#include "runtime/kernel/objects/object_table.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "runtime/kernel/objects/created_object.h"
+
+namespace rubato::internal {
+namespace {
+
+Object& Construct(void* memory, std::span<const ObjectKind> kinds, uint16_t kind) {
+  Object& object = *new (memory) Object{.kind = kind};
+  if (kinds[kind].keeps_trail) kinds[kind].TrailOf(object) = nullptr;
+  return object;
+}
+
+}  // namespace
+
+ObjectTable::ObjectTable(WorkerId worker, const Directory& directory, const Blueprint& blueprint)
+    : entries_(directory.entries()),
+      kinds_(directory.kinds()),
+      memory_(AllocateLarge<char>(directory.share(worker).bytes)),
+      share_(directory.share(worker)),
+      blueprint_(blueprint) {
+  for (const uint32_t index : share_.objects) {
+    Object& object = Construct(&Added(index), kinds_, blueprint.types[index]);
+    KindOf(object).move(object.state(), blueprint.first_states[index]);
+  }
+}
+
+ObjectTable::~ObjectTable() {
+  ForEach([this](ObjectId /*id*/, Object& object) {
+    if (!KindOf(object).trivial) KindOf(object).destroy(object.state());
+  });
+}
+
+Object& ObjectTable::Created(ObjectId id) {
+  std::unique_ptr<char[]>& memory = created_[id];
+  if (!memory) {
+    memory = std::make_unique_for_overwrite<char[]>(kinds_.back().object_bytes());
+    new (Construct(memory.get(), kinds_, kinds_.size() - 1).state()) CreatedObject();
+  }
+  return *reinterpret_cast<Object*>(memory.get());
+}
+
+void ObjectTable::ForEach(const std::function<void(ObjectId, Object&)>& visit) {
+  if (resident_.empty()) {
+    for (const uint32_t index : share_.objects) visit(ObjectAt(index), Added(index));
+  }
+  for (size_t index = 0; index < resident_.size(); ++index) {
+    if (resident_[index]) visit(ObjectAt(index), Added(index));
+  }
+  // The table's own order differs from run to run.
+  std::vector<ObjectId> ids;
+  for (const auto& [id, memory] : created_) ids.push_back(id);
+  std::ranges::sort(ids);
+  for (const ObjectId id : ids) visit(id, Created(id));
+}
+
+std::vector<ObjectId> ObjectTable::Residents() {
+  std::vector<ObjectId> ids;
+  ForEach([&](ObjectId id, Object& /*object*/) {
+    if (Index(id) < entries_.size()) ids.push_back(id);
+  });
+  return ids;
+}
+
+void ObjectTable::SetResident(ObjectId id, bool resident) {
+  if (resident_.empty()) {
+    resident_.resize(entries_.size());
+    for (const uint32_t index : share_.objects) resident_[index] = true;
+  }
+  resident_[Index(id)] = resident;
+}
+
+Object& ObjectTable::Insert(ObjectId id, std::string_view state) {
+  Object& object = Construct(&Added(Index(id)), kinds_, blueprint_.types[Index(id)]);
+  KindOf(object).construct(object.state());
+  SetResident(id, true);
+  Load(object, state);
+  return object;
+}
+
+void ObjectTable::Remove(ObjectId id) {
+  Object& object = Added(Index(id));
+  latest_of_departed_ = std::max(latest_of_departed_, object.last());
+  KindOf(object).destroy(object.state());
+  SetResident(id, false);
+}
+
+void ObjectTable::Load(Object& object, std::string_view bytes) const {
+  if (IsCreated(object)) {
+    auto& created = *static_cast<CreatedObject*>(object.state());
+    return bytes.empty() ? created.Clear()
+                         : created.Create(blueprint_.schema, internal::Decode<Creation>(bytes));
+  }
+  KindOf(object).load(object.state(), bytes);
+}
+
+void ObjectTable::SweepNow(Instant committed, const std::function<void(Object&)>& forget) {
+  absl::erase_if(created_, [&](const auto& entry) {
+    Object& object = *reinterpret_cast<Object*>(entry.second.get());
+    if (object.last() >= committed || static_cast<CreatedObject*>(object.state())->exists()) {
+      return false;
+    }
+    latest_of_departed_ = std::max(latest_of_departed_, object.last());
+    forget(object);
+    KindOf(object).destroy(object.state());
+    return true;
+  });
+  next_sweep_ = std::max(kFirstSweep, 2 * created_.size());
+}
+
+}  // namespace rubato::internal

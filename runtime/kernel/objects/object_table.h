@@ -1,0 +1,102 @@
+#ifndef RUBATO_RUNTIME_KERNEL_OBJECTS_OBJECT_TABLE_H_
+#define RUBATO_RUNTIME_KERNEL_OBJECTS_OBJECT_TABLE_H_
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "absl/container/flat_hash_map.h"
+#include "runtime/base/large_buffer.h"
+#include "runtime/kernel/objects/directory.h"
+#include "runtime/kernel/objects/object.h"
+#include "runtime/model/internal/blueprint.h"
+
+namespace rubato::internal {
+
+// One worker's objects. Those that Build added lie side by side, each with its state.
+class ObjectTable {
+ public:
+  // Moves the worker's first states out of `blueprint`.
+  ObjectTable(WorkerId worker, const Directory& directory, const Blueprint& blueprint);
+  ObjectTable(const ObjectTable&) = delete;
+  ObjectTable& operator=(const ObjectTable&) = delete;
+  ~ObjectTable();
+
+  Object& operator[](ObjectId id) {
+    if (InRow(id)) return FromRow(id);
+    if (Index(id) < entries_.size()) [[likely]] {
+      return Added(Index(id));
+    }
+    return Created(id);
+  }
+
+  const ObjectKind& KindOf(const Object& object) const { return kinds_[object.kind]; }
+  bool IsCreated(const Object& object) const { return object.kind == kinds_.size() - 1; }
+
+  // Whether the objects outgrow the cache, so that prefetching pays.
+  bool large() const { return share_.bytes > kCacheBytes; }
+
+  // Any id will do. It must be inlined, for g++ takes a function that only prefetches to have no
+  // effect, and drops its calls.
+  [[gnu::always_inline]] void Prefetch(ObjectId id) {
+    if (Index(id) >= entries_.size()) return;
+    Object& object = InRow(id) ? FromRow(id) : Added(Index(id));
+    __builtin_prefetch(&object, 1);
+    __builtin_prefetch(object.state(), 1);
+  }
+
+  // Those that Build added come first, in order.
+  void ForEach(const std::function<void(ObjectId, Object&)>& visit);
+
+  // Of those that Build added, the ones that are here, in order.
+  std::vector<ObjectId> Residents();
+  // For migration. `state` is what the kind's `store` wrote.
+  Object& Insert(ObjectId id, std::string_view state);
+  void Remove(ObjectId id);
+  // The latest event of any object that has left or been forgotten.
+  Instant latest_of_departed() const { return latest_of_departed_; }
+
+  // Replaces the state with one that the kind's `store` wrote.
+  void Load(Object& object, std::string_view bytes) const;
+
+  // Forgets the names that have stood for nothing since before `committed`, calling `forget` on
+  // each first. It does so seldom enough that the cost per name is constant.
+  template <typename Forget>
+  void Sweep(Instant committed, Forget forget) {
+    if (created_.size() >= next_sweep_) SweepNow(committed, forget);
+  }
+
+ private:
+  static constexpr size_t kCacheBytes = size_t{128} << 10;
+  static constexpr size_t kFirstSweep = 32;
+
+  bool InRow(ObjectId id) const { return Index(id) - row_start_ < row_length_; }
+  Object& FromRow(ObjectId id) {
+    return *reinterpret_cast<Object*>(&memory_[(Index(id) - row_start_) * row_stride_]);
+  }
+  Object& Added(size_t index) {
+    return *reinterpret_cast<Object*>(&memory_[entries_[index].offset * kStateAlignment]);
+  }
+  Object& Created(ObjectId id);
+  void SetResident(ObjectId id, bool resident);
+  void SweepNow(Instant committed, const std::function<void(Object&)>& forget);
+
+  std::span<const Directory::Entry> entries_;
+  std::span<const ObjectKind> kinds_;
+  LargeBuffer<char> memory_;
+  const Directory::Share& share_;
+  size_t row_start_ = share_.row_start;
+  size_t row_length_ = share_.row_length;
+  size_t row_stride_ = share_.row_stride;
+  const Blueprint& blueprint_;
+  std::vector<bool> resident_;  // By object, once any has migrated.
+  Instant latest_of_departed_;
+  absl::flat_hash_map<ObjectId, std::unique_ptr<char[]>> created_;
+  size_t next_sweep_ = kFirstSweep;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_OBJECTS_OBJECT_TABLE_H_

@@ -1,0 +1,34 @@
+#ifndef RUBATO_RUNTIME_KERNEL_OBJECTS_SETTINGS_H_
+#define RUBATO_RUNTIME_KERNEL_OBJECTS_SETTINGS_H_
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+namespace rubato::internal {
+
+enum class Cancellation {
+  kAggressive,  // A rollback cancels at once.
+  kLazy,        // It cancels only what re-execution does not send again.
+  kReevaluate,  // Also, it does not re-execute an event whose state and inputs are unchanged.
+};
+
+// The choices that compose with any protocol. None changes a result.
+struct KernelSettings {
+  Cancellation cancellation = Cancellation::kAggressive;
+  std::optional<uint32_t> save_every;  // Events per saved state. Measurement decides if empty.
+  bool risk_free = false;
+  bool balance = false;
+  std::chrono::nanoseconds balance_period{};
+  bool takes_cuts = false;
+  bool traces = false;
+  size_t memory = 0;  // The cap of a process, in bytes.
+  // How long a worker runs events between two looks at its network.
+  std::chrono::nanoseconds quantum{};
+  bool shares_cores = false;  // The machine has more workers than cores.
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_OBJECTS_SETTINGS_H_

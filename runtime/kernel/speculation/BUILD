@@ -1,0 +1,19 @@
+load("//tools/bazel:library.bzl", "rubato_library")
+
+package(default_visibility = ["//runtime:insiders"])
+
+rubato_library(
+    name = "speculation",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//runtime/codec",
+        "//runtime/kernel/messages",
+        "//runtime/kernel/objects",
+        "//runtime/model",
+        "//runtime/records",
+        "//transport:endpoint",
+        "//transport:message",
+        "@rubato_system//:absl",
+    ],
+)

@@ -1,9 +1,0 @@
-#include "runtime/model/codec.h"
-
-#include "runtime/model/errors.h"
-
-namespace rubato::internal {
-
-void ThrowUndecodable() { throw ModelError("stored bytes do not fit the type that reads them"); }
-
-}  // namespace rubato::internal

@@ -1,0 +1,45 @@
+#ifndef RUBATO_RUNTIME_MODEL_INTERNAL_PAYLOAD_POOL_H_
+#define RUBATO_RUNTIME_MODEL_INTERNAL_PAYLOAD_POOL_H_
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "transport/message.h"
+
+namespace rubato::internal {
+
+inline constexpr size_t kMaxPayloadBytes = size_t{64} << 20;
+
+// Holds one worker's out-of-line payloads. Each belongs to exactly one message, and what is left
+// goes with the pool.
+class PayloadPool {
+ public:
+  // Gives `message` a payload of `size` bytes, inline if it fits, and returns where to write it.
+  char* Attach(Message& message, size_t size);
+
+  Message Make(Instant arrival, ObjectId receiver, ObjectId sender, uint32_t type,
+               std::string_view bytes);
+  void Release(const Message& message) {
+    if (message.out_of_line()) [[unlikely]] {
+      Free(message);
+    }
+  }
+
+  // A copy that owns its payload.
+  Message Duplicate(const Message& message);
+
+  size_t bytes_in_use() const { return bytes_in_use_; }
+
+ private:
+  void Free(const Message& message);
+
+  std::array<char*, 64> free_{};  // A list for each power of two.
+  std::vector<std::unique_ptr<char[]>> slabs_;
+  size_t bytes_in_use_ = 0;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_MODEL_INTERNAL_PAYLOAD_POOL_H_

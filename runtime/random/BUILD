@@ -1,0 +1,10 @@
+load("//tools/bazel:library.bzl", "rubato_library")
+
+package(default_visibility = ["//runtime:insiders"])
+
+rubato_library(
+    name = "random",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = ["//runtime/base"],
+)

@@ -1,0 +1,23 @@
+load("//tools/bazel:library.bzl", "rubato_library")
+
+package(default_visibility = ["//runtime:insiders"])
+
+rubato_library(
+    name = "run",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//runtime/base",
+        "//runtime/checkpoint",
+        "//runtime/drivers",
+        "//runtime/input",
+        "//runtime/kernel/events",
+        "//runtime/kernel/objects",
+        "//runtime/model",
+        "//runtime/placement",
+        "//runtime/records",
+        "//runtime/strategy",
+        "//runtime/system",
+        "@rubato_system//:absl",
+    ],
+)

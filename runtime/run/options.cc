@@ -1,0 +1,132 @@
+#include "runtime/run/options.h"
+
+#include <algorithm>
+#include <chrono>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
+#include "runtime/base/errors.h"
+#include "runtime/input/quantities.h"
+#include "runtime/strategy/strategy.h"
+#include "runtime/system/machine.h"
+
+namespace rubato::internal {
+namespace {
+
+using std::chrono::microseconds;
+
+std::vector<double> ParseSpeeds(const std::string& text) {
+  std::vector<double> speeds;
+  for (const absl::string_view word : absl::StrSplit(text, ',')) {
+    double speed = 0;
+    if (!absl::SimpleAtod(word, &speed) || !(speed >= kLeastSpeed && speed <= kMostSpeed)) {
+      throw InputError("--speeds: ", Quoted(text), " must be numbers from ", kLeastSpeed, " to ",
+                       kMostSpeed, ", as in 1,0.5");
+    }
+    speeds.push_back(speed);
+  }
+  return speeds;
+}
+
+std::chrono::nanoseconds QuantumFor(const Layout& layout) {
+  // Chaos also varies the batches, from single events up.
+  if (layout.chaos) return std::chrono::nanoseconds(50 << *layout.chaos % 8);
+  if (layout.workers() == 1) return microseconds(1000);
+  const bool has_frames = layout.is_virtual() ? layout.costs.network.per_batch > microseconds(2)
+                                              : layout.processes() > 1;
+  return has_frames ? kMeshQuantum : kThreadQuantum;
+}
+
+}  // namespace
+
+void Options::Declare(Parameters& flags) {
+  flags.Add("sync", &sync, "the protocol; alone, it uses every core")
+      .OneOf(ProtocolRegistry::Names());
+  flags.Add("threads", &threads, "workers in each process").AtLeast(1).AtMost(kMaxThreads);
+  flags.Add("processes", &processes, "processes on this machine, joined by ZeroMQ")
+      .AtLeast(1)
+      .AtMost(kMaxProcesses);
+  flags.Add("virtual", &virtual_workers, "workers on the virtual cluster")
+      .AtLeast(1)
+      .AtMost(kMaxVirtualWorkers);
+  flags.Add("chaos", &chaos, "a seed for delays and stalls on the virtual cluster");
+  flags.Add("speeds", &speeds, "of the virtual workers in turn, as in 1,0.5");
+  cost_flags.Declare(flags);
+  flags.Add("end", &end, "run the events earlier than this time").AtLeast(0);
+  flags.Add("seed", &seed, "the random seed");
+  flags.Add("step-limit", &step_limit, "the longest chain of zero-delay messages")
+      .AtLeast(1)
+      .AtMost(1'000'000);
+  flags.Add("placement", &placement,
+            "which worker gets which object: block, round-robin, random, graph, profile or a file");
+  flags.Add("balance", &balance, "migrate objects from busy to idle workers during the run");
+  flags.Add("cancellation", &cancellation, "what a rollback does with the messages it undoes")
+      .OneOf({"aggressive", "lazy", "reevaluate"});
+  flags.Add("save-every", &save_every, "events per saved state; auto chooses by measurement")
+      .AtLeast(1)
+      .AtMost(10'000)
+      .OneOf({"auto"});
+  flags.Add("risk-free", &risk_free, "send to other workers only what is certain");
+  flags.Add(
+      "memory", &memory,
+      "cap on each process's events and history, as in 64MiB; else its share of half the machine");
+  flags.Add("log", &log, "write the committed events to this file");
+  flags.Add("log-objects", &log_objects, "only those of these objects, as in G17,4,10-19");
+  flags.Add("log-from", &log_from, "only those from this time on").AtLeast(0);
+  flags.Add("log-to", &log_to, "only those earlier than this time").AtLeast(0);
+  flags.Add("check-log", &check_log, "stop where the committed events depart from this log");
+}
+
+std::string Options::ProtocolName() const {
+  return sync.value_or(threads || processes || virtual_workers || has_hosts ? "hybrid"
+                                                                            : "sequential");
+}
+
+Layout Options::MakeLayout(bool parallel) const {
+  if (virtual_workers && (threads || processes)) {
+    throw InputError("--virtual simulates its workers, so it takes no --threads or --processes");
+  }
+  if (!virtual_workers && (chaos || speeds || cost_flags.any())) {
+    throw InputError(chaos ? "--chaos" : speeds ? "--speeds" : "a cost", " needs --virtual");
+  }
+  if (log && check_log) throw InputError("give --log or --check-log, but not both");
+  if (log == "" || check_log == "") throw InputError("the path of the log is empty");
+  if (!log && !check_log && (!log_objects.empty() || log_from != 0 || log_to)) {
+    throw InputError("--log-objects, --log-from and --log-to need --log=FILE");
+  }
+  if (balance && risk_free) {
+    throw InputError("--balance and --risk-free exclude each other: a migration moves the border ",
+                     "at which messages are held back");
+  }
+  Layout layout;
+  if (virtual_workers) layout.driver = Layout::Driver::kVirtual;
+  layout.chaos = chaos;
+  layout.costs = cost_flags.Over(unstated_costs);
+  layout.speeds = ParseSpeeds(speeds.value_or("1"));
+  const size_t process_count = parallel ? virtual_workers.value_or(processes.value_or(1)) : 1;
+  const size_t thread_count =
+      threads.value_or(virtual_workers || processes ? 1 : std::min(UsableCores(), kMaxThreads));
+  for (size_t i = 0; i < process_count; ++i) layout.AddProcess(parallel ? thread_count : 1);
+  if (!layout.is_virtual() && layout.workers() > kMaxRealWorkers) {
+    throw InputError("--processes times --threads may be at most ", kMaxRealWorkers);
+  }
+  return layout;
+}
+
+KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const {
+  const std::chrono::nanoseconds quantum = QuantumFor(layout);
+  return {.cancellation = cancellation == "aggressive" ? Cancellation::kAggressive
+                          : cancellation == "lazy"     ? Cancellation::kLazy
+                                                       : Cancellation::kReevaluate,
+          .save_every = save_every,
+          .risk_free = risk_free,
+          .balance = balance && layout.workers() > 1,
+          // Under chaos, objects should move as often as they can.
+          .balance_period = layout.chaos ? 4 * quantum : std::chrono::milliseconds(10),
+          .traces = trace,
+          .memory = memory ? ParseMemory(*memory) : UsableMemory() / 2 / layout.ProcessesBeside(),
+          .quantum = quantum,
+          .shares_cores = !layout.is_virtual() && layout.WorkersBeside(process) > UsableCores()};
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,57 @@
+#ifndef RUBATO_RUNTIME_RUN_OPTIONS_H_
+#define RUBATO_RUNTIME_RUN_OPTIONS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "runtime/drivers/layout.h"
+#include "runtime/input/parameters.h"
+#include "runtime/kernel/objects/settings.h"
+
+namespace rubato::internal {
+
+// The runtime's own flags.
+struct Options {
+  void Declare(Parameters& flags);
+  static bool DecidesResult(std::string_view flag) {
+    return flag == "seed" || flag == "end" || flag == "step-limit";
+  }
+
+  // These throw InputError if flags conflict.
+  std::string ProtocolName() const;
+  Layout MakeLayout(bool parallel) const;
+  KernelSettings MakeSettings(const Layout& layout, size_t process) const;
+
+  std::optional<std::string> sync;
+  std::optional<uint32_t> threads;
+  std::optional<uint32_t> processes;
+  std::optional<uint32_t> virtual_workers;
+  std::optional<uint64_t> chaos;
+  std::optional<std::string> speeds;
+  std::optional<double> end;
+  uint64_t seed = 1;
+  uint32_t step_limit = 100'000;
+  std::string placement = "block";
+  std::string cancellation = "aggressive";
+  std::optional<uint32_t> save_every;
+  bool risk_free = false;
+  bool balance = false;
+  std::optional<std::string> memory;
+  CostFlags cost_flags;
+  std::optional<std::string> log;
+  std::optional<std::string> check_log;
+  std::string log_objects;
+  double log_from = 0;
+  std::optional<double> log_to;
+
+  // These are not flags.
+  bool trace = false;  // Measure each worker and object, for a report.
+  bool has_hosts = false;
+  Costs unstated_costs;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_RUN_OPTIONS_H_

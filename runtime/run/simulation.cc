@@ -1,0 +1,103 @@
+#include "runtime/run/simulation.h"
+
+#include <utility>
+
+#include "absl/strings/str_join.h"
+#include "runtime/run/prepared_run.h"
+
+namespace rubato::internal {
+namespace {
+
+std::map<std::string, std::string> Given(const Parameters& parameters, size_t count) {
+  std::map<std::string, std::string> values;
+  for (size_t i = 0; i < count; ++i) {
+    const Parameter& parameter = parameters.list()[i];
+    if (parameter.given()) values[parameter.name()] = parameter.value();
+  }
+  return values;
+}
+
+}  // namespace
+
+Simulation::Simulation(std::unique_ptr<AnyModel> model, std::string name)
+    : name_(std::move(name)), model_(std::move(model)) {
+  model_->Declare(parameters_);
+  options_.Declare(flags_);
+  for (const auto& [protocol, entry] : ProtocolRegistry::All()) {
+    (protocols_[protocol] = entry.make())->Declare(flags_);
+  }
+  own_flags_ = flags_.list().size();
+}
+
+Simulation::Simulation(const Job& job) : Simulation(ModelRegistry::Make(job.model), job.model) {
+  for (const auto& [name, value] : job.parameters) parameters_.Set(name, value);
+  for (const auto& [name, value] : job.flags) flags_.Set(name, value);
+  inputs_ = {job.inputs, true};
+}
+
+std::unique_ptr<Blueprint> Simulation::Build() {
+  parameters_.CheckComplete();
+  auto blueprint =
+      std::make_unique<Blueprint>(model_->MakeSchema(), options_.seed, options_.step_limit);
+  blueprint->inputs = &inputs_;
+  World world(*blueprint);
+  model_->Build(world);
+  blueprint->links.Seal(blueprint->object_count());
+  if (options_.end) {
+    blueprint->end = world.ToTicks(*options_.end);
+    if (blueprint->end == Ticks::Never()) {
+      throw InputError("--end must be below ", world.ToUnits(Ticks::Never()),
+                       ", where this model's time ends");
+    }
+  }
+  return blueprint;
+}
+
+std::unique_ptr<PreparedRun> Simulation::Prepare(std::unique_ptr<Blueprint> blueprint,
+                                                 const Layout& layout, size_t process,
+                                                 std::span<const WorkerId> owners, const Cut* start,
+                                                 bool takes_cuts) const {
+  blueprint->simulates_clock = layout.is_virtual();
+  KernelSettings settings = options_.MakeSettings(layout, process);
+  settings.takes_cuts = takes_cuts;
+  std::optional<LogSelection> logged;
+  if (options_.log || options_.check_log)
+    logged = {options_.log_objects, options_.log_from, options_.log_to};
+  return std::make_unique<PreparedRun>(std::move(blueprint), layout, owners, ChosenProtocol(),
+                                       settings, start, logged);
+}
+
+const Protocol& Simulation::ChosenProtocol() const {
+  const auto found = protocols_.find(options_.ProtocolName());
+  if (found == protocols_.end()) {
+    throw InputError("the protocol ", options_.ProtocolName(), " is not in this program");
+  }
+  return *found->second;
+}
+
+Job Simulation::Describe(const Blueprint& blueprint) const {
+  Job job{name_, Given(parameters_, parameters_.list().size()), Given(flags_, own_flags_),
+          inputs_.texts, FingerprintOf(blueprint)};
+  job.flags["sync"] = options_.ProtocolName();
+  return job;
+}
+
+absl::Status Simulation::CheckProtocol(const Plan& plan) const {
+  const auto objection_of = [&](const Protocol& protocol) -> std::optional<std::string> {
+    if (plan.settings.balance && !protocol.IsOptimistic()) {
+      return "--balance needs an optimistic protocol, since a migration makes lookahead void";
+    }
+    return protocol.Objection(plan.topology);
+  };
+  const std::optional<std::string> objection = objection_of(plan.protocol);
+  if (!objection) return absl::OkStatus();
+  std::vector<std::string> able;
+  for (const auto& [other, protocol] : protocols_) {
+    if (!objection_of(*protocol)) able.push_back(other);
+  }
+  return absl::FailedPreconditionError(Text(options_.ProtocolName(),
+                                            " cannot run this model: ", *objection,
+                                            "; these can: ", absl::StrJoin(able, ", ")));
+}
+
+}  // namespace rubato::internal

@@ -1,0 +1,94 @@
+#ifndef RUBATO_RUNTIME_RUN_SIMULATION_H_
+#define RUBATO_RUNTIME_RUN_SIMULATION_H_
+
+#include <chrono>
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "runtime/checkpoint/checkpoint.h"
+#include "runtime/drivers/observer.h"
+#include "runtime/input/arguments.h"
+#include "runtime/model/internal/any_model.h"
+#include "runtime/records/output_file.h"
+#include "runtime/records/run_result.h"
+#include "runtime/run/options.h"
+#include "runtime/strategy/strategy.h"
+
+namespace rubato::internal {
+
+class RemoteProcesses;
+struct Plan;
+struct PreparedRun;
+
+// Where one run's output and checkpoints go, and where it starts.
+struct Storage {
+  std::string output{};  // A file for standard output, in place of the observer.
+  CheckpointStore* checkpoints = nullptr;
+  std::chrono::nanoseconds period{};
+  std::optional<Checkpoint> resumed{};
+  // For a trial, which leaves the model's files and the log alone.
+  bool discards_files = false;
+  // Sees all that goes to each output, by its FileId.
+  std::function<void(size_t file, std::string_view text)> tap{};
+};
+
+// A model with its parameters and the flags of a run. It may be run many times.
+class Simulation {
+ public:
+  // `name` is the one under which other processes find the model.
+  explicit Simulation(std::unique_ptr<AnyModel> model, std::string name = "");
+  // Builds from the job's files alone. Throws InputError.
+  explicit Simulation(const Job& job);
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
+
+  const std::string& name() const { return name_; }
+  Parameters& parameters() { return parameters_; }
+  // The runtime's, and those of every protocol. A command may add its own.
+  Parameters& flags() { return flags_; }
+  Options& options() { return options_; }
+  // The text of each file that Build has read, by its path.
+  const std::map<std::string, std::string>& inputs() const { return inputs_.texts; }
+  // Those that the caller reads or writes, and that a run must not confuse with its own.
+  FileUse& other_files() { return other_files_; }
+  void Apply(Arguments arguments) { ApplyArguments(arguments, parameters_, flags_); }
+  // Its runs then use these in place of forks.
+  void RunOn(RemoteProcesses* remote) {
+    remote_ = remote;
+    options_.has_hosts = true;
+  }
+
+  // The statuses are those of rubato/run.h.
+  absl::StatusOr<RunResult> Run(Observer& observer, Storage storage = {});
+
+  // The steps of Run that every process takes. They throw.
+  std::unique_ptr<Blueprint> Build();
+  std::unique_ptr<PreparedRun> Prepare(std::unique_ptr<Blueprint> blueprint, const Layout& layout,
+                                       size_t process, std::span<const WorkerId> owners,
+                                       const Cut* start, bool takes_cuts) const;
+
+ private:
+  class Attempts;
+
+  const Protocol& ChosenProtocol() const;
+  Job Describe(const Blueprint& blueprint) const;
+  absl::Status CheckProtocol(const Plan& plan) const;
+
+  std::string name_;
+  std::unique_ptr<AnyModel> model_;
+  std::map<std::string, std::unique_ptr<Protocol>> protocols_;
+  Options options_;
+  Parameters parameters_;
+  Parameters flags_{"--"};
+  size_t own_flags_ = 0;  // Those that a command adds come after them.
+  InputFiles inputs_;
+  FileUse other_files_;
+  RemoteProcesses* remote_ = nullptr;
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_RUN_SIMULATION_H_

@@ -1,9 +1,0 @@
-load("//tests:test.bzl", "rubato_test")
-
-rubato_test(
-    name = "toml_test",
-    deps = [
-        "//models/toml",
-        "//tests/support",
-    ],
-)
