@@ -21,6 +21,7 @@ struct Shelf {
   size_t bytes;
 };
 constinit thread_local Shelf shelf{};
+constinit thread_local size_t copied_on_write = 0;
 
 struct ShelfCloser {
   ~ShelfCloser() {
@@ -52,5 +53,9 @@ void ReturnBlock(void* block, size_t bytes) {
   FreeBlock*& list = shelf.lists[bytes / kStep];
   list = new (block) FreeBlock{list};
 }
+
+size_t TakeBytesCopiedOnWrite() { return std::exchange(copied_on_write, 0); }
+
+void CountBytesCopiedOnWrite(size_t bytes) { copied_on_write += bytes; }
 
 }  // namespace rubato::internal
