@@ -56,7 +56,11 @@ class Deadlock : public Strategy {
   };
 
   int64_t workers() const { return static_cast<int64_t>(worker_.topology().workers()); }
-  Instant Safe() const { return std::max(clocks_.LeastInput(), released_); }
+  // It asks for no GVT. But a worker that the kernel holds back never blocks, and keeps the marker,
+  // so the rounds that the kernel then runs have to release the others.
+  Instant Safe() const {
+    return std::max({clocks_.LeastInput(), released_, worker_.gvt().horizon});
+  }
   bool Blocked() { return worker_.Earliest() >= Safe() && released_ != Instant::Never(); }
 
   void Visit(Marker marker) {

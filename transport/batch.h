@@ -18,20 +18,29 @@ struct Batch {
   std::vector<Message> messages;
   std::string payloads;  // The out-of-line payloads, in the order of their messages.
   std::vector<Control> controls;
-  std::string report;  // Committed results, on their way to the first worker.
+  std::vector<std::string> reports;  // Committed results, on their way to the first worker.
 
   // A batch with controls or a report arrives after every earlier batch between the same two
   // workers, since it may make promises about them. Any other may overtake.
-  bool ordered() const { return !controls.empty() || !report.empty(); }
+  bool ordered() const { return !controls.empty() || !reports.empty(); }
 
   bool empty() const { return messages.empty() && !ordered(); }
 
-  // Keeps the capacity, so batches that circulate stop allocating.
+  // Keeps the capacity, so batches that circulate stop allocating, unless it is large and was
+  // mostly unused: else each would come to be as large as the largest ever sent.
   void Clear() {
-    messages.clear();
-    payloads.clear();
-    controls.clear();
-    report.clear();
+    Clear(messages);
+    Clear(payloads);
+    Clear(controls);
+    reports.clear();
+  }
+
+ private:
+  template <typename Buffer>
+  static void Clear(Buffer& buffer) {
+    constexpr size_t kSmall = (size_t{32} << 10) / sizeof(typename Buffer::value_type);
+    if (buffer.capacity() > kSmall && buffer.capacity() > 4 * buffer.size()) Buffer().swap(buffer);
+    buffer.clear();
   }
 };
 

@@ -3,9 +3,7 @@
 
 #include <atomic>
 #include <cstddef>
-#include <memory>
 #include <utility>
-#include <vector>
 
 #include "transport/batch.h"
 
@@ -14,16 +12,24 @@ namespace rubato::internal {
 inline constexpr size_t kCacheLine = 64;
 
 // A queue of batches from one thread to another. It is a ring of slots that grows by a slot
-// instead of filling up. Batches are swapped in and out, so their buffers travel back to the
-// producer.
+// instead of filling up, and shrinks again. Batches are swapped in and out, so their buffers travel
+// back to the producer.
 class BatchRing {
  public:
   BatchRing() {
     write_ = read_ = NewSlot();
     write_->next = write_;
   }
+  BatchRing(const BatchRing&) = delete;
+  BatchRing& operator=(const BatchRing&) = delete;
+  ~BatchRing() {
+    for (; slots_ > 0; --slots_) delete std::exchange(write_, write_->next);
+  }
 
-  // For the producer. Leaves `batch` empty.
+  // For the producer.
+  size_t slots() const { return slots_; }
+
+  // Leaves `batch` empty.
   void Push(Batch& batch) {
     // The slot at `write_` is always free. Its successor must be too before it is published, for
     // the consumer follows `next` as soon as it has read the slot.
@@ -32,6 +38,10 @@ class BatchRing {
       Slot* added = NewSlot();
       added->next = slot->next;
       slot->next = added;
+    }
+    while (slots_ > kKeptSlots && !slot->next->next->full.load(std::memory_order_acquire)) {
+      delete std::exchange(slot->next, slot->next->next);
+      --slots_;
     }
     std::swap(slot->batch, batch);
     write_ = slot->next;
@@ -57,10 +67,15 @@ class BatchRing {
     Batch batch;
   };
 
-  Slot* NewSlot() { return slots_.emplace_back(std::make_unique<Slot>()).get(); }
+  static constexpr size_t kKeptSlots = 4;
+
+  Slot* NewSlot() {
+    ++slots_;
+    return new Slot();
+  }
 
   alignas(kCacheLine) Slot* write_ = nullptr;
-  std::vector<std::unique_ptr<Slot>> slots_;
+  size_t slots_ = 0;
   alignas(kCacheLine) Slot* read_ = nullptr;
 };
 

@@ -58,7 +58,7 @@ std::string_view FrameCodec::Encode(const Batch& batch, const FrameHeader& heade
     out.set_count(control.count);
     out.set_other_count(control.other_count);
   }
-  frame.set_report(batch.report);
+  for (const std::string& report : batch.reports) frame.add_reports(report);
   SerializeInto(frame, bytes_);
   return bytes_;
 }
@@ -100,7 +100,7 @@ absl::StatusOr<FrameHeader> FrameCodec::Decode(std::string_view bytes, Batch& ba
                               .count = control.count(),
                               .other_count = control.other_count()});
   }
-  batch.report.swap(*frame.mutable_report());
+  for (std::string& report : *frame.mutable_reports()) batch.reports.push_back(std::move(report));
   return FrameHeader{frame.run(), static_cast<FrameHeader::Kind>(frame.kind()), frame.sequence(),
                      frame.acknowledged(), frame.resendings()};
 }

@@ -15,7 +15,7 @@ class Frame;
 
 namespace rubato::internal {
 
-inline constexpr uint32_t kWireVersion = 1;
+inline constexpr uint32_t kWireVersion = 2;
 inline constexpr int64_t kMaxFrameBytes = int64_t{1} << 30;
 
 // What lets two workers deliver each batch once and in order, over a connection that may break.

@@ -43,6 +43,9 @@ class VirtualNetwork {
  private:
   using Time = std::chrono::nanoseconds;
 
+  using Inbox = std::multimap<Time, Batch>;
+  using Turns = std::set<std::pair<Time, WorkerId>>;
+
   struct Node final : Endpoint {
     void Send(WorkerId to, Batch& batch) override;
     bool Receive(Batch& batch) override;
@@ -51,12 +54,13 @@ class VirtualNetwork {
     VirtualNetwork* network = nullptr;
     WorkerId id{};
     Time clock{};
-    std::optional<Time> turn;
-    std::multimap<Time, Batch> inbox;                  // By arrival. Ties keep their order.
+    std::optional<Turns::iterator> turn;
+    Turns::node_type spare_turn;
+    Inbox inbox;                                       // By arrival. Ties keep their order.
     absl::flat_hash_map<WorkerId, Time> last_arrival;  // Of what this worker sent, by receiver.
   };
 
-  void Transmit(Node& from, WorkerId to, Batch batch);
+  void Transmit(Node& from, WorkerId to, Batch& batch);
   void ScheduleBy(Node& node, Time time);
   // Under chaos, one call in `odds` gives a time spread over three orders of magnitude.
   Time Disturbance(uint64_t odds);
@@ -64,7 +68,8 @@ class VirtualNetwork {
   NetworkCosts costs_;
   std::optional<std::mt19937_64> chaos_;
   std::vector<Node> nodes_;
-  std::set<std::pair<Time, WorkerId>> turns_;
+  Turns turns_;
+  std::vector<Inbox::node_type> spare_batches_;
 };
 
 }  // namespace rubato::internal

@@ -30,6 +30,9 @@ void Checkpoint::Write(const Sink& sink) const {
     header.set_step(cut->time.step);
     header.set_totals(cut->totals);
     header.set_parts(cut->parts.size());
+    header.set_backlog(cut->backlog.size());
+    if (cut->end != Instant::Never()) header.set_end_tick(cut->end.tick.count);
+    header.set_end_step(cut->end.step);
   }
   const auto write = [&](const std::string& record) {
     sink(RecordHeading(record));
@@ -38,6 +41,7 @@ void Checkpoint::Write(const Sink& sink) const {
   sink(FileHeading(kKind, kCheckpointVersion));
   write(Serialized(header));
   for (size_t i = 0; i < header.parts(); ++i) write(cut->parts[i]);
+  for (size_t i = 0; i < header.backlog(); ++i) write(cut->backlog[i]);
 }
 
 Checkpoint Checkpoint::Read(std::istream& in, const std::string& path) {
@@ -50,7 +54,7 @@ Checkpoint Checkpoint::Read(std::istream& in, const std::string& path) {
   wire::CheckpointHeader header;
   std::optional<Job> job;
   if (header.ParseFromString(next())) job = Job::Parse(header.job());
-  if (!job || header.tick() < 0 || header.step() > Message::kMaxStep) {
+  if (!job || header.tick() < 0 || header.step() > Message::kMaxStep || header.end_tick() < 0) {
     reader.Damaged("is no checkpoint's header");
   }
   Checkpoint checkpoint{std::move(*job),
@@ -61,8 +65,11 @@ Checkpoint Checkpoint::Read(std::istream& in, const std::string& path) {
                         {}};
   for (const auto& mark : header.marks()) checkpoint.marks.push_back({mark.size(), mark.crc()});
   if (!header.has_cut()) return checkpoint;
-  checkpoint.cut = {{Ticks{header.tick()}, header.step()}, header.totals(), {}};
-  while (checkpoint.cut->parts.size() < header.parts()) checkpoint.cut->parts.push_back(next());
+  Cut& cut =
+      checkpoint.cut.emplace(Cut{{Ticks{header.tick()}, header.step()}, header.totals(), {}});
+  while (cut.parts.size() < header.parts()) cut.parts.push_back(next());
+  while (cut.backlog.size() < header.backlog()) cut.backlog.push_back(next());
+  if (header.has_end_tick()) cut.end = {Ticks{header.end_tick()}, header.end_step()};
   return checkpoint;
 }
 

@@ -14,7 +14,7 @@
 
 namespace rubato::internal {
 
-inline constexpr int kCheckpointVersion = 1;
+inline constexpr int kCheckpointVersion = 2;
 
 // How much of an output had been written.
 struct Mark {

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <numeric>
 #include <optional>
 #include <vector>
@@ -18,6 +19,12 @@ inline constexpr size_t kMaxRealWorkers = 1024;
 inline constexpr size_t kMaxVirtualWorkers = 4096;
 inline constexpr double kLeastSpeed = 1e-3;
 inline constexpr double kMostSpeed = 1e3;
+
+// Past either of these, the virtual cluster takes the run for a livelock.
+struct WorkLimit {
+  int64_t events = std::numeric_limits<int64_t>::max();
+  int64_t idle_steps = events;  // In a row, with no event on any worker.
+};
 
 // The workers of a run, and what drives them.
 struct Layout {
@@ -45,6 +52,7 @@ struct Layout {
   std::optional<uint64_t> chaos;
   std::vector<double> speeds;  // Of the virtual workers, over and over.
   Costs costs;                 // Likewise theirs.
+  WorkLimit work_limit;
 };
 
 }  // namespace rubato::internal

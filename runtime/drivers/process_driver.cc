@@ -30,6 +30,7 @@ std::vector<std::string> Split(const std::string& addresses) {
                            const Lifeline& parent) {
   // A signal for the whole group must leave time for the last checkpoint.
   if (launch.checkpointer != nullptr) std::signal(SIGTERM, SIG_IGN);
+  std::setvbuf(stdout, nullptr, _IOLBF, 0);  // What old code prints comes in whole lines.
   // Never destroyed, for a worker may be deep in an event.
   std::optional<SecureContext> context;
   std::optional<MeshNode> node;
@@ -61,6 +62,7 @@ std::string Hear(ChildProcess& child, size_t process) {
 void RunOnProcesses(const Launch& launch) {
   const RunKey key = RunKey::Generate();
   const uint64_t run = UniqueNumber();
+  std::fflush(stdout);  // Else each child would write it again.
   std::deque<ChildProcess> children;
   std::vector<int> lifelines;
   for (size_t process = 1; process < launch.layout.processes(); ++process) {

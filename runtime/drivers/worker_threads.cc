@@ -8,6 +8,7 @@
 #include <new>
 
 #include "runtime/kernel/worker/worker_machine.h"
+#include "runtime/system/fault_guard.h"
 #include "runtime/system/machine.h"
 
 namespace rubato::internal {
@@ -67,6 +68,8 @@ void WorkerThreads::Work(WorkerId id, ThreadEndpoint& endpoint) {
   try {
     Collector* collector = Index(id) == 0 ? &launch_->collector : nullptr;
     CutTaker* cut_taker = Index(id) == 0 ? launch_->checkpointer : nullptr;
+    std::optional<FaultGuard> guard;
+    if (plan_.settings.catches_faults) guard.emplace();
     // Built here, so that its memory is first touched by the core that uses it.
     const auto worker =
         std::make_unique<WorkerMachine>(id, plan_, endpoint, collector, cut_taker, process_bytes_);

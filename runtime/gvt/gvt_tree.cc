@@ -5,7 +5,7 @@
 #include <utility>
 
 // In a report and a result, `time` and `other_time` are the GVT and the horizon, `count` is the
-// balance of the old epoch, and `other_count` holds the flags.
+// balance of the old epoch, and `other_count` holds the lead bytes above the flags.
 
 namespace rubato::internal {
 
@@ -27,8 +27,20 @@ void GvtTree::Request() {
   }
 }
 
-void GvtTree::Receive(const Control& control) {
+void GvtTree::Hurry(int64_t round, WorkerId from) {
+  if (from == self_) Request();
+  if (round <= hurried_round_ || round <= result_.rounds || result_.time == Instant::Never())
+    return;
+  hurried_round_ = round;
+  const Control control{.kind = kGvtHurry, .count = round};
+  if (!IsRoot() && from != Parent()) send_(Parent(), control);
+  SendDown(control);
+}
+
+void GvtTree::Receive(WorkerId from, const Control& control) {
   switch (control.kind) {
+    case kGvtHurry:
+      return Hurry(control.count, from);
     case kGvtRequest:
       return Request();
     case kGvtNewEpoch:
@@ -43,9 +55,8 @@ void GvtTree::Receive(const Control& control) {
       // A round's figures may be lower than the last one's, which still hold.
       result_ = {std::max(result_.time, control.time),
                  std::max(result_.horizon, control.other_time), result_.rounds + 1};
-      result_flags_ = control.other_count;
+      result_extras_ = control.other_count;
       in_round_ = false;
-      reported_ = {};
       SendDown(control);
       return;
     default:
@@ -66,18 +77,17 @@ void GvtTree::Proceed(const Sample& sample) {
   }
   if (!Reportable()) return;
   collecting_ = false;
-  reported_ = sample.time;
   Fold({.time = std::min(sample.time, earliest_sent_),
         .other_time = std::min(sample.horizon, earliest_sent_),
         .count = Balance(epoch_ - 1),
-        .other_count = sample.flags});
+        .other_count = sample.lead_bytes << kRoundFlagBits | sample.flags});
   if (!IsRoot()) return send_(Parent(), subtree_);
   if (subtree_.count != 0) {
     wave_ = kGvtRecount;
     return Proceed(sample);
   }
   subtree_.kind = kGvtResult;
-  Receive(subtree_);
+  Receive(self_, subtree_);
 }
 
 size_t GvtTree::SendDown(const Control& control) {
@@ -91,7 +101,8 @@ void GvtTree::Fold(const Control& report) {
   subtree_.time = std::min(subtree_.time, report.time);
   subtree_.other_time = std::min(subtree_.other_time, report.other_time);
   subtree_.count += report.count;
-  subtree_.other_count |= report.other_count;
+  subtree_.other_count =
+      (subtree_.other_count + (report.other_count & ~kFlagMask)) | (report.other_count & kFlagMask);
 }
 
 }  // namespace rubato::internal

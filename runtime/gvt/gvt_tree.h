@@ -26,7 +26,8 @@ class GvtTree {
   struct Sample {
     Instant time = Instant::Never();
     Instant horizon = Instant::Never();
-    int64_t flags = 0;  // The result has those that any worker set.
+    uint32_t flags = 0;      // The result has those that any worker set.
+    int64_t lead_bytes = 0;  // The result has their sum.
   };
 
   using SendControl = std::function<void(WorkerId, const Control&)>;
@@ -41,7 +42,10 @@ class GvtTree {
   void CountReceived(int64_t messages, uint32_t epoch) { Balance(epoch) -= messages; }
 
   void Request();
-  void Receive(const Control& control);
+  // Also tells all workers that no strategy may hold this round up.
+  void Hurry() { Hurry(result_.rounds + 1, self_); }
+  bool hurried() const { return hurried_round_ > result_.rounds; }
+  void Receive(WorkerId from, const Control& control);
 
   // Whether the round needs this worker to call Proceed.
   bool due() const { return wave_ || Reportable(); }
@@ -51,18 +55,18 @@ class GvtTree {
   void Proceed(const Sample& sample);
 
   const Gvt& result() const { return result_; }
-  int64_t result_flags() const { return result_flags_; }
-
-  // What this worker has reported in the round under way. It must not go back before that.
-  Instant reported() const { return reported_; }
+  uint32_t result_flags() const { return result_extras_ & kFlagMask; }
+  int64_t result_lead_bytes() const { return result_extras_ >> kRoundFlagBits; }
 
  private:
   static constexpr size_t kFanOut = 4;
+  static constexpr int64_t kFlagMask = (1 << kRoundFlagBits) - 1;
 
   bool IsRoot() const { return Index(self_) == 0; }
   WorkerId Parent() const { return WorkerAt((Index(self_) - 1) / kFanOut); }
   bool Reportable() const { return collecting_ && awaited_ == 0; }
   int64_t& Balance(uint32_t epoch) { return balances_[epoch % balances_.size()]; }
+  void Hurry(int64_t round, WorkerId from);
   // Returns the number of children.
   size_t SendDown(const Control& control);
   void Fold(const Control& report);
@@ -80,10 +84,10 @@ class GvtTree {
   bool collecting_ = false;
   size_t awaited_ = 0;
   Control subtree_;
-  Instant reported_;
+  int64_t hurried_round_ = 0;
 
   Gvt result_;
-  int64_t result_flags_ = 0;
+  int64_t result_extras_ = 0;
 };
 
 }  // namespace rubato::internal

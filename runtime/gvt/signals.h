@@ -14,27 +14,31 @@ enum ControlKind : int32_t {
   kGvtRecount = -3,
   kGvtReport = -4,
   kGvtResult = -5,
+  kGvtHurry = -6,
 
   kLowerEnd = -100,  // To just after an error.
-
-  kCutHold = -110,
-  kCutHeld = -111,
-  kCutAt = -112,
-  kCutRelease = -113,
+  kOutputWritten = -101,
 
   kObjectMoved = -120,
   kUtilization = -121,
 };
 
-// The bits that a round of GVT carries. Its result has those that any worker set.
-inline constexpr int64_t kMemoryTight = 1;
-inline constexpr int64_t kMemoryOver = 2;
-// Irrevocable events ran beyond GVT, so there are messages that a sequential run would not hold
-// yet, and that cannot be taken back.
-inline constexpr int64_t kRanAhead = 4;
-inline constexpr int64_t kCutUnsettled = 8;
-inline constexpr int64_t kCommitting = 16;
-inline constexpr int64_t kUndoing = 32;
+// The bits that a round of GVT carries. Its result has those that any worker set. The governor that
+// sets one says what it means.
+enum RoundFlag : uint32_t {
+  kMemoryTight = 1 << 0,
+  kMemoryOver = 1 << 1,
+  kMemoryHopeless = 1 << 2,
+  kOutputWaits = 1 << 3,
+  kCut = 1 << 4,
+  kCutUnsettled = 1 << 5,
+  kCommitting = 1 << 6,
+  kUndoing = 1 << 7,
+  kHeld = 1 << 8,
+  kEventsRan = 1 << 9,
+  kStrategyTalked = 1 << 10,
+};
+inline constexpr int kRoundFlagBits = 16;
 
 }  // namespace rubato::internal
 

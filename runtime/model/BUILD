@@ -11,6 +11,7 @@ rubato_library(
         "//runtime/codec",
         "//runtime/input",
         "//runtime/random",
+        "//runtime/system",
         "//transport:message",
         "@rubato_system//:absl",
     ],

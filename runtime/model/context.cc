@@ -7,6 +7,7 @@
 #include "runtime/model/internal/blueprint.h"
 #include "runtime/model/internal/creation.h"
 #include "runtime/model/internal/effects.h"
+#include "runtime/system/fault_guard.h"
 
 namespace rubato {
 
@@ -83,11 +84,13 @@ void Context::SendBytes(ObjectId to, Ticks delay, uint32_t type, std::string_vie
 void Context::WriteText(FileId file, std::string_view text) {
   const auto channel = static_cast<uint32_t>(file);
   if (channel > blueprint_.files.size()) Fail("writes to a file that was not created");
+  const internal::Shield shield;
   Effect{Effect::Kind::kText, channel, text}.AppendTo(effects_);
 }
 
 void Context::Record(std::string_view name, double value) {
   if (!std::isfinite(value)) Fail("records ", value, " as ", Quoted(name), "; it must be finite");
+  const internal::Shield shield;
   auto found = result_channels_.find(name);
   if (found == result_channels_.end()) {
     found = result_channels_.emplace(name, result_names_.size()).first;
@@ -98,6 +101,7 @@ void Context::Record(std::string_view name, double value) {
 
 void Context::Compute(std::chrono::nanoseconds duration) {
   if (duration.count() < 0) Fail("computes for a negative time");
+  const internal::Shield shield;
   computed_ += duration;
   if (blueprint_.simulates_clock) {
     return Effect::Of(Effect::Kind::kComputation, 0, duration.count()).AppendTo(effects_);

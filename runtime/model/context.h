@@ -170,12 +170,13 @@ inline void Context::Send(ObjectId to, Ticks delay, const M& message) {
   }
   constexpr size_t kSize = internal::Codec<M>::kSize;
   if constexpr (kSize <= Message::kInlineBytes) {
-    Message& out = sent_.Add(tick);
+    Message& out = sent_.Next();
     out.target = Message::Target(step, to);
     out.origin = Message::Origin(self_, type, kSize);
     out.payload = {};
     internal::Writer writer{out.payload.data()};
     internal::Write(message, writer);
+    sent_.Keep(tick);
   } else {
     Message out{tick, Message::Target(step, to), Message::Origin(self_, type, 0), {}};
     internal::Writer writer{payloads_.Attach(out, internal::EncodedSize(message))};

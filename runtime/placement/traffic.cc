@@ -41,8 +41,8 @@ Traffic ProfileTraffic(Blueprint& blueprint) {
   Rehearsal rehearsal(blueprint);
   TrafficProbe probe;
   probe.work.assign(objects, 1);
-  rehearsal.executor().Watch(probe);
-  rehearsal.executor().Start();
+  rehearsal.shard().probes.push_back(&probe);
+  rehearsal.Start();
   rehearsal.Advance(std::max(kLeastProfiledEvents, kProfiledEventsPerObject * objects));
   // A link that was silent so far may yet carry something.
   Traffic traffic = DeclaredTraffic(blueprint);

@@ -8,26 +8,12 @@
 #include "runtime/codec/codec.h"
 #include "runtime/records/ledger.h"
 #include "runtime/records/report.pb.h"
+#include "transport/serialized.h"
 
 namespace rubato::internal {
 namespace {
 
-EventKey KeyFrom(uint64_t high, uint64_t low) { return EventKey{high} << 64 | low; }
-EventKey KeyFrom(const wire::Key& key) { return KeyFrom(key.high(), key.low()); }
-
-bool IsWhole(const wire::Report& report, size_t files) {
-  const int pieces = report.output_sizes_size();
-  if (report.output_key_highs_size() != pieces || report.output_key_lows_size() != pieces ||
-      report.output_files_size() != pieces) {
-    return false;
-  }
-  size_t unclaimed = report.output_text().size();
-  for (int i = 0; i < pieces; ++i) {
-    if (report.output_sizes(i) > unclaimed || report.output_files(i) >= files) return false;
-    unclaimed -= report.output_sizes(i);
-  }
-  return IsCount(report.events());
-}
+EventKey KeyFrom(const wire::Key& key) { return EventKey{key.high()} << 64 | key.low(); }
 
 // Every message is committed, annihilated or due after the end, and so for antimessages.
 absl::Status CheckBalance(const RunResult& result) {
@@ -52,33 +38,42 @@ absl::Status CheckBalance(const RunResult& result) {
 
 }  // namespace
 
-Collector::Collector(std::vector<size_t> processes, std::vector<Sink> files, const Cut* from)
+Collector::Collector(std::vector<size_t> processes, std::vector<Sink> files, const Cut* from,
+                     Sink notice)
     : processes_(std::move(processes)),
-      files_(std::move(files)),
+      output_(std::move(files)),
+      notice_(std::move(notice)),
       sources_(processes_.size()),
       resumed_(from != nullptr ? Totals::OfCut(from->totals) : Totals()) {
   for (size_t i = 0; i < sources_.size(); ++i) watermarks_.insert(0);
   result_.per_worker.resize(sources_.size());
+  for (size_t i = 0; from != nullptr && i < from->backlog.size(); ++i) {
+    wire::Report report;
+    if (!report.ParseFromString(from->backlog[i]) || !TakeEffects(sources_.size(), report)) {
+      throw std::runtime_error("a checkpoint's output is damaged");
+    }
+  }
 }
 
-void Collector::Receive(WorkerId from, const std::string& bytes) {
-  wire::Report report;
-  if (!report.ParseFromString(bytes) || !IsWhole(report, files_.size())) {
-    throw std::runtime_error(Text("a report from worker ", from, " is damaged"));
-  }
-  Source& source = sources_[Index(from)];
-  size_t start = 0;
-  for (int i = 0; i < report.output_sizes_size(); ++i, ++unwritten_) {
-    source.pieces.push_back({KeyFrom(report.output_key_highs(i), report.output_key_lows(i)),
-                             report.output_files(i),
-                             report.output_text().substr(start, report.output_sizes(i))});
-    start += report.output_sizes(i);
-  }
+bool Collector::TakeEffects(size_t source, wire::Report& report) {
   if (report.has_failure_key() &&
       KeyFrom(report.failure_key()) < failure_key_.value_or(kFinalWatermark)) {
     failure_key_ = KeyFrom(report.failure_key());
     failure_ = report.failure();
   }
+  if (!output_.Add(source, report)) return false;
+  if (failure_key_) output_.DropAfter(*failure_key_);
+  return true;
+}
+
+void Collector::Receive(WorkerId from, const std::string& bytes) {
+  wire::Report report;
+  if (!report.ParseFromString(bytes) || !IsCount(report.events()) ||
+      !TakeEffects(Index(from), report)) {
+    throw std::runtime_error(Text("a report from worker ", from, " is damaged"));
+  }
+  if (!report.note().empty() && notice_) std::exchange(notice_, {})(report.note());
+  Source& source = sources_[Index(from)];
   events_ += report.events() - std::exchange(source.events, report.events());
 
   if (!report.snapshot_part().empty())
@@ -99,7 +94,7 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
   source.watermark = KeyFrom(report.watermark());
   watermarks_.insert(source.watermark);
   const EventKey least = *watermarks_.begin();
-  WriteBefore(failure_key_ ? std::min(least, *failure_key_ + 1) : least);
+  output_.WriteBefore(least);
   if (least < kNeverKey) committed_tick_ = InstantOf(least).tick.count;
   if (least != kFinalWatermark) return;
   result_.wall_seconds =
@@ -118,24 +113,18 @@ void Collector::AddTrace(WorkerId from, WorkerTrace trace) {
 std::optional<Cut> Collector::TakeCut() {
   if (cut_workers_ < sources_.size()) return std::nullopt;
   cut_workers_ = 0;
-  return Cut{{}, std::exchange(cut_totals_, resumed_).ForCut(), std::exchange(cut_parts_, {})};
-}
-
-void Collector::WriteBefore(EventKey bound) {
-  if (unwritten_ == 0) return;
-  std::vector<Piece> due;
-  for (Source& source : sources_) {
-    for (; !source.pieces.empty() && source.pieces.front().key < bound; source.pieces.pop_front()) {
-      due.push_back(std::move(source.pieces.front()));
-    }
-  }
-  unwritten_ -= due.size();
-  if (sources_.size() > 1) std::ranges::stable_sort(due, {}, &Piece::key);
-  std::vector<std::string> texts(files_.size());
-  for (const Piece& piece : due) texts[piece.file] += piece.text;
-  for (size_t file = 0; file < files_.size(); ++file) {
-    if (!texts[file].empty()) files_[file](texts[file]);
-  }
+  Cut cut{{},
+          std::exchange(cut_totals_, resumed_).ForCut(),
+          std::exchange(cut_parts_, {}),
+          output_.Backlog()};
+  if (!failure_key_) return cut;
+  wire::Report report;
+  report.mutable_failure_key()->set_high(static_cast<uint64_t>(*failure_key_ >> 64));
+  report.mutable_failure_key()->set_low(static_cast<uint64_t>(*failure_key_));
+  report.set_failure(failure_);
+  cut.backlog.push_back(Serialized(report));
+  cut.end = InstantOf(*failure_key_).Next();
+  return cut;
 }
 
 absl::StatusOr<RunResult> Collector::Result() const {

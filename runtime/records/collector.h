@@ -4,7 +4,6 @@
 #include <atomic>
 #include <chrono>
 #include <cstdint>
-#include <deque>
 #include <functional>
 #include <map>
 #include <optional>
@@ -16,6 +15,7 @@
 #include "absl/status/statusor.h"
 #include "runtime/base/ids.h"
 #include "runtime/records/cut.h"
+#include "runtime/records/output_merger.h"
 #include "runtime/records/run_result.h"
 #include "runtime/records/totals.h"
 #include "runtime/records/trace.h"
@@ -23,21 +23,27 @@
 
 namespace rubato::internal {
 
-// Takes text, and throws if it cannot be written.
-using Sink = std::function<void(std::string_view)>;
-
 // Merges the workers' reports into the run's output and result. It lives with the first worker.
-// Output is written as soon as every worker's watermark has passed it, and never past an error.
+// A report's *watermark* is the key before which its worker has nothing more to commit. Output is
+// written as soon as every watermark has passed it, and never past an error.
 class Collector {
  public:
   // `processes` has the process of each worker, and `files` is indexed by FileId. A resumed run
-  // starts `from` a cut.
-  Collector(std::vector<size_t> processes, std::vector<Sink> files, const Cut* from);
+  // starts `from` a cut. `notice` gets the run's first note.
+  Collector(std::vector<size_t> processes, std::vector<Sink> files, const Cut* from,
+            Sink notice = {});
 
   // Starts the clock of wall_seconds.
   void Begin() { begun_ = std::chrono::steady_clock::now(); }
 
   void Receive(WorkerId from, const std::string& bytes);
+
+  // By worker, the charge for its output that has been written since the last call.
+  std::map<size_t, int64_t> TakeWritten() {
+    std::map<size_t, int64_t> written = output_.TakeReleased();
+    written.erase(sources_.size());
+    return written;
+  }
 
   // The cut, once every worker has reported its share. Its time is for the caller to fill in.
   std::optional<Cut> TakeCut();
@@ -53,25 +59,20 @@ class Collector {
   absl::StatusOr<RunResult> Result() const;
 
  private:
-  struct Piece {
-    EventKey key;
-    uint32_t file;
-    std::string text;
-  };
   struct Source {
     EventKey watermark = 0;
-    std::deque<Piece> pieces;
     int64_t events = 0;
   };
 
   void AddTrace(WorkerId from, WorkerTrace trace);
-  void WriteBefore(EventKey bound);
+  // Takes its output and its error. Returns false if it is damaged.
+  bool TakeEffects(size_t source, wire::Report& report);
 
   std::vector<size_t> processes_;
-  std::vector<Sink> files_;
+  OutputMerger output_;
+  Sink notice_;
   std::vector<Source> sources_;
   std::multiset<EventKey> watermarks_;
-  size_t unwritten_ = 0;
   std::optional<EventKey> failure_key_;
   std::string failure_;
   const Totals resumed_;

@@ -43,11 +43,15 @@ struct Counters {
   int64_t gvt_rounds = 0;
   int64_t control_messages = 0;
   int64_t peak_event_bytes = 0;
+  int64_t copied_bytes = 0;
+  int64_t upkeep_steps = 0;
+  int64_t speculative_faults = 0;
 };
 
 #define RUBATO_COUNTER(name) \
   std::pair<std::string_view, int64_t Counters::*> { #name, &Counters::name }
-inline constexpr std::array kCounterNames = {
+// No protocol may have a counter of one of these names.
+inline constexpr std::array kReservedCounters = {
     RUBATO_COUNTER(committed_events),  RUBATO_COUNTER(committed_messages),
     RUBATO_COUNTER(executed_events),   RUBATO_COUNTER(speculative_events),
     RUBATO_COUNTER(rollbacks),         RUBATO_COUNTER(rolled_back_events),
@@ -64,10 +68,16 @@ inline constexpr std::array kCounterNames = {
     RUBATO_COUNTER(gvt_rounds),        RUBATO_COUNTER(control_messages),
     RUBATO_COUNTER(peak_event_bytes),
 };
+// These came after release 1.0, so a protocol that has a counter of the same name keeps it.
+inline constexpr std::array kLaterCounters = {
+    RUBATO_COUNTER(copied_bytes),
+    RUBATO_COUNTER(upkeep_steps),
+    RUBATO_COUNTER(speculative_faults),
+};
 #undef RUBATO_COUNTER
 
 inline bool IsKernelCounter(std::string_view name) {
-  return std::ranges::any_of(kCounterNames,
+  return std::ranges::any_of(kReservedCounters,
                              [name](const auto& entry) { return entry.first == name; });
 }
 

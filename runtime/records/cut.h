@@ -9,12 +9,16 @@
 
 namespace rubato::internal {
 
-// A run at one virtual time: every earlier event is committed, and no other has run. It says
-// nothing of workers or protocols.
+// A run at a moment when each event is either committed or has not run, and no message is in
+// transit. Objects need not be at one time: one that nothing can reach soon may be far ahead of the
+// rest. A cut says nothing of workers or protocols.
 struct Cut {
-  Instant time;
+  Instant time;                    // No event is left before it.
   std::string totals;              // A wire::Report::Totals of all that was committed.
   std::vector<std::string> parts;  // Each a wire::SnapshotPart.
+  // Each a wire::Report, with output or an error that waits for earlier events.
+  std::vector<std::string> backlog{};
+  Instant end = Instant::Never();  // Just after that error.
 };
 
 // Whoever wants cuts. The first worker calls it, on its own thread.
@@ -23,7 +27,7 @@ class CutTaker {
   virtual ~CutTaker() = default;
   // `now` is the worker's clock.
   virtual bool Due(std::chrono::nanoseconds now) = 0;
-  // All output before the cut has been written, and none after. Returns whether the run goes on.
+  // The output that is not in its backlog has been written. Returns whether the run goes on.
   virtual bool Take(Cut cut) = 0;
 };
 

@@ -33,6 +33,9 @@ bool Ledger::Commit(EventKey key, std::string_view effects) {
       case Effect::Kind::kText:
         pieces_.push_back({key, effect.channel, text_.size(), effect.data.size()});
         text_ += effect.data;
+        unreported_ += ChargeForPiece(effect.data.size());
+        unwritten_ += ChargeForPiece(effect.data.size());
+        account_.Charge(ChargeForPiece(effect.data.size()));
         break;
       case Effect::Kind::kSample:
         if (effect.channel >= tallies_.size()) tallies_.resize(effect.channel + 1);
@@ -53,6 +56,12 @@ bool Ledger::Commit(EventKey key, std::string_view effects) {
   return !failed;
 }
 
+void Ledger::Discard() {
+  pieces_.clear();
+  text_.clear();
+  Written(std::exchange(unreported_, 0));
+}
+
 void Ledger::Fill(wire::Report& report, EventKey watermark, const Counters& counters) {
   SetKey(*report.mutable_watermark(), watermark);
   report.set_events(counters.committed_events);
@@ -66,6 +75,8 @@ void Ledger::Fill(wire::Report& report, EventKey watermark, const Counters& coun
   }
   pieces_.clear();
   text_.clear();
+  unreported_ = 0;
+  report.set_note(std::exchange(note_, {}));
   if (failure_key_) {
     SetKey(*report.mutable_failure_key(), *failure_key_);
     report.set_failure(failure_);
@@ -88,10 +99,18 @@ std::string Ledger::ReportTotals(EventKey watermark, const Counters& counters,
   report.set_trace(std::move(trace));
   wire::Report::Totals& totals = *report.mutable_totals();
   totals.set_digest(counters.digest);
-  totals.set_peak_resident_bytes(PeakResidentBytes());
   auto& counts = *totals.mutable_counters();
-  for (const auto& [name, count] : other_counts) counts[name] = count;
-  for (const auto& [name, field] : kCounterNames) counts[std::string(name)] = counters.*field;
+  if (watermark == kFinalWatermark) {
+    totals.set_peak_resident_bytes(PeakResidentBytes());
+    for (const auto& [name, field] : kLaterCounters) counts[std::string(name)] = counters.*field;
+    for (const auto& [name, count] : other_counts) counts[name] = count;
+    for (const auto& [name, field] : kReservedCounters) counts[std::string(name)] = counters.*field;
+  } else {
+    counts["committed_events"] = counters.committed_events;
+    counts["committed_messages"] = counters.committed_messages;
+    counts["messages_past_end"] = counters.messages_past_end;
+    counts["antimessages_past_end"] = counters.antimessages_past_end;
+  }
   for (size_t channel = 0; channel < tallies_.size(); ++channel) {
     wire::Report::Totals::Result& result = *totals.add_results();
     result.set_name(result_names_[channel]);

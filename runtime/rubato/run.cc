@@ -19,6 +19,9 @@ struct Caller final : internal::Observer {
   bool Continue(const Progress& progress) override {
     return !callbacks.progress || callbacks.progress(progress);
   }
+  void Notice(std::string_view text) override {
+    if (callbacks.notice) callbacks.notice(text);
+  }
 
   const Callbacks& callbacks;
   std::string output;

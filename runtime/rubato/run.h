@@ -1,7 +1,8 @@
 #ifndef RUBATO_RUNTIME_RUBATO_RUN_H_
 #define RUBATO_RUNTIME_RUBATO_RUN_H_
 
-// PUBLIC. A run as a library call. It never exits the process, and handles no signal.
+// PUBLIC. A run as a library call. It never exits the process, and handles no signal, unless
+// --catch-faults asks it to survive a handler that crashes in speculation.
 //
 //   const absl::StatusOr<rubato::RunResult> result = rubato::Run(Match{}, {"--threads=4"});
 //   if (result.ok()) std::cout << result->output << result->results.at("hits").mean;
@@ -26,6 +27,8 @@ struct Callbacks {
   std::function<void(std::string_view text)> output{};
   // Called many times a second, on the caller's thread. False interrupts the run.
   std::function<bool(const Progress& progress)> progress{};
+  // Takes what the user should know though the run goes on, such as that crash, on any thread.
+  std::function<void(std::string_view text)> notice{};
 };
 
 // Runs a model that RUBATO_MODEL has registered. `arguments` are its parameters and the flags that

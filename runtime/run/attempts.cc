@@ -123,7 +123,8 @@ class Simulation::Attempts {
           *storage_.checkpoints, outputs_,
           [this](std::string_view text) { observer_.Notice(text); }, !layout_.chaos);
     }
-    Collector collector(ProcessOfEachWorker(), Sinks(*prepared), prepared->plan.start);
+    Collector collector(ProcessOfEachWorker(), Sinks(*prepared), prepared->plan.start,
+                        [this](std::string_view text) { observer_.Notice(text); });
     const std::optional<Prediction> prediction = Drive(
         {prepared->plan, layout_, collector, observer_, checkpointer ? &*checkpointer : nullptr});
     outputs_.Close();
@@ -148,6 +149,11 @@ class Simulation::Attempts {
     std::string placement = simulation_.options_.placement;
     // A file names workers that may be gone.
     if (std::exchange(placed_, true) && !IsMethod(placement)) placement = "block";
+    // A profile would run the handlers of such a type twice.
+    if (std::ranges::any_of(blueprint_->schema.objects, &ObjectType::never_speculates) &&
+        (placement == "profile" || placement == "graph")) {
+      placement = blueprint_->links.all().empty() ? "block" : "graph";
+    }
     const std::vector<WorkerId> owners = Place(placement, *blueprint_, layout_.weights, profile);
     return simulation_.Prepare(std::move(blueprint_), layout_, 0, owners,
                                from_.cut ? &*from_.cut : nullptr, storage_.checkpoints != nullptr);

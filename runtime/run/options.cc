@@ -37,6 +37,12 @@ std::chrono::nanoseconds QuantumFor(const Layout& layout) {
   return has_frames ? kMeshQuantum : kThreadQuantum;
 }
 
+// What all workers' leads leave behind may end up in one process, so they share a quarter of its
+// cap. More than the most would gain little, and would make checkpoints slow.
+int64_t AllowanceFor(size_t memory, size_t workers) {
+  return static_cast<int64_t>(std::clamp<size_t>(memory / 4 / workers, 2 << 10, 16 << 20));
+}
+
 }  // namespace
 
 void Options::Declare(Parameters& flags) {
@@ -69,7 +75,9 @@ void Options::Declare(Parameters& flags) {
   flags.Add("risk-free", &risk_free, "send to other workers only what is certain");
   flags.Add(
       "memory", &memory,
-      "cap on each process's events and history, as in 64MiB; else its share of half the machine");
+      "cap on each process's messages, history and output, as in 64MiB; else half the machine's");
+  flags.Add("catch-faults", &catch_faults,
+            "survive a crash or an endless loop in speculation, and name a real one");
   flags.Add("log", &log, "write the committed events to this file");
   flags.Add("log-objects", &log_objects, "only those of these objects, as in G17,4,10-19");
   flags.Add("log-from", &log_from, "only those from this time on").AtLeast(0);
@@ -101,6 +109,7 @@ Layout Options::MakeLayout(bool parallel) const {
   Layout layout;
   if (virtual_workers) layout.driver = Layout::Driver::kVirtual;
   layout.chaos = chaos;
+  layout.work_limit = work_limit;
   layout.costs = cost_flags.Over(unstated_costs);
   layout.speeds = ParseSpeeds(speeds.value_or("1"));
   const size_t process_count = parallel ? virtual_workers.value_or(processes.value_or(1)) : 1;
@@ -115,6 +124,7 @@ Layout Options::MakeLayout(bool parallel) const {
 
 KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const {
   const std::chrono::nanoseconds quantum = QuantumFor(layout);
+  const size_t all_memory = memory ? ParseMemory(*memory) : UsableMemory() / 2;
   return {.cancellation = cancellation == "aggressive" ? Cancellation::kAggressive
                           : cancellation == "lazy"     ? Cancellation::kLazy
                                                        : Cancellation::kReevaluate,
@@ -124,7 +134,9 @@ KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const
           // Under chaos, objects should move as often as they can.
           .balance_period = layout.chaos ? 4 * quantum : std::chrono::milliseconds(10),
           .traces = trace,
-          .memory = memory ? ParseMemory(*memory) : UsableMemory() / 2 / layout.ProcessesBeside(),
+          .memory = memory ? all_memory : all_memory / layout.ProcessesBeside(),
+          .allowance = AllowanceFor(all_memory, layout.workers()),
+          .catches_faults = catch_faults,
           .quantum = quantum,
           .shares_cores = !layout.is_virtual() && layout.WorkersBeside(process) > UsableCores()};
 }

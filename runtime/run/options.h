@@ -9,6 +9,7 @@
 #include "runtime/drivers/layout.h"
 #include "runtime/input/parameters.h"
 #include "runtime/kernel/objects/settings.h"
+#include "runtime/system/fault_guard.h"
 
 namespace rubato::internal {
 
@@ -39,6 +40,7 @@ struct Options {
   bool risk_free = false;
   bool balance = false;
   std::optional<std::string> memory;
+  bool catch_faults = FaultGuard::by_default;
   CostFlags cost_flags;
   std::optional<std::string> log;
   std::optional<std::string> check_log;
@@ -50,6 +52,7 @@ struct Options {
   bool trace = false;  // Measure each worker and object, for a report.
   bool has_hosts = false;
   Costs unstated_costs;
+  WorkLimit work_limit;
 };
 
 }  // namespace rubato::internal

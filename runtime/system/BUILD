@@ -6,5 +6,9 @@ rubato_library(
     name = "system",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
-    deps = ["//runtime/base"],
+    linkopts = ["-Wl,--wrap=__assert_fail,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release"],
+    deps = [
+        "//runtime/base",
+        "@rubato_system//:absl",
+    ],
 )

@@ -104,12 +104,13 @@ class FrameTarget final : public FuzzTarget {
     const std::string first(FrameCodec().Encode(batch, {.run = 1, .sequence = 2}));
 
     const Strings names = {"wait"};
-    Ledger ledger(names);
+    MemoryAccount account;
+    Ledger ledger(names, account);
     std::string effects;
     Effect{Effect::Kind::kText, 0, "line\n"}.AppendTo(effects);
     Effect::Of(Effect::Kind::kSample, 0, 1.5).AppendTo(effects);
     ledger.Commit(1, effects);
-    batch.report = ledger.ReportTotals(kFinalWatermark, {}, {}, Encode(WorkerTrace{}));
+    batch.reports = {ledger.ReportTotals(kFinalWatermark, {}, {}, Encode(WorkerTrace{}))};
     return {first, std::string(FrameCodec().Encode(batch, {}))};
   }
 
@@ -124,7 +125,7 @@ class FrameTarget final : public FuzzTarget {
 
     Collector collector({0}, {[](std::string_view /*text*/) {}}, nullptr);
     try {
-      collector.Receive(WorkerAt(0), batch.report);
+      for (const std::string& report : batch.reports) collector.Receive(WorkerAt(0), report);
     } catch (const std::runtime_error& error) {
       throw InputError(error.what());
     }

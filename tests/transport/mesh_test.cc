@@ -25,7 +25,7 @@ Batch Sample() {
        std::bit_cast<Payload>(uint64_t{10})}};
   batch.payloads = "0123456789";
   batch.controls = {{-2, Instant::Never(), {{8}, 1}, -5, 6}};
-  batch.report = std::string("r\0r", 3);
+  batch.reports = {std::string("r\0r", 3), "s"};
   return batch;
 }
 
@@ -37,7 +37,7 @@ void ExpectSample(const Batch& batch) {
   EXPECT_EQ(std::memcmp(batch.messages.data(), sample.messages.data(), 2 * sizeof(Message)), 0);
   EXPECT_EQ(batch.payloads, sample.payloads);
   EXPECT_EQ(batch.controls, sample.controls);
-  EXPECT_EQ(batch.report, sample.report);
+  EXPECT_EQ(batch.reports, sample.reports);
 }
 
 TEST(FrameCodec, DecodesWhatItEncodes) {

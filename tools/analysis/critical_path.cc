@@ -14,12 +14,12 @@ using Seconds = std::chrono::duration<double>;
 constexpr size_t kEventsPerCheckIn = 4096;
 
 struct PathProbe final : Probe {
-  PathProbe(Executor& watched, Seconds cost)
-      : executor(watched), event_cost(cost), computed(watched.computed()) {}
+  PathProbe(const EventContext& watched, Seconds cost)
+      : context(watched), event_cost(cost), computed(watched.computed()) {}
 
   void Ran(const Event& event, std::span<const Message> sent, std::string& /*effects*/) override {
-    const Seconds cost = event_cost + (executor.computed() - computed);
-    computed = executor.computed();
+    const Seconds cost = event_cost + (context.computed() - computed);
+    computed = context.computed();
     Seconds& finish = finished[event.object()];
     if (const auto node =
             arrivals.extract({event.bundle.front().tick, event.bundle.front().target})) {
@@ -34,7 +34,7 @@ struct PathProbe final : Probe {
     }
   }
 
-  Executor& executor;
+  const EventContext& context;
   Seconds event_cost;
   std::chrono::nanoseconds computed;
   Seconds work{};
@@ -49,9 +49,9 @@ struct PathProbe final : Probe {
 std::optional<double> CriticalPathBound(Simulation& simulation, Seconds event, Observer& observer) {
   const std::unique_ptr<Blueprint> blueprint = simulation.Build();
   Rehearsal rehearsal(*blueprint);
-  rehearsal.executor().Start();
-  PathProbe probe(rehearsal.executor(), event);
-  rehearsal.executor().Watch(probe);
+  rehearsal.Start();
+  PathProbe probe(rehearsal.shard().context, event);
+  rehearsal.shard().probes.push_back(&probe);
   while (rehearsal.Advance(kEventsPerCheckIn)) {
     if (!observer.Continue({})) return std::nullopt;
   }

@@ -35,7 +35,8 @@ class Trial {
     explicit Bench(const Blueprint& model) : blueprint(model), context(model, payloads) {}
 
     const Blueprint& blueprint;
-    PayloadPool payloads;
+    MemoryAccount account;
+    PayloadPool payloads{account};
     EventContext context;
   };
 

@@ -127,29 +127,28 @@ absl::StatusOr<int64_t> Verify(Simulation& simulation, Observer& observer) {
   const std::unique_ptr<Blueprint> blueprint = simulation.Build();
   const uint64_t fingerprint = FingerprintOf(*blueprint);
   Rehearsal rehearsal(*blueprint);
-  Executor& executor = rehearsal.executor();
+  Shard& shard = rehearsal.shard();
   Verifier verifier(*blueprint);
-  executor.objects().ForEach([&](ObjectId id, Object& object) {
-    verifier.Try(
-        id, {{}, object.kind, executor.objects().KindOf(object), object.state(), object.condition});
+  shard.objects.ForEach([&](ObjectId id, Object& object) {
+    verifier.Try(id,
+                 {{}, object.kind, shard.objects.KindOf(object), object.state(), object.condition});
   });
-  executor.Watch(verifier);
-  executor.Start();
+  shard.probes.push_back(&verifier);
+  rehearsal.Start();
   while (!verifier.fault() && rehearsal.Advance(kEventsPerCheckIn)) {
-    const Progress progress{blueprint->scale.ToUnits(InstantOf(executor.frontier()).tick),
-                            {},
-                            executor.counters().committed_events};
+    const Progress progress{
+        blueprint->scale.ToUnits(shard.context.NowTicks()), {}, shard.counters.committed_events};
     if (!observer.Continue(progress)) return absl::CancelledError("interrupted");
   }
   verifier.TryAgainLater();
   if (verifier.fault()) return absl::AbortedError(*verifier.fault());
-  if (!executor.ledger().failure().empty()) return absl::AbortedError(executor.ledger().failure());
+  if (!shard.ledger.failure().empty()) return absl::AbortedError(shard.ledger.failure());
   if (FingerprintOf(*simulation.Build()) != fingerprint) {
     return absl::AbortedError(
         "Build makes another world when it runs again; it may use only its parameters, its files "
         "and the world's draws");
   }
-  return executor.counters().committed_events;
+  return shard.counters.committed_events;
 }
 
 }  // namespace rubato::internal

@@ -10,6 +10,7 @@
 
 #include "runtime/drivers/status.h"
 #include "runtime/model/internal/any_model.h"
+#include "runtime/system/fault_guard.h"
 #include "tools/command/command.h"
 #include "tools/command/terminal.h"
 
@@ -39,6 +40,7 @@ absl::Status Dispatch(std::vector<std::string> words) {
 
 int Main(int argc, char** argv) {
   internal::HandleSignals();
+  internal::FaultGuard::by_default = true;
   internal::FillClosedStreams();
   // Saved states come and go in bulk, and the heap should not grow and shrink with them.
   mallopt(M_TOP_PAD, 16 << 20);

@@ -8,7 +8,8 @@
 namespace rubato {
 
 // Returns the exit status. It installs handlers for SIGINT, SIGTERM and SIGALRM, and ignores
-// SIGPIPE and SIGXFSZ.
+// SIGPIPE and SIGXFSZ. Unless --catch-faults=false is given, a run also handles SIGVTALRM and the
+// signals of a crash.
 int Main(int argc, char** argv);
 
 }  // namespace rubato

@@ -7,16 +7,15 @@ rubato_library(
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
-        "//runtime/codec",
         "//runtime/kernel/messages",
         "//runtime/kernel/objects",
+        "//runtime/kernel/shard",
         "//runtime/kernel/speculation",
         "//runtime/model",
         "//runtime/records",
-        "//runtime/records:snapshot",
         "//runtime/strategy",
+        "//runtime/system",
         "//transport:endpoint",
-        "//transport:message",
         "//transport:virtual_network",
     ],
 )

@@ -1,204 +1,146 @@
 #include "runtime/kernel/events/executor.h"
 
 #include <algorithm>
-#include <bit>
+#include <new>
 #include <stdexcept>
 
 #include "runtime/kernel/messages/message_sort.h"
-#include "runtime/kernel/objects/created_object.h"
 #include "runtime/kernel/objects/digest.h"
 
 namespace rubato::internal {
 
-Executor::Executor(WorkerId self, const Blueprint& blueprint, const Directory& directory,
-                   const KernelSettings& settings, const Endpoint& clock)
-    : self_(self),
-      blueprint_(blueprint),
-      directory_(directory),
-      settings_(settings),
-      locator_(settings.balance ? std::make_unique<Locator>(self, directory) : nullptr),
-      end_(KeyOf({blueprint.end, 0})),
-      objects_(self, directory, blueprint),
-      context_(blueprint, payloads_),
-      outbox_(self, directory.workers(), payloads_, counters_),
-      router_(self, directory, locator_.get(), blueprint.end, pending_, outbox_, payloads_,
-              counters_),
-      saver_(directory.kinds(), settings.save_every, context_, payloads_, clock, counters_),
-      lazy_(settings.risk_free, router_, payloads_, counters_),
-      ledger_(context_.result_names()) {}
-
-Executor::~Executor() {
-  // After an error, trails may be left. All else goes with its pool.
-  if (saver_.bytes() == 0) return;
-  const auto release = [this](Record& record) {
-    if (record.kind == Record::Kind::kChange)
-      saver_.Release(objects_.KindOf(record.before), record);
-  };
-  history_.Commit(kNeverKey, release, [](Record& /*record*/) { return kNeverKey; });
-  objects_.ForEach([this](ObjectId /*id*/, Object& object) {
-    saver_.EndTrail(objects_.KindOf(object), object);
-  });
-}
+Executor::Executor(Shard& shard, const Endpoint& clock, Instant start)
+    : shard_(shard),
+      speculation_(shard, clock),
+      committed_(KeyOf(std::max(start, Instant{}.Next()))) {}
 
 template <bool kOptions>
 [[gnu::always_inline]] inline Condition Executor::Evaluate(Object& object, void* state,
                                                            Condition condition,
                                                            std::span<const Message> bundle) {
-  ++counters_.committed_events;
-  counters_.committed_messages += std::ssize(bundle);
-  counters_.digest += DigestOf(bundle);
-  if (kOptions && !lazy_.empty() && condition == Condition::kLive &&
-      Replay(object, state, bundle)) {
+  Shard& shard = shard_;
+  ++shard.counters.committed_events;
+  shard.counters.committed_messages += std::ssize(bundle);
+  shard.counters.digest += DigestOf(bundle);
+  if (kOptions && !speculation_.lazy().empty() && condition == Condition::kLive &&
+      speculation_.Replay(object, state, bundle)) {
     return condition;
   }
-  ++counters_.executed_events;
-  const Probe::Event event{bundle, object.kind, objects_.KindOf(object), state, condition};
+  ++shard.counters.executed_events;
+  const Probe::Event event{bundle, object.kind, shard.objects.KindOf(object), state, condition};
   if constexpr (kOptions) {
-    for (Probe* probe : probes_) probe->Running(event);
+    for (Probe* probe : shard.probes) probe->Running(event);
   }
-  condition = context_.Handle(event.kind, state, condition, bundle);
+  condition = shard.context.Handle(event.kind, state, condition, bundle);
   if constexpr (kOptions) {
-    for (Probe* probe : probes_) probe->Ran(event, context_.sent().of_event(), context_.effects());
+    for (Probe* probe : shard.probes) {
+      probe->Ran(event, shard.context.sent().of_event(), shard.context.effects());
+    }
   }
   return condition;
 }
 
 template <bool kOptions>
-[[gnu::always_inline]] inline void Executor::SendAndCommit(EventKey key) {
-  SentMessages& sent = context_.sent();
-  if (kOptions && !lazy_.empty()) [[unlikely]] {
-    sent.EndEvent(lazy_.Settle(key, sent.of_event()).size());
+[[gnu::always_inline]] inline void Executor::CommitEvent(EventKey key) {
+  if (kOptions && !speculation_.lazy().empty()) [[unlikely]] {
+    SentMessages& sent = shard_.context.sent();
+    sent.EndEvent(speculation_.lazy().Settle(key, sent.of_event()).size());
   }
-  sent.EndEvent();
-  if (!context_.effects().empty()) {
-    CommitEffects(key, context_.effects());
-    context_.effects().clear();
-  }
+  shard_.CommitEvent(key);
 }
 
 template <bool kOptions>
 [[gnu::always_inline]] inline void Executor::RunIrrevocably(Object& object,
                                                             std::span<Message> bundle) {
   frontier_ = bundle.front().key();
-  saver_.EndTrail(objects_.KindOf(object), object);
+  speculation_.saver().Follow(shard_.objects.KindOf(object), object, bundle);
   object.set_last(bundle.front().instant());
   object.condition = Evaluate<kOptions>(object, object.state(), object.condition, bundle);
-  for (const Message& message : bundle) payloads_.Release(message);
-  SendAndCommit<kOptions>(frontier_);
+  for (const Message& message : bundle) shard_.payloads.Release(message);
+  CommitEvent<kOptions>(frontier_);
 }
 
 template <bool kOptions>
-[[gnu::always_inline]] inline void Executor::Keep(Record& record, bool has_chores) {
-  std::span<Message> sent = context_.sent().of_event();
-  history_.End(record, sent, context_.effects());
-  if (payloads_.bytes_in_use() != 0) {
-    for (const Message& input : record.inputs()) has_chores |= input.out_of_line();
-    for (Message& output : record.outputs()) {
-      if (!output.out_of_line()) continue;
-      output = payloads_.Duplicate(output);
-      has_chores = true;
-    }
-  }
-  EventKey withheld = kNeverKey;
-  if constexpr (kOptions) {
-    if (!lazy_.empty()) sent = lazy_.Settle(record.key(), sent);
-    size_t kept = 0;
-    for (const Message& message : sent) {
-      if (settings_.risk_free && router_.Leaves(message)) {
-        withheld = std::min(withheld, message.key());
-        payloads_.Release(message);
-        has_chores = true;
-      } else {
-        sent[kept++] = message;
-      }
-    }
-    context_.sent().EndEvent(kept);
-  }
-  context_.sent().EndEvent();
-  if (has_chores || !context_.effects().empty()) {
-    history_.AddChore(record, withheld);
-    context_.effects().clear();
-  }
-}
-
-template <bool kOptions>
-[[gnu::always_inline]] inline void Executor::RunSpeculatively(Object& object,
+[[gnu::always_inline]] inline bool Executor::RunSpeculatively(Object& object,
                                                               std::span<Message> bundle) {
-  const ObjectKind& kind = objects_.KindOf(object);
+  const ObjectKind& kind = shard_.objects.KindOf(object);
   const bool changes = object.condition == Condition::kLive && !kind.IsQuery(bundle);
-  Record& record =
-      history_.Begin(object, bundle, changes ? Record::Kind::kChange : Record::Kind::kQuery,
-                     changes ? StateSaver::SavedBytes(kind) : 0);
-  ++counters_.speculative_events;
-  if (changes) saver_.Save(kind, object, record);
-  object.set_last(bundle.front().instant());
-  object.newest = &record;
-  const Condition condition = Evaluate<kOptions>(object, object.state(), object.condition, bundle);
-  if (changes) object.condition = condition;
-  Keep<kOptions>(record, changes && kind.keeps_trail);
-}
-
-void Executor::Start() {
-  objects_.ForEach([this](ObjectId id, Object& object) {
-    object.condition = context_.Start(id, objects_.KindOf(object), object.state());
-    SendAndCommit<true>(KeyOf(Instant{}, id));
-    RouteSent();
-  });
-}
-
-EventKey Executor::Accept(Batch& batch) {
-  EventKey earliest = kNeverKey;
-  const char* payload = batch.payloads.data();
-  for (Message message : batch.messages) {
-    if (message.out_of_line()) [[unlikely]] {
-      const auto size = std::bit_cast<uint64_t>(message.payload);
-      std::copy_n(payload, size, payloads_.Attach(message, size));
-      payload += size;
-    }
-    earliest = std::min(earliest, message.key());
-    locator_ ? Forward(message, batch.from) : pending_.Push(message);
+  if (kind.never_speculates || (changes && !speculation_.saver().Prepare(kind, object)))
+      [[unlikely]] {
+    PutOff(object, bundle);
+    return false;
   }
-  counters_.remote_arrivals += std::ssize(batch.messages);
-  return earliest;
+  Record& record =
+      speculation_.Begin(object, bundle, changes ? Record::Kind::kChange : Record::Kind::kQuery);
+  ++shard_.counters.speculative_events;
+  open_ = &object;
+  const Condition condition = Evaluate<kOptions>(object, object.state(), object.condition, bundle);
+  open_ = nullptr;
+  if (changes) object.condition = condition;
+  speculation_.End<kOptions>(record, changes && kind.keeps_trail);
+  return true;
 }
 
 template <bool kOptions>
-size_t Executor::Loop(EventKey safe, EventKey limit, size_t budget) {
-  const bool prefetch = objects_.large();
+size_t Executor::Loop(EventKey limit, size_t budget) {
+  Shard& shard = shard_;
+  const EventKey safe = KeyOf(safe_);
+  const bool prefetch = shard.objects.large();
   size_t handled = 0;
-  for (; handled < budget; ++handled) {
-    if (pending_.NextTick() >= context_.sent().soonest()) RouteSent();
-    std::span<Message> bundle = pending_.PopBundle(std::min(limit, end_));
+  for (; handled < budget && !shard.account.out_of_room(); ++handled) {
+    if (shard.pending.NextTick() >= shard.context.sent().soonest()) shard.RouteSent();
+    std::span<Message> bundle = shard.pending.PopBundle(std::min(limit, shard.end));
     if (bundle.empty()) break;
     if (prefetch) {
-      for (const Message& message : pending_.Foresee()) objects_.Prefetch(message.receiver());
+      for (const Message& message : shard.pending.Foresee()) {
+        shard.objects.Prefetch(message.receiver());
+      }
     }
     const EventKey key = bundle.front().key();
     bool awaits = false;
     if (bundle.size() > 1 || bundle.front().anti()) {
       awaits = Normalize(bundle);
       if (bundle.empty()) {
-        SendAndCommit<true>(key);  // Nothing is sent, so all that lazy cancellation holds goes.
+        CommitEvent<true>(key);  // Nothing is sent, so all that lazy cancellation holds goes.
         continue;
       }
     }
-    Object& object = objects_[ObjectOf(key)];
+    Object& object = shard.objects[ObjectOf(key)];
     if (InstantOf(key) <= object.last()) [[unlikely]] {
       HandleStraggler(object, bundle);
     } else if (awaits) [[unlikely]] {
       AwaitMessage(object, bundle);
     } else if (key < safe) {
       RunIrrevocably<kOptions>(object, bundle);
-    } else {
-      RunSpeculatively<kOptions>(object, bundle);
+    } else if (!RunSpeculatively<kOptions>(object, bundle)) {
+      break;
     }
   }
-  RouteSent();
+  shard.RouteSent();
   return handled;
 }
 
-template size_t Executor::Loop<false>(EventKey, EventKey, size_t);
-template size_t Executor::Loop<true>(EventKey, EventKey, size_t);
+size_t Executor::Run(Instant limit, size_t budget, int64_t room) {
+  const KernelSettings& settings = shard_.settings;
+  const bool options = settings.cancellation != Cancellation::kAggressive || settings.risk_free ||
+                       !shard_.probes.empty();
+  const int64_t before = shard_.bytes();
+  shard_.account.Allow(room);
+  size_t handled = 1;
+  const auto loop = [&] {
+    handled = options ? Loop<true>(KeyOf(limit), budget) : Loop<false>(KeyOf(limit), budget);
+  };
+  try {
+    if (const std::optional<Fault> fault = Contain(loop, this)) Recover(*fault, true);
+  } catch (const std::bad_alloc&) {
+    Recover({"the machine is out of memory"}, false);
+  } catch (const std::length_error& error) {
+    Recover({error.what()}, false);  // From a probe that encodes a damaged state.
+  }
+  growth_ += shard_.bytes() - before;
+  activity_ |= handled > 0;
+  return handled;
+}
 
 bool Executor::Normalize(std::span<Message>& bundle) {
   if (bundle.size() != 2) {
@@ -209,102 +151,179 @@ bool Executor::Normalize(std::span<Message>& bundle) {
   }
   if (std::ranges::none_of(bundle, &Message::anti)) return false;
   const size_t size = bundle.size();
-  bundle = Annihilate(bundle, payloads_);
-  counters_.annihilations += static_cast<int64_t>(size - bundle.size()) / 2;
+  bundle = Annihilate(bundle, shard_.payloads);
+  shard_.counters.annihilations += static_cast<int64_t>(size - bundle.size()) / 2;
   return std::ranges::any_of(bundle, &Message::anti);
+}
+
+void Executor::HandleStraggler(Object& object, std::span<Message> bundle) {
+  const EventKey key = bundle.front().key();
+  const ObjectKind& kind = shard_.objects.KindOf(object);
+  if (object.newest == nullptr) {
+    throw std::logic_error(shard_.context.Describe(
+        key, kind, object.state(), "it gets a message, though it has committed a later event"));
+  }
+  // A query that has faulted must get its chance to run irrevocably.
+  if (kind.IsQuery(bundle) && key != abandoned_ && !kind.never_speculates &&
+      AnswerFromHistory(object, bundle)) {
+    return;
+  }
+  for (Probe* probe : shard_.probes) probe->Straggled(bundle);
+  speculation_.RollBack(object, bundle.front().instant());
+  // The bundle forms again, now with any inputs of an undone event at its instant.
+  for (const Message& message : bundle) shard_.pending.Push(message);
 }
 
 // A late query changes nothing, so it is slotted into the object's history.
 bool Executor::AnswerFromHistory(Object& object, std::span<Message> bundle) {
+  // Any further, and many late queries would cost more than one rollback.
+  constexpr size_t kFarthestState = 1024;
   const Instant instant = bundle.front().instant();
+  const ObjectKind& kind = shard_.objects.KindOf(object);
   Object* link = &object;         // What leads to the first record that is not later.
   Record* next_change = nullptr;  // It has saved the state that the query should see.
-  for (; link->last() > instant; link = &link->newest->before) {
+  for (; link->last() > instant && link->newest != nullptr; link = &link->newest->before) {
     if (link->newest->kind == Record::Kind::kChange) next_change = link->newest;
   }
-  if (link->last() == instant) {
+  if (link->last() >= instant) {
     // The bundle is part of an event that has run. If that is a query, it alone is redone.
-    Record& same = *link->newest;
-    if (same.kind == Record::Kind::kChange) return false;
-    link->set_last(same.before.last());
-    link->newest = same.before.newest;
-    Undo(same, std::nullopt);
-    for (const Message& message : bundle) pending_.Push(message);
+    if (link->newest == nullptr || link->newest->kind == Record::Kind::kChange) return false;
+    speculation_.UndoQuery(*link);
+    for (const Message& message : bundle) shard_.pending.Push(message);
     return true;
   }
   if (std::ranges::any_of(bundle, &Message::anti)) {
     AwaitMessage(*link, bundle);
     return true;
   }
-  ++counters_.late_queries;
-  Record& record = history_.Begin(*link, bundle, Record::Kind::kQuery, 0);
-  link->set_last(instant);
-  link->newest = &record;
-  const auto answer = [&](void* state) { Evaluate<true>(object, state, link->condition, bundle); };
-  if (next_change == nullptr) {
-    answer(object.state());
-  } else {
-    saver_.Visit(objects_.KindOf(object), *next_change, answer);
+  const auto answer = [&](void* state) {
+    ++shard_.counters.late_queries;
+    Record& record = speculation_.Begin(*link, bundle, Record::Kind::kQuery);
+    open_ = link;
+    Evaluate<true>(object, state, link->condition, bundle);
+    open_ = nullptr;
+    speculation_.End<true>(record, false);
+  };
+  if (next_change != nullptr) {
+    return StateSaver::Distance(kind, *next_change) <= kFarthestState &&
+           speculation_.saver().Visit(kind, *next_change, answer);
   }
-  Keep<true>(record, false);
+  if (object.condition == Condition::kLost) return false;
+  answer(object.state());
   return true;
 }
 
-void Executor::AwaitMessage(Object& object, std::span<Message> bundle) {
-  ++counters_.early_antimessages;
-  Record& record = history_.Begin(object, bundle, Record::Kind::kWaiting, 0);
-  object.set_last(bundle.front().instant());
-  object.newest = &record;
-  Keep<true>(record, true);
+void Executor::AwaitMessage(Object& link, std::span<Message> bundle) {
+  ++shard_.counters.early_antimessages;
+  speculation_.End<true>(speculation_.Begin(link, bundle, Record::Kind::kWaiting), true);
 }
 
-void Executor::CommitEffects(EventKey key, std::string_view effects) {
-  if (!ledger_.Commit(key, effects)) LowerEnd(KeyOf(InstantOf(key).Next()));
-}
-
-EventKey Executor::WithheldBy(const Record& record) const {
-  EventKey earliest = kNeverKey;
-  if (!settings_.risk_free) return earliest;
-  for (const Message& output : record.outputs()) {
-    if (router_.Leaves(output)) earliest = std::min(earliest, output.key());
+void Executor::PutOff(Object& object, std::span<Message> bundle) {
+  const std::string& damage = speculation_.saver().damage();
+  if (!shard_.objects.KindOf(object).never_speculates && !damage.empty()) {
+    NoteFault(bundle.front().key(), {damage});
   }
-  return earliest;
+  obstacle_ = std::min(obstacle(), bundle.front().instant());
+  for (const Message& message : bundle) shard_.pending.Push(message);
 }
 
-void Executor::Commit(EventKey bound) {
-  const auto commit = [this](Record& record) {
-    if (record.kind == Record::Kind::kWaiting && record.key() < end_) {
-      throw std::logic_error("an antimessage was committed without meeting its message");
-    }
-    CommitEffects(record.key(), record.effects());
-    if (record.kind == Record::Kind::kChange)
-      saver_.Release(objects_.KindOf(record.before), record);
-    for (const Message& input : record.inputs()) payloads_.Release(input);
-    for (const Message& output : record.outputs()) {
-      if (settings_.risk_free && router_.Leaves(output)) {
-        router_.Send({&output, 1});
-      } else {
-        payloads_.Release(output);
-      }
-    }
-  };
-  history_.Commit(bound, commit, [this](Record& record) { return WithheldBy(record); });
-  objects_.Sweep(InstantOf(bound),
-                 [this](Object& object) { saver_.EndTrail(objects_.KindOf(object), object); });
+void Executor::Recover(const Fault& fault, bool crashed) {
+  const EventKey key = RunningKey();
+  if (open_ != nullptr) {
+    NoteFault(key, fault);
+    speculation_.Abandon(*std::exchange(open_, nullptr), crashed);
+    abandoned_ = key;
+    obstacle_ = std::min(obstacle(), InstantOf(key));
+  } else if (fault.in_handler) {
+    Object& object = shard_.objects[ObjectOf(key)];
+    const ObjectKind& kind = shard_.objects.KindOf(object);
+    object.condition = shard_.context.Crashed(key, kind, object.state(), fault.cause);
+    CommitEvent<true>(key);
+  } else {
+    const Context& last = shard_.context;
+    throw std::runtime_error(Text(shard_.blueprint.Describe(last.Self()), " at time ", last.Now(),
+                                  crashed ? ": after its event, the kernel crashes: " : ": ",
+                                  fault.cause));
+  }
+  shard_.RouteSent();
+  shard_.context.sent().Shrink();
 }
 
-void Executor::Finish() {
-  if (end_ != KeyOf({blueprint_.end, 0})) return;  // There was an error.
-  objects_.ForEach([this](ObjectId id, Object& object) {
-    if (object.condition != Condition::kLive) return;
-    if (objects_.IsCreated(object) && !static_cast<CreatedObject*>(object.state())->exists())
-      return;
-    const ObjectKind& kind = objects_.KindOf(object);
-    counters_.digest += DigestOf(id, kind.encode(object.state()));
-    const Ticks now = blueprint_.end == Ticks::Never() ? object.last().tick : blueprint_.end;
-    context_.Finish(id, kind, object.state(), now);
-    SendAndCommit<true>(KeyOf(Instant::Never(), id));
-  });
+void Executor::NoteFault(EventKey key, const Fault& fault) {
+  ++shard_.counters.speculative_faults;
+  if (note_) return;
+  Object& object = shard_.objects[ObjectOf(key)];
+  note_ = {key,
+           shard_.context.Describe(key, shard_.objects.KindOf(object), object.state(), fault.cause),
+           fault.periods};
+}
+
+void Executor::Commit() {
+  const EventKey bound = std::min({KeyOf(safe_), shard_.Earliest(), shard_.end});
+  if (bound > committed_) {
+    progress_ = progress_ || frontier_ >= committed_ ||
+                speculation_.history().AnyBetween(committed_, bound);
+    committed_ = bound;
+  }
+  // History holds a copy of all that its events sent, so what is freed bounds what became final.
+  const int64_t before = shard_.bytes();
+  speculation_.Commit(committed_);
+  growth_ += std::max<int64_t>(0, before - shard_.bytes());
+  shard_.counters.upkeep_steps = shard_.pending.moves() + speculation_.history().visits();
+
+  if (!note_ || (note_->key >= committed_ && committed_ < shard_.end)) return;
+  const bool merely_long =
+      note_->periods != 0 && 2 * FaultGuard::LongestHandler() >= note_->periods;
+  if (!merely_long && !shard_.knows_of_error()) {
+    shard_.ledger.Note(Text(note_->text, ". Only speculation led there, so the run goes on"));
+  }
+  note_.reset();
+}
+
+void Executor::CancelBack(Instant horizon) {
+  Prove(horizon);
+  Commit();
+  const int64_t undone = shard_.counters.rolled_back_events;
+  speculation_.UndoFrom(std::min(KeyOf(safe_), shard_.Earliest()));
+  shard_.counters.cancelled_back_events += shard_.counters.rolled_back_events - undone;
+  speculation_.Commit(committed_);
+}
+
+void Executor::Compact() {
+  StateSaver& saver = speculation_.saver();
+  if (saver.has_trails()) {
+    shard_.objects.ForEach([&](ObjectId /*id*/, Object& object) {
+      saver.EndTrail(shard_.objects.KindOf(object), object);
+    });
+  }
+  bool any_antimessage = false;
+  shard_.pending.Scan(kNeverKey,
+                      [&](const Message& message) { return !(any_antimessage = message.anti()); });
+  if (!any_antimessage) return;
+  std::vector<Message> messages = shard_.pending.TakeAll();
+  std::ranges::sort(messages, Before);
+  const std::span<Message> left = Annihilate(messages, shard_.payloads);
+  shard_.counters.annihilations += static_cast<int64_t>(messages.size() - left.size()) / 2;
+  for (const Message& message : left) shard_.pending.Push(message);
+}
+
+void Executor::Audit() {
+  // An error leaves events that never commit, and a fault may leak a payload.
+  if (shard_.knows_of_error() || shard_.counters.speculative_faults != 0) return;
+  Compact();
+  if (const int64_t left = shard_.bytes() - shard_.ledger.unwritten(); left != 0) {
+    throw std::logic_error(Text("worker ", shard_.self, " has committed every event, but ", left,
+                                " bytes of its history have not been freed"));
+  }
+}
+
+void Executor::Detach(std::span<const ObjectId> ids, Instant instant) {
+  for (const ObjectId id : ids) {
+    Object& object = shard_.objects[id];
+    speculation_.RollBack(object, instant);
+    speculation_.saver().EndTrail(shard_.objects.KindOf(object), object);
+  }
+  speculation_.lazy().CancelAll();
 }
 
 }  // namespace rubato::internal

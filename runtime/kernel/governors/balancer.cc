@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "runtime/kernel/transfer/migration.h"
 #include "runtime/model/world.h"
 
 namespace rubato::internal {
@@ -22,14 +23,14 @@ constexpr int64_t kLeastEvents = 16;
 
 }  // namespace
 
-Balancer::Balancer(WorkerId self, const Plan& plan, Executor& executor)
-    : self_(self), plan_(plan), executor_(executor) {
-  executor.Watch(*this);
+Balancer::Balancer(const Plan& plan, Shard& shard, Executor& executor)
+    : plan_(plan), shard_(shard), executor_(executor) {
+  shard.probes.push_back(this);
 }
 
 // A simulated clock stands still during a step, so there only Compute tells events apart.
 std::chrono::nanoseconds Balancer::Clock() const {
-  return plan_.blueprint.simulates_clock ? executor_.computed()
+  return plan_.blueprint.simulates_clock ? shard_.context.computed()
                                          : std::chrono::steady_clock::now().time_since_epoch();
 }
 
@@ -44,11 +45,23 @@ void Balancer::Ran(const Event& event, std::span<const Message> /*sent*/,
   work_[event.object()] += (kLeastEvent + Clock() - event_start_).count();
 }
 
+// A step is timed up to the next, since a simulated clock moves only between steps.
+bool Balancer::EndStep(std::chrono::nanoseconds start) {
+  if (paused_) {
+    latest_.time = start;
+    period_start_.reset();
+  } else {
+    Measure(start);
+  }
+  since_.executed = shard_.counters.executed_events;
+  since_.rolled_back = shard_.counters.rolled_back_events;
+  return false;
+}
+
 // A step that ran events counts whole, since a worker that shares its core tends to lose it as it
 // sends, and would else seem idle.
 void Balancer::Measure(std::chrono::nanoseconds now) {
-  const Counters& counters = executor_.counters();
-  Sample end{now, latest_.busy, counters.executed_events, counters.rolled_back_events};
+  Sample end{now, latest_.busy, since_.executed, since_.rolled_back};
   if (end.executed != latest_.executed) end.busy += now - latest_.time;
   latest_ = end;
   if (!period_start_) period_start_ = end;
@@ -66,17 +79,22 @@ void Balancer::Measure(std::chrono::nanoseconds now) {
   stride_ = worked < executed * kShortEvent ? kStrideOfShortEvents : 1;
   earlier_work_ = std::exchange(work_, {});
 
-  if (plan_.weights[Index(self_)] == 0) return;
+  if (plan_.weights[Index(shard_.self)] == 0) return;
   const size_t workers = plan_.topology.workers();
-  const WorkerId partner = WorkerAt((Index(self_) + 1 + periods_++ % (workers - 1)) % workers);
-  executor_.outbox().For(partner).controls.push_back(
+  const WorkerId partner =
+      WorkerAt((Index(shard_.self) + 1 + periods_++ % (workers - 1)) % workers);
+  shard_.outbox.For(partner).controls.push_back(
       {.kind = kUtilization, .count = static_cast<int64_t>(*utilization_ * kFixedPoint)});
 }
 
-void Balancer::Receive(WorkerId from, const Control& offer) {
-  const double theirs = static_cast<double>(offer.count) / kFixedPoint;
-  if (!utilization_ || handover_ || *utilization_ - theirs < kLeastDifference) return;
-  handover_ = {from, kMovedShare * (1 - theirs / *utilization_)};
+bool Balancer::Receive(WorkerId from, const Control& control) {
+  if (control.kind == kObjectMoved) shard_.locator->Hear(control);
+  if (control.kind != kUtilization) return control.kind == kObjectMoved;
+  const double theirs = static_cast<double>(control.count) / kFixedPoint;
+  if (utilization_ && !handover_ && *utilization_ - theirs >= kLeastDifference) {
+    handover_ = {from, kMovedShare * (1 - theirs / *utilization_)};
+  }
+  return true;
 }
 
 // It takes from the end of its range of ids that faces the receiver, since neighbours in that order
@@ -84,13 +102,16 @@ void Balancer::Receive(WorkerId from, const Control& offer) {
 std::vector<ObjectId> Balancer::Choose(const Handover& handover) {
   struct Unit {
     int64_t work = 0;
+    bool movable = true;
     std::vector<ObjectId> objects;
   };
   const std::vector<uint32_t>& groups = plan_.blueprint.groups;
-  const int64_t direction = handover.to > self_ ? -1 : 1;
+  const int64_t direction = handover.to > shard_.self ? -1 : 1;
   std::map<int64_t, Unit> units;
   double total = 0;
-  for (const ObjectId id : executor_.objects().Residents()) {
+  for (ObjectTable::Cursor at(shard_.objects); !at.done(); at.Next()) {
+    const ObjectId id = at.id();
+    if (Index(id) >= plan_.blueprint.object_count()) break;
     const uint32_t group = Index(id) < groups.size() ? groups[Index(id)] : 0;
     const auto found = earlier_work_.find(id);
     const int64_t work = found == earlier_work_.end() ? 0 : found->second;
@@ -98,24 +119,33 @@ std::vector<ObjectId> Balancer::Choose(const Handover& handover) {
     const int64_t order = group != 0 ? group : kMaxObjects + 1 + static_cast<int64_t>(id);
     Unit& unit = units[direction * order];
     unit.work += work;
+    unit.movable &= MayMigrate(shard_, id);
     unit.objects.push_back(id);
     total += static_cast<double>(work);
   }
   std::vector<ObjectId> chosen;
   double wanted = handover.share * total;
   for (const auto& [order, unit] : units) {
-    if (unit.work == 0 || static_cast<double>(unit.work) >= 2 * wanted) continue;
+    if (!unit.movable || unit.work == 0 || static_cast<double>(unit.work) >= 2 * wanted) continue;
     wanted -= static_cast<double>(unit.work);
     chosen.insert(chosen.end(), unit.objects.begin(), unit.objects.end());
   }
   return chosen;
 }
 
-void Balancer::HandOver(Instant gvt) {
-  const std::optional<Handover> handover = std::exchange(handover_, std::nullopt);
-  if (!handover || KeyOf(gvt) >= executor_.end()) return;
-  const std::vector<ObjectId> chosen = Choose(*handover);
-  if (!chosen.empty()) executor_.Emigrate(chosen, handover->to, gvt);
+// An object leaves at the horizon, so that must not pass the worker's next event.
+void Balancer::AddTo(GvtTree::Sample& report, bool /*quiet*/) {
+  if (handover_) report.horizon = std::min(report.horizon, report.time);
+}
+
+void Balancer::EndRound(const RoundResult& round) {
+  const Instant split = round.gvt.horizon;
+  paused_ = round.Has(kCut) || round.gvt.time == Instant::Never();
+  if (paused_ || KeyOf(split) >= shard_.end) handover_.reset();
+  if (!handover_ || shard_.Earliest() < KeyOf(split) || executor_.safe() > split) return;
+  const Handover handover = *std::exchange(handover_, std::nullopt);
+  const std::vector<ObjectId> chosen = Choose(handover);
+  if (!chosen.empty()) Emigrate(shard_, executor_, chosen, handover.to, split);
   utilization_.reset();
   period_start_.reset();
   work_.clear();

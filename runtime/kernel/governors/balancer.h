@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "runtime/gvt/signals.h"
 #include "runtime/kernel/events/executor.h"
 #include "runtime/kernel/events/plan.h"
+#include "runtime/kernel/governors/governor.h"
 #include "runtime/kernel/objects/probe.h"
 
 namespace rubato::internal {
@@ -20,19 +20,17 @@ namespace rubato::internal {
 // tells another worker, a different one each time, its *effective utilization*: the share of its
 // time that went to events that were not rolled back. A worker that hears of a much lower one than
 // its own hands over objects enough to even them out. No one else takes part, or stops.
-class Balancer final : public Probe {
+class Balancer final : public Governor, private Probe {
  public:
-  Balancer(WorkerId self, const Plan& plan, Executor& executor);
+  Balancer(const Plan& plan, Shard& shard, Executor& executor);
 
-  void Running(const Event& event) override;
-  void Ran(const Event& event, std::span<const Message> sent, std::string& effects) override;
-  // Call it once a step, with the time at which the step began.
-  void Measure(std::chrono::nanoseconds now);
-  void Receive(WorkerId from, const Control& offer);
-
-  bool WantsGvt() const { return handover_.has_value(); }
-  // Call it when a round of GVT has ended, before the worker reports in the next.
-  void HandOver(Instant gvt);
+  Constraint Constrain() override {
+    return {.round = handover_ ? Constraint::Round::kWanted : Constraint::Round::kNone};
+  }
+  bool EndStep(std::chrono::nanoseconds start) override;
+  void AddTo(GvtTree::Sample& report, bool quiet) override;
+  void EndRound(const RoundResult& round) override;
+  bool Receive(WorkerId from, const Control& control) override;
 
  private:
   struct Sample {
@@ -46,13 +44,19 @@ class Balancer final : public Probe {
     double share;  // Of this worker's work.
   };
 
+  void Running(const Event& event) override;
+  void Ran(const Event& event, std::span<const Message> sent, std::string& effects) override;
+
   std::chrono::nanoseconds Clock() const;
+  void Measure(std::chrono::nanoseconds now);
   std::vector<ObjectId> Choose(const Handover& handover);
 
-  WorkerId self_;
   const Plan& plan_;
+  Shard& shard_;
   Executor& executor_;
   Sample latest_;
+  Sample since_;         // The counts when the latest step ended.
+  bool paused_ = false;  // By a cut, or because the run is over.
   std::optional<Sample> period_start_;
   size_t periods_ = 0;
   std::optional<double> utilization_;  // In the last period, unless objects have left since.

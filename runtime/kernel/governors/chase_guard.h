@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <utility>
 
-#include "runtime/gvt/signals.h"
-#include "runtime/records/counters.h"
+#include "runtime/kernel/events/executor.h"
+#include "runtime/kernel/governors/governor.h"
 
 namespace rubato::internal {
 
@@ -14,52 +14,53 @@ namespace rubato::internal {
 // one hop ahead of its antimessages. GVT then creeps after it, perhaps a tick at a time, and no
 // real event commits.
 //
-// If for many rounds of GVT work is undone and none commits, all workers undo their speculation,
-// and wait until the antimessages have arrived.
-class ChaseGuard {
+// If for many rounds of GVT work is undone (kUndoing) and none commits (kCommitting), all workers
+// undo their speculation, and pause it until the antimessages have arrived.
+class ChaseGuard final : public Governor {
  public:
-  // Whether it has yet to hear in this round that the worker has committed an event.
-  bool doubts() const { return !committed_; }
-  void Committed() { committed_ = true; }
+  ChaseGuard(Shard& shard, Executor& executor) : counters_(shard.counters), executor_(executor) {}
 
-  // For this worker's report.
-  int64_t Flags(const Counters& counters) {
-    if (std::exchange(committed_, false)) flags_ |= kCommitting;
-    if (counters.rolled_back_events > std::exchange(undone_, counters.rolled_back_events)) {
+  Constraint Constrain() override {
+    if (paused_rounds_ > 0)
+      return {.speculation_limit = after_gvt_, .round = Constraint::Round::kNeeded};
+    const bool undoes_much = counters_.rolled_back_events - undone_ > kUndoneEventsPerRound;
+    return {.round = undoes_much ? Constraint::Round::kWanted : Constraint::Round::kNone};
+  }
+
+  void AddTo(GvtTree::Sample& report, bool /*quiet*/) override {
+    if (executor_.TakeProgress()) flags_ |= kCommitting;
+    if (counters_.rolled_back_events > std::exchange(undone_, counters_.rolled_back_events)) {
       flags_ |= kUndoing;
     }
-    return flags_;
+    report.flags |= flags_;
   }
 
-  // Takes the flags of a finished round, and returns whether to cancel back.
-  bool EndRound(int64_t flags) {
+  void EndRound(const RoundResult& round) override {
     flags_ = 0;
-    calm_rounds_ = std::max(0, calm_rounds_ - 1);
-    if ((flags & kUndoing) != 0) ++futile_rounds_;
-    if ((flags & kCommitting) != 0) futile_rounds_ = 0;
-    if (futile_rounds_ < kFutileRounds) return false;
+    after_gvt_ = round.gvt.time.Next();
+    paused_rounds_ = std::max(0, paused_rounds_ - 1);
+    if (round.Has(kUndoing)) ++futile_rounds_;
+    if (round.Has(kCommitting)) futile_rounds_ = 0;
+    if (futile_rounds_ < kFutileRounds) return;
     futile_rounds_ = 0;
-    calm_rounds_ = kCalmRounds;
-    return true;
-  }
-
-  // Whether the worker may not speculate.
-  bool calm() const { return calm_rounds_ > 0; }
-  bool WantsGvt(const Counters& counters) const {
-    return calm() || counters.rolled_back_events - undone_ > kUndoneEventsPerRound;
+    paused_rounds_ = kPausedRounds;
+    ++counters_.chases;
+    executor_.CancelBack(round.gvt.horizon);
   }
 
  private:
   static constexpr int kFutileRounds = 8;
   // After one round all have cancelled, and after the next their antimessages are in.
-  static constexpr int kCalmRounds = 2;
+  static constexpr int kPausedRounds = 2;
   static constexpr int64_t kUndoneEventsPerRound = 4096;
 
-  int64_t flags_ = 0;  // Of this round.
-  bool committed_ = false;
-  int64_t undone_ = 0;
+  Counters& counters_;
+  Executor& executor_;
+  uint32_t flags_ = 0;  // Of this round.
+  int64_t undone_ = 0;  // By its last report.
   int futile_rounds_ = 0;
-  int calm_rounds_ = 0;
+  int paused_rounds_ = 0;
+  Instant after_gvt_;
 };
 
 }  // namespace rubato::internal

@@ -1,65 +1,61 @@
 #include "runtime/kernel/governors/cutter.h"
 
-#include <algorithm>
+#include <optional>
 #include <utility>
+
+#include "runtime/kernel/transfer/snapshot.h"
 
 namespace rubato::internal {
 
-void Cutter::Announce(const Control& control) {
-  for (size_t other = 1; other < workers_; ++other) {
-    executor_.outbox().For(WorkerAt(other)).controls.push_back(control);
+Constraint Cutter::Constrain() {
+  Constraint constraint{.firm = true};
+  if (phase_ != Phase::kRunning) constraint.limit = Instant{};
+  const bool leads =
+      wants_cut_ ? phase_ <= Phase::kSettling : taker_ != nullptr && phase_ != Phase::kRunning;
+  if (leads || (at_end_ && phase_ == Phase::kRunning))
+    constraint.round = Constraint::Round::kNeeded;
+  return constraint;
+}
+
+bool Cutter::EndStep(std::chrono::nanoseconds start) {
+  if (!at_end_ && executor_.committed() >= shard_.end) return at_end_ = true;
+  if (phase_ == Phase::kReporting) {
+    if (parts_.empty()) {
+      reporter_.ReportTotals(executor_.committed());
+      phase_ = Phase::kReported;
+    } else {
+      reporter_.Report(executor_.committed(), std::move(parts_.back()));
+      parts_.pop_back();
+    }
+    return true;
   }
-  Receive(control);
+  if (taker_ == nullptr || gvt_ == Instant::Never()) return false;
+  if (phase_ == Phase::kRunning && !wants_cut_) return wants_cut_ = taker_->Due(start);
+  std::optional<Cut> cut = reporter_.TakeCut();
+  if (!cut) return false;
+  cut->time = gvt_;
+  wants_cut_ = !taker_->Take(std::move(*cut));
+  return !wants_cut_;
 }
 
-void Cutter::Receive(const Control& control) {
-  if (run_is_over_) return;
-  switch (control.kind) {
-    case kCutHold:
-      phase_ = Phase::kAsked;
-      return;
-    case kCutHeld:
-      latest_answer_ = std::max(latest_answer_, control.time);
-      if (++answers_ % workers_ == 0) Announce({.kind = kCutAt, .time = latest_answer_});
-      return;
-    case kCutAt:
-      phase_ = Phase::kApproaching;
-      limit_ = control.time;
-      return;
-    default:
-      phase_ = Phase::kIdle;
-  }
+void Cutter::AddTo(GvtTree::Sample& report, bool quiet) {
+  if (wants_cut_) report.flags |= kCut;
+  if (phase_ == Phase::kRunning || !quiet) report.flags |= kCutUnsettled;
 }
 
-void Cutter::Hold(Instant floor) {
-  executor_.CancelBack(floor);
-  phase_ = Phase::kHeld;
-  limit_ = executor_.AfterLatestEvent();
-  const Control answer{.kind = kCutHeld, .time = limit_};
-  if (Index(self_) == 0) return Receive(answer);
-  executor_.outbox().For(WorkerAt(0)).controls.push_back(answer);
-}
-
-void Cutter::EndRound(const Gvt& gvt, int64_t flags, Instant floor) {
-  if (gvt.time == Instant::Never()) {
-    run_is_over_ = true;
-    phase_ = Phase::kIdle;
-  } else if (phase_ == Phase::kAsked) {
-    Hold(floor);
-  } else if ((flags & kCutUnsettled) == 0 && phase_ == Phase::kApproaching) {
-    parts_ = executor_.Snapshot();
+void Cutter::EndRound(const RoundResult& round) {
+  if (round.gvt.time == Instant::Never()) wants_cut_ = false;
+  if (phase_ <= Phase::kSettling || round.gvt.time == Instant::Never()) gvt_ = round.gvt.time;
+  if (!round.Has(kCut) || round.gvt.time == Instant::Never()) {
+    phase_ = Phase::kRunning;
+  } else if (phase_ == Phase::kRunning) {
+    executor_.CancelBack(round.gvt.horizon);
+    phase_ = Phase::kSettling;
+  } else if (phase_ == Phase::kSettling && !round.Has(kCutUnsettled)) {
+    executor_.Compact();
+    parts_ = Snapshot(shard_);
     phase_ = Phase::kReporting;
   }
-}
-
-std::optional<std::string> Cutter::NextPart() {
-  if (parts_.empty()) {
-    phase_ = Phase::kReported;
-    return std::nullopt;
-  }
-  std::string part = std::move(parts_.back());
-  parts_.pop_back();
-  return part;
 }
 
 }  // namespace rubato::internal

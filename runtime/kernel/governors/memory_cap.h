@@ -2,62 +2,44 @@
 #define RUBATO_RUNTIME_KERNEL_GOVERNORS_MEMORY_CAP_H_
 
 #include <atomic>
-#include <cstddef>
 #include <cstdint>
 
-#include "runtime/gvt/signals.h"
-#include "runtime/kernel/speculation/history.h"
-#include "runtime/strategy/strategy.h"
+#include "runtime/kernel/events/executor.h"
+#include "runtime/kernel/governors/governor.h"
 
 namespace rubato::internal {
 
-// Keeps the events and history of a process under --memory, whatever the protocol. As they near
-// the cap, each of its workers:
+// Keeps the accounts of a process's workers under --memory. As their sum nears that cap, each:
 //
 //   past 1/2   asks for GVT all the time, to commit early;
 //   past 3/4   speculates only a little way beyond GVT;
-//   past 7/8   tells all workers through GVT. They then run only what is safe, and if that does
-//              not help, take back their speculative messages (cancelback);
-//   past all   has them run only the instant of GVT, as a sequential run would. If that is still
-//              too much, the model cannot fit, and the run fails.
-class MemoryCap {
+//   past 7/8   sets kMemoryTight. All workers then run only what is safe, and if that does not
+//   help,
+//              undo their speculation, which takes back its messages (cancelback);
+//   past all   sets kMemoryOver. They then run only the instant of GVT, as a sequential run would.
+//
+// If the excess is more than all workers' lead bytes can explain (kMemoryHopeless), and stays so,
+// the model cannot fit, and the run fails.
+class MemoryCap final : public Governor {
  public:
   // `process_bytes` is shared by the workers of the process.
-  MemoryCap(size_t cap, std::atomic<int64_t>& process_bytes)
-      : cap_(static_cast<int64_t>(cap)), process_bytes_(process_bytes) {}
+  MemoryCap(Shard& shard, Executor& executor, std::atomic<int64_t>& process_bytes);
 
-  // Call it once a step, with what the worker holds and what it has just sent away.
-  void Update(size_t held, size_t sent);
-
-  bool WantsGvt() const { return used_ > cap_ / 2 || in_transit_ > cap_ / 16 || Throttled(); }
-
-  // Whether the worker now waits for GVT, and not for its strategy.
-  bool Throttled() const { return Flags() != 0 || run_flags_ != 0 || Flooding(); }
-
-  // For this worker's report. No event from `revocable` on is beyond undoing.
-  int64_t FlagsFor(const Gvt& gvt, Instant revocable) const {
-    return Flags() | (revocable > gvt.time.Next() ? kRanAhead : 0);
-  }
-
-  // Takes the flags of a finished round, and returns whether to cancel back. Throws if the model
-  // cannot fit.
-  bool EndRound(const Gvt& gvt, int64_t flags, const TimeScale& scale);
-
-  Bounds Restrict(Bounds bounds, const Gvt& gvt, const History& history) const;
+  Constraint Constrain() override;
+  void AddTo(GvtTree::Sample& report, bool quiet) override;
+  void EndRound(const RoundResult& round) override;
 
  private:
-  int64_t Flags() const {
-    return (used_ > cap_ - cap_ / 8 ? kMemoryTight : 0) | (used_ > cap_ ? kMemoryOver : 0);
-  }
-  // A receiver that is busy cannot count what waits for it, so the sender does.
-  bool Flooding() const { return in_transit_ > cap_ / 8; }
+  void Measure();
+  uint32_t OwnFlags() const;
 
-  int64_t cap_;
+  Shard& shard_;
+  Executor& executor_;
+  const int64_t cap_;
   std::atomic<int64_t>& process_bytes_;
-  int64_t published_ = 0;
-  int64_t used_ = 0;
-  int64_t in_transit_ = 0;  // Sent since the last round.
-  int64_t run_flags_ = 0;
+  int64_t published_ = 0;  // This worker's part of that.
+  int64_t used_ = 0;       // By the process.
+  RoundResult last_;
   uint64_t tight_rounds_ = 0;
   int hopeless_rounds_ = 0;
 };

@@ -16,6 +16,7 @@ void Outbox::PackPayload(Batch& batch) {
   Message& message = batch.messages.back();
   const std::string_view bytes = message.bytes();
   batch.payloads += bytes;
+  account_.Charge(bytes.size());
   payloads_.Release(message);
   message.payload = std::bit_cast<decltype(message.payload)>(uint64_t{bytes.size()});
 }
@@ -25,7 +26,8 @@ Outbox::Summary Outbox::Seal(uint32_t epoch) {
   for (Batch& batch : std::span(batches_).first(receivers_.size())) {
     batch.epoch = epoch;
     summary.count += std::ssize(batch.messages);
-    summary.bytes += batch.messages.size() * sizeof(Message) + batch.payloads.size();
+    bytes_sent_ +=
+        static_cast<int64_t>(batch.messages.size() * sizeof(Message) + batch.payloads.size());
     for (const Message& message : batch.messages) {
       summary.earliest = std::min(summary.earliest, message.key());
       ++(message.anti() ? counters_.remote_antimessages : counters_.remote_messages);
@@ -38,6 +40,7 @@ void Outbox::Flush(Endpoint& endpoint) {
   for (size_t i = 0; i < receivers_.size(); ++i) {
     ++counters_.batches;
     counters_.control_messages += std::ssize(batches_[i].controls);
+    account_.Refund(batches_[i].payloads.size());
     batches_[i].from = self_;
     position_[Index(receivers_[i])] = 0;
     endpoint.Send(receivers_[i], batches_[i]);

@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_KERNEL_MESSAGES_OUTBOX_H_
 #define RUBATO_RUNTIME_KERNEL_MESSAGES_OUTBOX_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -18,14 +19,22 @@ class Outbox {
   // The messages that one Seal covered.
   struct Summary {
     int64_t count = 0;
-    size_t bytes = 0;
     EventKey earliest = kNeverKey;
   };
 
-  Outbox(WorkerId self, size_t workers, PayloadPool& payloads, Counters& counters)
-      : self_(self), payloads_(payloads), counters_(counters), position_(workers) {}
+  Outbox(WorkerId self, size_t workers, PayloadPool& payloads, MemoryAccount& account,
+         Counters& counters)
+      : self_(self),
+        payloads_(payloads),
+        account_(account),
+        counters_(counters),
+        position_(workers) {}
 
   bool empty() const { return receivers_.empty(); }
+  bool has_messages() const {
+    return std::ranges::any_of(batches_,
+                               [](const Batch& batch) { return !batch.messages.empty(); });
+  }
 
   Batch& For(WorkerId to) {
     uint16_t& position = position_[Index(to)];
@@ -57,14 +66,19 @@ class Outbox {
 
   void Flush(Endpoint& endpoint);
 
+  // Of all the messages that it has sealed.
+  int64_t bytes_sent() const { return bytes_sent_; }
+
  private:
   uint16_t Open(WorkerId to);
   void PackPayload(Batch& batch);
 
   WorkerId self_;
   PayloadPool& payloads_;
+  MemoryAccount& account_;
   Counters& counters_;
   std::vector<uint16_t> position_;  // By worker: 1 + the index of its batch, or 0.
+  int64_t bytes_sent_ = 0;
   std::vector<WorkerId> receivers_;
   std::vector<Batch> batches_;  // Those past `receivers_` are empty, and keep their buffers.
 };

@@ -68,10 +68,17 @@ EventKey PendingSet::Settle() {
     // Regrouping costs a pass over all of these, so it waits until the heap has cost as much.
     heaped_ += aside_.size();
     const size_t involved = (run_end_ - next_) + heap_.size() + aside_.size();
-    if (involved > kFew && heaped_ > kFew && heaped_ * 2 > involved) {
+    const bool has_rung = finest_ != &rungs_.back();
+    if (has_rung && involved > kFew && heaped_ > kFew && heaped_ * 2 > involved) {
       Regroup();
       continue;
     }
+    // With no rung left, it is all or nothing.
+    if (!has_rung && (overflowed_ += aside_.size()) > size_ + kFew) {
+      Refill(GatherAll(), kMessagesPerBucket);
+      continue;
+    }
+    moves_ += std::ssize(aside_);
     for (const Message& message : aside_) {
       heap_.push_back(message);
       std::ranges::push_heap(heap_, kLater);
@@ -111,6 +118,7 @@ void PendingSet::Refill(MessageList messages, size_t per_bucket) {
       most = std::max(most, message.tick);
     }
   });
+  moves_ += static_cast<int64_t>(count);
   Rung& rung = *finest_;
   const bool sort_now = count <= kFew || least == most;
   rung.start = buckets_start_ = sort_now ? most + 1 : least;
@@ -131,6 +139,7 @@ void PendingSet::SortIntoRun(MessageList& messages) {
   messages.Drain(blocks_, [&](std::span<const Message> block) {
     scratch_.insert(scratch_.end(), block.begin(), block.end());
   });
+  moves_ += std::ssize(scratch_);
   ResetRun(scratch_.size());
   sorter_.Sort(scratch_, next_);
 }
@@ -138,11 +147,7 @@ void PendingSet::SortIntoRun(MessageList& messages) {
 void PendingSet::Regroup() {
   MessageList messages;
   GatherFront(messages);
-  if (finest_ == &rungs_.back()) {
-    GatherRung(messages);
-  } else {
-    (++finest_)->limit = buckets_start_;
-  }
+  (++finest_)->limit = buckets_start_;
   Refill(messages, kMessagesPerBucket);
 }
 
@@ -193,12 +198,19 @@ void PendingSet::Scan(EventKey limit, const std::function<bool(const Message&)>&
   }
 }
 
-std::vector<Message> PendingSet::TakeAll() {
+MessageList PendingSet::GatherAll() {
   MessageList messages;
   GatherFront(messages);
   for (; finest_ != rungs_.data(); --finest_) GatherRung(messages);
   GatherRung(messages);
   finest_->start = finest_->next = finest_->last = buckets_start_ = 0;
+  overflowed_ = 0;
+  return messages;
+}
+
+std::vector<Message> PendingSet::TakeAll() {
+  MessageList messages = GatherAll();
+  moves_ += static_cast<int64_t>(size_);
   std::vector<Message> all;
   all.reserve(std::exchange(size_, 0));
   messages.Drain(blocks_, [&](std::span<const Message> block) {

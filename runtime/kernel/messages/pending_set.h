@@ -30,6 +30,9 @@ class PendingSet {
 
   size_t size() const { return size_; }
 
+  // How often it has moved a message from one of its parts to another.
+  int64_t moves() const { return moves_; }
+
   void Push(const Message& message) {
     ++size_;
     if (message.tick < buckets_start_) [[unlikely]] {
@@ -95,7 +98,7 @@ class PendingSet {
     uint64_t next = 0;  // The buckets before it are spent.
     std::vector<MessageList> buckets;
   };
-  static constexpr size_t kMaxRungs = 8;
+  static constexpr size_t kMaxRungs = 32;
   static constexpr ptrdiff_t kLeastSight = 8;
   static constexpr ptrdiff_t kGroup = 32;
 
@@ -108,6 +111,8 @@ class PendingSet {
   void Refill(MessageList messages, size_t per_bucket);
   void SortIntoRun(MessageList& messages);
   void Regroup();
+  // Empties every part into one list.
+  MessageList GatherAll();
   void GatherFront(MessageList& messages);
   void GatherRung(MessageList& messages);
   void ResetRun(size_t size);
@@ -125,7 +130,9 @@ class PendingSet {
   std::vector<Message> aside_;
   EventKey unheaped_key_ = kEmpty;  // The least of `aside_` alone.
   std::vector<Message> heap_;
-  size_t heaped_ = 0;  // Messages that have passed through the heap since the run was made.
+  size_t heaped_ = 0;      // Messages that have passed through the heap since the run was made.
+  size_t overflowed_ = 0;  // Those that did so because no rung was free.
+  int64_t moves_ = 0;
   std::vector<Message> scratch_;
   KeySorter sorter_;
   std::array<Rung, kMaxRungs> rungs_;

@@ -10,6 +10,7 @@ rubato_library(
         "//runtime/base",
         "//runtime/gvt",
         "//runtime/model",
+        "//runtime/system",
         "//transport:message",
         "@rubato_system//:absl",
     ],

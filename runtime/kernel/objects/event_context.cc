@@ -11,6 +11,7 @@ namespace rubato::internal {
 Condition EventContext::HandleExistence(const ObjectKind& kind, void* state, Condition condition,
                                         std::span<const Message> bundle) {
   if (condition == Condition::kFailed) return condition;
+  if (condition == Condition::kLost) Fail(kStateIsLost);
   auto* created = CreatedObject::In(kind, state);
   while (created != nullptr && !bundle.empty() && bundle.front().type() == Schema::kCreation) {
     const auto creation = Decode<Creation>(bundle.front().bytes());
@@ -44,6 +45,7 @@ Condition EventContext::HandleExistence(const ObjectKind& kind, void* state, Con
 Condition EventContext::Start(ObjectId id, const ObjectKind& kind, void* state) {
   Begin(KeyOf(Instant{}, id));
   try {
+    const InHandler mark;
     if (kind.start != nullptr) kind.start(state, *this);
     return Condition::kLive;
   } catch (...) {
@@ -58,6 +60,7 @@ void EventContext::Finish(ObjectId id, const ObjectKind& kind, void* state, Tick
   Begin(KeyOf(Instant::Never(), id));
   now_ = {now, 0};
   try {
+    const InHandler mark;
     finish(created != nullptr ? created->state() : state, *this);
     if (!sent_.of_event().empty()) Fail("sends a message from Finish, after the run");
   } catch (...) {
@@ -70,16 +73,32 @@ Condition EventContext::Catch(const ObjectKind& kind, void* state) {
   try {
     throw;
   } catch (const std::bad_alloc&) {
-    throw;  // That is this machine's doing, and not part of the model's result.
+    throw;
   } catch (const std::exception& error) {
     reason = error.what();
   } catch (...) {
   }
-  const std::string text =
-      Text(DescribeEvent(blueprint_, self_, CreatedObject::In(kind, state), now_), ": ", reason);
+  const std::string text = Describe(KeyOf(now_, self_), kind, state, reason);
   Effect{Effect::Kind::kFailure, 0, text}.AppendTo(effects_);
   DropSent();
   return Condition::kFailed;
+}
+
+Condition EventContext::Crashed(EventKey key, const ObjectKind& kind, void* state,
+                                std::string_view cause) {
+  const std::string text = Describe(key, kind, state, cause);
+  Effect{Effect::Kind::kFailure, 0, text}.AppendTo(effects_);
+  DropSent();
+  kind.construct(state);
+  return Condition::kFailed;
+}
+
+std::string EventContext::Describe(EventKey key, const ObjectKind& kind, void* state,
+                                   std::string_view cause) const {
+  const Instant instant =
+      key >= kNeverKey ? now_ : InstantOf(key);  // Finish has a time of its own.
+  return Text(DescribeEvent(blueprint_, ObjectOf(key), CreatedObject::In(kind, state), instant),
+              ": ", cause);
 }
 
 void EventContext::DropSent() {

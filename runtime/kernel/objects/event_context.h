@@ -4,16 +4,22 @@
 #include <chrono>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "runtime/kernel/objects/object.h"
 #include "runtime/model/context.h"
 #include "runtime/model/internal/blueprint.h"
+#include "runtime/system/fault_guard.h"
 
 namespace rubato::internal {
 
+inline constexpr std::string_view kStateIsLost =
+    "an earlier event crashed when a rollback ran it again, so it reads memory that it should not";
+
 // Runs a model's code, and holds what it sent and its effects for the kernel to take. An exception
-// becomes an effect, and the event then sends nothing.
+// becomes an effect, and the event then sends nothing. Only std::bad_alloc is passed on: it is this
+// machine's doing, and no part of the model's result.
 class EventContext final : public Context {
  public:
   EventContext(const Blueprint& blueprint, PayloadPool& payloads)
@@ -26,6 +32,7 @@ class EventContext final : public Context {
                    std::span<const Message> bundle) {
     Begin(bundle.front().key());
     try {
+      const InHandler mark;
       if (condition != Condition::kLive || kind.handle == nullptr ||
           bundle.back().type() == destruction_) [[unlikely]] {
         return HandleExistence(kind, state, condition, bundle);
@@ -48,6 +55,12 @@ class EventContext final : public Context {
   std::chrono::nanoseconds computed() const { return computed_; }
 
   void DropSent();
+  // Call it when the handler of the event at `key` has crashed. The event then fails as if it had
+  // thrown, and the state, which may be too damaged to destroy, is leaked.
+  Condition Crashed(EventKey key, const ObjectKind& kind, void* state, std::string_view cause);
+  // As in "object 3 (G17) at time 2.5: " and the cause.
+  std::string Describe(EventKey key, const ObjectKind& kind, void* state,
+                       std::string_view cause) const;
 
  private:
   void Begin(EventKey key) {

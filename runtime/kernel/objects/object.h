@@ -19,6 +19,9 @@ enum class Condition : uint16_t {
   kLive,
   kFailed,  // An event threw and left the state half changed, so later ones are skipped.
   kDestroyed,
+  // A rollback could not rebuild its state, for an earlier event crashed when it ran again. That
+  // event is then speculative, and will be undone, unless the model is at fault.
+  kLost,
 };
 
 // What the kernel keeps of an object. The state follows it in memory.
@@ -36,8 +39,8 @@ struct Object {
   uint32_t last_step = 0;
   uint16_t kind = 0;
   Condition condition = Condition::kLive;
-  // That event's record. It dangles once the event is committed, but then nothing can arrive that
-  // would lead to it.
+  // That event's record, or null if it ran before the object came to this worker. It dangles once
+  // the event is committed, but then nothing can arrive that would lead to it.
   Record* newest = nullptr;
 };
 static_assert(sizeof(Object) == 24);

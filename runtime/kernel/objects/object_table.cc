@@ -43,26 +43,17 @@ Object& ObjectTable::Created(ObjectId id) {
   return *reinterpret_cast<Object*>(memory.get());
 }
 
-void ObjectTable::ForEach(const std::function<void(ObjectId, Object&)>& visit) {
-  if (resident_.empty()) {
-    for (const uint32_t index : share_.objects) visit(ObjectAt(index), Added(index));
+ObjectTable::Cursor::Cursor(const ObjectTable& table) : added_(table.share_.objects) {
+  for (size_t index = 0; index < table.resident_.size(); ++index) {
+    if (table.resident_[index]) residents_.push_back(index);
   }
-  for (size_t index = 0; index < resident_.size(); ++index) {
-    if (resident_[index]) visit(ObjectAt(index), Added(index));
-  }
-  // The table's own order differs from run to run.
-  std::vector<ObjectId> ids;
-  for (const auto& [id, memory] : created_) ids.push_back(id);
-  std::ranges::sort(ids);
-  for (const ObjectId id : ids) visit(id, Created(id));
+  if (!table.resident_.empty()) added_ = residents_;
+  for (const auto& [id, memory] : table.created_) created_.push_back(id);
+  std::ranges::sort(created_);
 }
 
-std::vector<ObjectId> ObjectTable::Residents() {
-  std::vector<ObjectId> ids;
-  ForEach([&](ObjectId id, Object& /*object*/) {
-    if (Index(id) < entries_.size()) ids.push_back(id);
-  });
-  return ids;
+void ObjectTable::ForEach(const std::function<void(ObjectId, Object&)>& visit) {
+  for (Cursor at(*this); !at.done(); at.Next()) visit(at.id(), (*this)[at.id()]);
 }
 
 void ObjectTable::SetResident(ObjectId id, bool resident) {
@@ -83,7 +74,6 @@ Object& ObjectTable::Insert(ObjectId id, std::string_view state) {
 
 void ObjectTable::Remove(ObjectId id) {
   Object& object = Added(Index(id));
-  latest_of_departed_ = std::max(latest_of_departed_, object.last());
   KindOf(object).destroy(object.state());
   SetResident(id, false);
 }
@@ -103,7 +93,6 @@ void ObjectTable::SweepNow(Instant committed, const std::function<void(Object&)>
     if (object.last() >= committed || static_cast<CreatedObject*>(object.state())->exists()) {
       return false;
     }
-    latest_of_departed_ = std::max(latest_of_departed_, object.last());
     forget(object);
     KindOf(object).destroy(object.state());
     return true;

@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "runtime/base/large_buffer.h"
@@ -47,16 +48,29 @@ class ObjectTable {
     __builtin_prefetch(object.state(), 1);
   }
 
-  // Those that Build added come first, in order.
+  // Goes through the objects in the order of their ids. None may come or go meanwhile.
+  class Cursor {
+   public:
+    explicit Cursor(const ObjectTable& table);
+
+    bool done() const { return position_ == added_.size() + created_.size(); }
+    ObjectId id() const {
+      return position_ < added_.size() ? ObjectAt(added_[position_])
+                                       : created_[position_ - added_.size()];
+    }
+    void Next() { ++position_; }
+
+   private:
+    std::vector<uint32_t> residents_;
+    std::span<const uint32_t> added_;
+    std::vector<ObjectId> created_;
+    size_t position_ = 0;
+  };
   void ForEach(const std::function<void(ObjectId, Object&)>& visit);
 
-  // Of those that Build added, the ones that are here, in order.
-  std::vector<ObjectId> Residents();
   // For migration. `state` is what the kind's `store` wrote.
   Object& Insert(ObjectId id, std::string_view state);
   void Remove(ObjectId id);
-  // The latest event of any object that has left or been forgotten.
-  Instant latest_of_departed() const { return latest_of_departed_; }
 
   // Replaces the state with one that the kind's `store` wrote.
   void Load(Object& object, std::string_view bytes) const;
@@ -92,7 +106,6 @@ class ObjectTable {
   size_t row_stride_ = share_.row_stride;
   const Blueprint& blueprint_;
   std::vector<bool> resident_;  // By object, once any has migrated.
-  Instant latest_of_departed_;
   absl::flat_hash_map<ObjectId, std::unique_ptr<char[]>> created_;
   size_t next_sweep_ = kFirstSweep;
 };

@@ -24,6 +24,9 @@ struct KernelSettings {
   bool takes_cuts = false;
   bool traces = false;
   size_t memory = 0;  // The cap of a process, in bytes.
+  // The bytes of messages that a worker's lead over GVT may leave behind, and likewise of output.
+  int64_t allowance = 0;
+  bool catches_faults = false;
   // How long a worker runs events between two looks at its network.
   std::chrono::nanoseconds quantum{};
   bool shares_cores = false;  // The machine has more workers than cores.

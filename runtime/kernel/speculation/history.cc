@@ -1,105 +1,145 @@
 #include "runtime/kernel/speculation/history.h"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 namespace rubato::internal {
 namespace {
 
 constexpr size_t kMaxSpareChunks = 256;
+constexpr size_t kLikelyChunks = 16;
+constexpr size_t kMostRecordsInAChunk = Chunk::kBytes / (sizeof(Record) + sizeof(Message));
 
 }  // namespace
 
+History::~History() {
+  for (const auto& [first, chunk] : by_first_) delete chunk;
+}
+
 void* History::OpenChunk(EventKey first, size_t bytes) {
-  if (current_ != nullptr) current_->end = next_;
   if (spare_.empty()) spare_.push_back(std::make_unique_for_overwrite<Chunk>());
-  current_ = spare_.back().get();
-  current_->first = current_->latest = first;
+  if (current_ != nullptr) {
+    current_->end = next_;
+    current_->by_due = by_due_.emplace_hint(by_due_.end(), current_->due(), current_);
+  }
+  current_ = spare_.back().release();
+  spare_.pop_back();
+  account_.Charge(sizeof(Chunk));
+  current_->latest = first;
+  current_->by_first = by_first_.emplace_hint(by_first_.end(), first, current_);
   next_ = current_->memory;
   end_ = next_ + Chunk::kBytes;
-  chunks_.insert(std::ranges::upper_bound(chunks_, first, {}, &Chunk::first),
-                 std::move(spare_.back()));
-  spare_.pop_back();
   return current_->head = static_cast<Record*>(Allocate(bytes));
 }
 
 void* History::Overflow(size_t bytes) {
   end_ = next_;  // The next record opens a chunk, so a chunk's overflow is that of one event.
   current_->overflow_bytes += bytes;
-  overflow_bytes_ += bytes;
+  account_.Charge(bytes);
   return current_->overflow.emplace_back(std::make_unique_for_overwrite<char[]>(bytes)).get();
 }
 
-void History::AddChore(Record& record, EventKey withheld) {
-  current_->chores.push_back(&record);
-  current_->earliest_chore = std::min(current_->earliest_chore, record.key());
-  current_->earliest_withheld = std::min(current_->earliest_withheld, withheld);
-}
-
-void History::Commit(EventKey bound, const std::function<void(Record&)>& commit,
-                     const std::function<EventKey(Record&)>& withheld_by) {
-  for (std::unique_ptr<Chunk>& chunk : chunks_) {
-    if (chunk->earliest_chore < bound) {
-      chunk->earliest_chore = chunk->earliest_withheld = kNeverKey;
-      std::erase_if(chunk->chores, [&](Record* record) {
-        if (record->kind == Record::Kind::kUndone) return true;
-        if (record->key() < bound) {
-          commit(*record);
-          return true;
-        }
-        chunk->earliest_chore = std::min(chunk->earliest_chore, record->key());
-        chunk->earliest_withheld = std::min(chunk->earliest_withheld, withheld_by(*record));
-        return false;
-      });
-    }
-    if (chunk->latest < bound || chunk->live == 0) Recycle(std::move(chunk));
+template <typename Visit>
+void History::ForEachIn(const Chunk& chunk, Visit visit) const {
+  const char* end = &chunk == current_ ? next_ : chunk.end;
+  for (Record* record = chunk.head; chunk.live != 0;) {
+    if (record->kind != Record::Kind::kUndone) visit(record->key());
+    // A record whose tail has overflowed is its chunk's last.
+    char* next = reinterpret_cast<char*>(record->tail + record->output_count) +
+                 Aligned(record->effect_bytes);
+    if (!std::less<>()(chunk.memory, next) || !std::less<>()(next, end)) break;
+    record = reinterpret_cast<Record*>(next);
   }
-  std::erase(chunks_, nullptr);
 }
 
-void History::Recycle(std::unique_ptr<Chunk> chunk) {
-  if (chunk.get() == current_) {
+void History::Commit(EventKey bound, absl::FunctionRef<void(Record&)> commit) {
+  for (Chunk* chunk : stale_) {
+    ++visits_;
+    chunk->stale = false;
+    chunk->latest = 0;
+    ForEachIn(*chunk, [chunk](EventKey key) { chunk->latest = std::max(chunk->latest, key); });
+    if (chunk == current_) continue;
+    by_due_.erase(chunk->by_due);
+    chunk->by_due = by_due_.emplace(chunk->due(), chunk);
+  }
+  stale_.clear();
+  while (!by_due_.empty() && by_due_.begin()->first < bound) {
+    auto node = by_due_.extract(by_due_.begin());
+    Chunk& chunk = *node.mapped();
+    if (CommitIn(chunk, bound, commit)) continue;
+    node.key() = chunk.due();
+    chunk.by_due = by_due_.insert(std::move(node));
+  }
+  if (current_ != nullptr && current_->due() < bound) CommitIn(*current_, bound, commit);
+}
+
+bool History::CommitIn(Chunk& chunk, EventKey bound, absl::FunctionRef<void(Record&)> commit) {
+  ++visits_;
+  chunk.earliest_action = kNeverKey;
+  std::erase_if(chunk.actions, [&](Record* record) {
+    if (record->kind == Record::Kind::kUndone) return true;
+    if (record->key() < bound) {
+      commit(*record);
+      return true;
+    }
+    chunk.earliest_action = std::min(chunk.earliest_action, record->key());
+    return false;
+  });
+  if (chunk.latest >= bound) return false;
+  Recycle(chunk);
+  return true;
+}
+
+void History::Recycle(Chunk& chunk) {
+  std::unique_ptr<Chunk> owned(&chunk);
+  by_first_.erase(chunk.by_first);
+  if (&chunk == current_) {
     end_ = next_;
     current_ = nullptr;
   }
-  overflow_bytes_ -= std::exchange(chunk->overflow_bytes, 0);
-  chunk->overflow.clear();
-  chunk->chores.clear();
-  chunk->earliest_chore = chunk->earliest_withheld = kNeverKey;
-  chunk->live = 0;
-  if (spare_.size() < kMaxSpareChunks) spare_.push_back(std::move(chunk));
+  account_.Refund(sizeof(Chunk) + std::exchange(chunk.overflow_bytes, 0));
+  chunk.overflow.clear();
+  chunk.live = 0;
+  if (spare_.size() < kMaxSpareChunks) spare_.push_back(std::move(owned));
 }
 
 bool History::AnyBetween(EventKey from, EventKey to) const {
-  for (const auto& chunk : chunks_) {
-    if (chunk->live == 0 || chunk->latest < from) continue;
-    const char* end = chunk.get() == current_ ? next_ : chunk->end;
-    for (Record* record = chunk->head;;) {
-      if (record->kind != Record::Kind::kUndone && record->key() >= from && record->key() < to) {
-        return true;
-      }
-      // A record whose tail has overflowed is its chunk's last.
-      char* next = reinterpret_cast<char*>(record->tail + record->output_count) +
-                   Aligned(record->effect_bytes);
-      if (!std::less<>()(chunk->memory, next) || !std::less<>()(next, end)) break;
-      record = reinterpret_cast<Record*>(next);
-    }
+  bool found = false;
+  const auto search = [&](const Chunk& chunk) {
+    if (found || chunk.latest < from) return;
+    ForEachIn(chunk, [&](EventKey key) { found |= key >= from && key < to; });
+  };
+  if (!by_due_.empty() && by_due_.begin()->first >= from && by_due_.begin()->first < to) {
+    search(*by_due_.begin()->second);
   }
-  return false;
+  auto earlier = by_first_.lower_bound(to);
+  auto later = earlier;
+  for (size_t i = 0; i < kLikelyChunks && !found; ++i) {
+    if (earlier != by_first_.begin()) search(*(--earlier)->second);
+    if (later != by_first_.end()) search(*(later++)->second);
+  }
+  if (current_ != nullptr) search(*current_);
+  return found;
 }
 
-EventKey History::EarliestWithheld() const {
-  EventKey earliest = kNeverKey;
-  for (const auto& chunk : chunks_) earliest = std::min(earliest, chunk->earliest_withheld);
-  return earliest;
+std::vector<ObjectId> History::ObjectsFrom(EventKey floor) const {
+  std::vector<ObjectId> ids;
+  for (const auto& [first, chunk] : by_first_) {
+    if (chunk->latest < floor) continue;
+    ForEachIn(*chunk, [&](EventKey key) {
+      if (key >= floor) ids.push_back(ObjectOf(key));
+    });
+  }
+  return ids;
 }
 
 EventKey History::Reach(EventKey since, size_t events) const {
+  if (by_first_.size() * kMostRecordsInAChunk < events) return kNeverKey;
   size_t counted = 0;
-  for (const auto& chunk : chunks_) {
-    if (chunk->first < since) continue;
-    counted += chunk->live;
-    if (counted >= events) return chunk->first;
+  for (auto at = by_first_.lower_bound(since); at != by_first_.end(); ++at) {
+    counted += at->second->live;
+    if (counted >= events) return at->first;
   }
   return kNeverKey;
 }

@@ -1,36 +1,47 @@
 #ifndef RUBATO_RUNTIME_KERNEL_SPECULATION_HISTORY_H_
 #define RUBATO_RUNTIME_KERNEL_SPECULATION_HISTORY_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <functional>
+#include <map>
 #include <memory>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
+#include "runtime/base/memory_account.h"
 #include "runtime/kernel/objects/object.h"
 #include "transport/message.h"
 
 namespace rubato::internal {
 
-// A stretch of history. It is freed whole, once its latest event is committed.
+struct Chunk;
+using ChunksByKey = std::multimap<EventKey, Chunk*>;
+
+// A stretch of history. It is freed whole, once each of its events is committed or undone.
 struct Chunk {
   static constexpr size_t kBytes = 8192;
 
-  EventKey first = 0;
-  EventKey latest = 0;
+  // Commit has nothing to do here until it passes this.
+  EventKey due() const { return std::min(earliest_action, latest); }
+
+  EventKey latest = 0;  // Of its records that have not been undone, unless it is stale.
   Record* head = nullptr;
   const char* end = nullptr;  // Of its records, once the next chunk is open.
   uint32_t live = 0;          // Records that have not been undone.
-  // The records that leave something to do at commit, and bounds on their keys and on the keys of
-  // the messages that they withhold.
-  std::vector<Record*> chores;
-  EventKey earliest_chore = kNeverKey;
-  EventKey earliest_withheld = kNeverKey;
+  bool stale = false;         // The latest has been undone.
+  // The records with a *commit action*, which is output to write or memory to free, and a bound on
+  // their keys.
+  std::vector<Record*> actions;
+  EventKey earliest_action = kNeverKey;
   std::vector<std::unique_ptr<char[]>> overflow;  // For what did not fit.
   size_t overflow_bytes = 0;
+  ChunksByKey::iterator by_first;
+  ChunksByKey::iterator by_due;
   alignas(Message) char memory[kBytes];
 };
 
@@ -65,6 +76,11 @@ struct Record {
 // fossil collection touches neither the objects nor the ordinary records.
 class History {
  public:
+  explicit History(MemoryAccount& account) : account_(account) {}
+  History(const History&) = delete;
+  History& operator=(const History&) = delete;
+  ~History();
+
   // Starts the record of an event, with room for `saved_bytes`.
   Record& Begin(const Object& before, std::span<const Message> inputs, Record::Kind kind,
                 size_t saved_bytes) {
@@ -89,34 +105,35 @@ class History {
     std::memcpy(record.tail + outputs.size(), effects.data(), effects.size());
   }
 
-  // Has Commit show this record. `withheld` is the least key of the messages that it holds back.
-  void AddChore(Record& record, EventKey withheld);
+  // Has Commit show the record that was begun last.
+  void AddCommitAction(Record& record) {
+    current_->actions.push_back(&record);
+    current_->earliest_action = std::min(current_->earliest_action, record.key());
+  }
 
-  static void MarkUndone(Record& record) {
+  void MarkUndone(Record& record) {
+    Chunk& chunk = *record.chunk;
     record.kind = Record::Kind::kUndone;
-    --record.chunk->live;
+    --chunk.live;
+    if (record.key() == chunk.latest && !std::exchange(chunk.stale, true)) stale_.push_back(&chunk);
   }
 
-  // Every event from `floor` on has been undone, so no chunk need wait for a later one.
-  void UndoneFrom(EventKey floor) {
-    for (const auto& chunk : chunks_) chunk->latest = std::min(chunk->latest, floor - 1);
-  }
+  // Shows the records before `bound` that have a commit action, in no order, and frees what is no
+  // longer needed. It looks at no chunk that has nothing to do.
+  void Commit(EventKey bound, absl::FunctionRef<void(Record&)> commit);
 
-  // Shows the chores before `bound`, in no order, and frees what is no longer needed.
-  // `withheld_by` gives again what AddChore was told.
-  void Commit(EventKey bound, const std::function<void(Record&)>& commit,
-              const std::function<EventKey(Record&)>& withheld_by);
-
-  // Whether any event that has not been undone lies in [from, to).
+  // Whether it finds an event in [from, to) that has not been undone. It tries only the likely
+  // chunks.
   bool AnyBetween(EventKey from, EventKey to) const;
-  // At most the least key of any withheld message.
-  EventKey EarliestWithheld() const;
+  // The objects that have an event from `floor` on, some more than once.
+  std::vector<ObjectId> ObjectsFrom(EventKey floor) const;
 
   // The key by which about `events` events have run since `since`, or kNeverKey if fewer have.
   // Events far ahead do not count against nearer ones.
   EventKey Reach(EventKey since, size_t events) const;
 
-  size_t bytes() const { return chunks_.size() * sizeof(Chunk) + overflow_bytes_; }
+  // How often Commit has looked at a chunk.
+  int64_t visits() const { return visits_; }
 
  private:
   static void CopyMessages(std::span<const Message> messages, Message* to) {
@@ -140,14 +157,22 @@ class History {
   // Returns the place for its first record.
   void* OpenChunk(EventKey first, size_t bytes);
   void* Overflow(size_t bytes);
-  void Recycle(std::unique_ptr<Chunk> chunk);
+  // Shows the chunk's records that have not been undone.
+  template <typename Visit>
+  void ForEachIn(const Chunk& chunk, Visit visit) const;
+  // Returns whether that has freed the chunk.
+  bool CommitIn(Chunk& chunk, EventKey bound, absl::FunctionRef<void(Record&)> commit);
+  void Recycle(Chunk& chunk);
 
   char* next_ = nullptr;
   char* end_ = nullptr;
   Chunk* current_ = nullptr;
-  std::vector<std::unique_ptr<Chunk>> chunks_;  // Sorted by `first`.
+  MemoryAccount& account_;
+  ChunksByKey by_first_;  // Every chunk, by its first event. It owns them.
+  ChunksByKey by_due_;    // All but the current one.
+  std::vector<Chunk*> stale_;
   std::vector<std::unique_ptr<Chunk>> spare_;
-  size_t overflow_bytes_ = 0;
+  int64_t visits_ = 0;
 };
 
 }  // namespace rubato::internal

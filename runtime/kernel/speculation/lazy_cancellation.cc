@@ -18,16 +18,19 @@ std::string LazyCancellation::Fingerprint(std::span<const Message> bundle) {
 }
 
 size_t LazyCancellation::BytesOf(const Undone& undone) {
-  size_t bytes = sizeof undone + undone.outputs.size() * sizeof(Message);
+  constexpr size_t kNodeBytes = 64;
+  size_t bytes = kNodeBytes + sizeof undone + undone.outputs.size() * sizeof(Message);
   if (const std::optional<Outcome>& outcome = undone.outcome) {
     bytes += outcome->inputs.size() + outcome->state_before.size() + outcome->state_after.size() +
-             outcome->effects.size();
+             outcome->effects.size() + outcome->withheld.size() * sizeof(Message);
   }
   return bytes;
 }
 
 void LazyCancellation::Hold(EventKey key, Undone undone) {
-  bytes_ += BytesOf(undone);
+  const size_t bytes = BytesOf(undone);
+  bytes_ += bytes;
+  shard_.account.Charge(bytes);
   held_.emplace(key, std::move(undone));
 }
 
@@ -41,7 +44,12 @@ std::span<Message> LazyCancellation::Settle(EventKey key, std::span<Message> out
   if (key < held_.begin()->first) return outputs;
   auto node = held_.extract(key);
   if (node.empty()) return outputs;
-  bytes_ -= BytesOf(node.mapped());
+  const size_t bytes = BytesOf(node.mapped());
+  bytes_ -= bytes;
+  shard_.account.Refund(bytes);
+  if (const std::optional<Outcome>& outcome = node.mapped().outcome) {
+    for (const Message& message : outcome->withheld) shard_.payloads.Release(message);
+  }
   std::vector<Message>& held = node.mapped().outputs;
   std::ranges::sort(held, Before);
   std::ranges::sort(outputs, Before);
@@ -49,14 +57,12 @@ std::span<Message> LazyCancellation::Settle(EventKey key, std::span<Message> out
   auto next = outputs.begin();
   for (const Message& old : held) {
     while (next != outputs.end() && Before(*next, old)) *kept++ = *next++;
-    if (risk_free_ && router_.Leaves(old)) {
-      payloads_.Release(old);
-    } else if (next != outputs.end() && Matches(*next, old)) {
-      ++counters_.messages_reused;
-      payloads_.Release(*next++);
-      payloads_.Release(old);
+    if (next != outputs.end() && Matches(*next, old)) {
+      ++shard_.counters.messages_reused;
+      shard_.payloads.Release(*next++);
+      shard_.payloads.Release(old);
     } else {
-      router_.Cancel(old);
+      shard_.router.Cancel(old);
     }
   }
   return outputs.first(std::shift_left(kept, outputs.end(), next - kept) - outputs.begin());

@@ -8,10 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/kernel/messages/router.h"
-#include "runtime/kernel/objects/object.h"
-#include "runtime/model/internal/payload_pool.h"
-#include "runtime/records/counters.h"
+#include "runtime/kernel/shard/shard.h"
 
 namespace rubato::internal {
 
@@ -21,12 +18,13 @@ namespace rubato::internal {
 // if only to annihilate. Until then that bundle holds GVT back for the antimessages held here.
 class LazyCancellation {
  public:
-  // What an event did, for lazy re-evaluation. States are canonical bytes.
+  // What an event did, for lazy re-evaluation. States are stored bytes.
   struct Outcome {
     std::string inputs;
     std::string state_before;
     std::string state_after;
     std::string effects;
+    std::vector<Message> withheld{};  // What it never sent, and so is not among the outputs.
   };
 
   struct Undone {
@@ -34,9 +32,7 @@ class LazyCancellation {
     std::optional<Outcome> outcome;
   };
 
-  // With `risk_free`, an undone event's messages for other workers were never sent.
-  LazyCancellation(bool risk_free, Router& router, PayloadPool& payloads, Counters& counters)
-      : risk_free_(risk_free), router_(router), payloads_(payloads), counters_(counters) {}
+  explicit LazyCancellation(Shard& shard) : shard_(shard) {}
 
   bool empty() const { return held_.empty(); }
   size_t bytes() const { return bytes_; }
@@ -44,7 +40,7 @@ class LazyCancellation {
   // A bundle as one string, to compare with an Outcome's.
   static std::string Fingerprint(std::span<const Message> bundle);
 
-  // Takes over the outputs' payloads.
+  // Takes over the messages' payloads.
   void Hold(EventKey key, Undone undone);
 
   const Undone* Find(EventKey key) const;
@@ -58,10 +54,7 @@ class LazyCancellation {
  private:
   static size_t BytesOf(const Undone& undone);
 
-  bool risk_free_;
-  Router& router_;
-  PayloadPool& payloads_;
-  Counters& counters_;
+  Shard& shard_;
   std::map<EventKey, Undone> held_;
   size_t bytes_ = 0;
 };

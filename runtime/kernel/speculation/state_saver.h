@@ -1,19 +1,17 @@
 #ifndef RUBATO_RUNTIME_KERNEL_SPECULATION_STATE_SAVER_H_
 #define RUBATO_RUNTIME_KERNEL_SPECULATION_STATE_SAVER_H_
 
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
-#include "runtime/kernel/objects/event_context.h"
-#include "runtime/kernel/objects/object.h"
+#include "absl/functional/function_ref.h"
+#include "runtime/kernel/shard/shard.h"
 #include "runtime/kernel/speculation/history.h"
-#include "runtime/records/counters.h"
 #include "transport/endpoint.h"
 
 namespace rubato::internal {
@@ -22,22 +20,31 @@ namespace rubato::internal {
 //
 // A small, flat state is copied into the event's record. Any other is saved every n-th event in a
 // *trail*: a copy, and the inputs of the events that followed it. An earlier state is then rebuilt
-// by coasting forward from the copy, with the events' messages and effects thrown away.
+// by *coasting forward*: running those events again on the copy, with their messages and effects
+// thrown away. A larger state has a longer trail, so saving costs each event about the same.
+//
+// A wrong event may have left a state too damaged to copy, to coast through or to destroy. None of
+// that ends the run.
 class StateSaver {
  public:
-  StateSaver(std::span<const ObjectKind> kinds, std::optional<uint32_t> save_every,
-             EventContext& context, PayloadPool& payloads, const Endpoint& clock,
-             Counters& counters);
+  StateSaver(Shard& shard, const Endpoint& clock);
 
   // The room that Save needs in a record.
   static size_t SavedBytes(const ObjectKind& kind) {
     return kind.keeps_trail ? sizeof(Place) : kind.state_bytes;
   }
 
+  // Call it before Save. It fails if the copy does, or would take too much of --memory.
+  bool Prepare(const ObjectKind& kind, Object& object) {
+    return !kind.keeps_trail || kind.TrailOf(object) != nullptr || StartTrail(kind, object);
+  }
+  // Why the last Prepare failed. It is empty if the state was merely too large.
+  const std::string& damage() const { return damage_; }
+
   // Call it just before the record's event runs.
   void Save(const ObjectKind& kind, Object& object, Record& record) {
-    if (kind.keeps_trail) return Extend(kind, object, record);
-    ++counters_.states_saved;
+    if (kind.keeps_trail) return Join(kind, object, record);
+    ++shard_.counters.states_saved;
     // Most states are a few words, and a call of memcpy would cost more than the copy.
     auto* to = static_cast<char*>(record.saved());
     const auto* from = static_cast<const char*>(object.state());
@@ -50,26 +57,38 @@ class StateSaver {
     }
   }
 
-  // Gives the object the state from before the record's event. All later ones must be undone.
+  // Call it just before an event runs with no record.
+  void Follow(const ObjectKind& kind, Object& object, std::span<const Message> bundle) {
+    if (kind.keeps_trail && kind.TrailOf(object) != nullptr) [[unlikely]] {
+      FollowOrEnd(kind, object, bundle);
+    }
+  }
+
+  // Gives the object the state from before the record's event, or else the condition kLost. All
+  // later events must be undone.
   void Restore(const ObjectKind& kind, Object& object, Record& record);
 
-  // Shows the state from before the record's event, which `use` must not change.
-  void Visit(const ObjectKind& kind, Record& record, const std::function<void(void*)>& use);
+  // Shows the state from before the record's event, which `use` must not change. Fails if that
+  // cannot be rebuilt.
+  bool Visit(const ObjectKind& kind, Record& record, absl::FunctionRef<void(void*)> use);
+  // How many events Visit would coast through.
+  static size_t Distance(const ObjectKind& kind, Record& record) {
+    return kind.keeps_trail ? PlaceOf(record).events : 0;
+  }
 
   // Call it once for each record that was saved, when it is committed or undone.
   void Release(const ObjectKind& kind, Record& record) {
     if (kind.keeps_trail) Unreference(PlaceOf(record).trail);
   }
 
-  // Call it before the state changes other than through Save, and before the object goes.
+  // Call it before the object goes.
   void EndTrail(const ObjectKind& kind, Object& object) {
-    if (kind.keeps_trail && kind.TrailOf(object) != nullptr) [[unlikely]] {
+    if (kind.keeps_trail && kind.TrailOf(object) != nullptr) {
       Unreference(std::exchange(kind.TrailOf(object), nullptr));
     }
   }
 
-  // The memory of all trails.
-  size_t bytes() const { return bytes_; }
+  bool has_trails() const { return trails_ != 0; }
 
  private:
   // What a record holds in place of a state.
@@ -79,35 +98,39 @@ class StateSaver {
     uint32_t events;
   };
 
-  // What saving one kind costs. Times are in nanoseconds.
+  // What saving one kind costs.
   struct Costs {
-    std::optional<double> copy;
-    double event = 50;
+    double copy = 1;    // As a multiple of what the state's size suggests.
+    double event = 50;  // In nanoseconds.
     double events = 0;
     double rebuilds = 0;
-    uint32_t interval = 1;
     uint32_t copies = 0;
+    bool too_large = false;
   };
 
   static Place& PlaceOf(Record& record) { return *static_cast<Place*>(record.saved()); }
 
-  void Extend(const ObjectKind& kind, Object& object, Record& record);
-  Trail* NewTrail(const ObjectKind& kind, Object& object);
-  // Constructs the state of `place` at `state`.
-  void Rebuild(const ObjectKind& kind, const Place& place, void* state);
+  bool StartTrail(const ObjectKind& kind, Object& object);
+  uint32_t LengthFor(Costs& costs, size_t bytes) const;
+  void Join(const ObjectKind& kind, Object& object, Record& record);
+  void FollowOrEnd(const ObjectKind& kind, Object& object, std::span<const Message> bundle);
+  void Extend(const ObjectKind& kind, Object& object, std::span<const Message> bundle);
+  // Constructs the state of `place` at `state`. If it fails, it constructs a default one.
+  bool Rebuild(const ObjectKind& kind, const Place& place, void* state);
   void Truncate(Trail& trail, size_t inputs);
   void Unreference(Trail* trail);
-  Costs& CostsOf(const ObjectKind& kind) { return costs_[&kind - kinds_.data()]; }
+  Costs& CostsOf(const ObjectKind& kind) { return costs_[&kind - kinds_]; }
 
-  std::span<const ObjectKind> kinds_;
-  std::optional<uint32_t> save_every_;
-  EventContext& context_;
-  PayloadPool& payloads_;
+  Shard& shard_;
   const Endpoint& clock_;
-  Counters& counters_;
+  const ObjectKind* kinds_;
   std::vector<Costs> costs_;
-  size_t bytes_ = 0;
+  size_t trails_ = 0;
+  std::string damage_;
 };
+
+// Runs code that copies, encodes or destroys a state, and returns what went wrong if anything did.
+std::optional<std::string> TryOnState(absl::FunctionRef<void()> code);
 
 }  // namespace rubato::internal
 

@@ -12,6 +12,8 @@ rubato_library(
         "//runtime/kernel/events",
         "//runtime/kernel/governors",
         "//runtime/kernel/objects",
+        "//runtime/kernel/shard",
+        "//runtime/kernel/transfer",
         "//runtime/model",
         "//runtime/records",
         "//runtime/strategy",

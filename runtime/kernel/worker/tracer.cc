@@ -14,9 +14,8 @@ constexpr size_t kMostSamples = 400;
 
 }  // namespace
 
-Tracer::Tracer(WorkerId self, const Blueprint& blueprint, Executor& executor)
-    : self_(self), blueprint_(blueprint), executor_(executor) {
-  executor.Watch(*this);
+Tracer::Tracer(Shard& shard) : shard_(shard), blueprint_(shard.blueprint) {
+  shard.probes.push_back(this);
 }
 
 void Tracer::BeginStep(std::chrono::nanoseconds now, EventKey committed) {
@@ -42,18 +41,17 @@ void Tracer::TakeSample() {
     sample_spacing_ = 2 * trace_.seconds / kMostSamples;
   }
   samples.push_back({trace_.seconds, blueprint_.scale.ToUnits(latest_),
-                     blueprint_.scale.ToUnits(committed_), executor_.counters().rolled_back_events,
-                     static_cast<int64_t>(executor_.bytes()),
-                     static_cast<int64_t>(executor_.pending().size())});
+                     blueprint_.scale.ToUnits(committed_), shard_.counters.rolled_back_events,
+                     shard_.bytes(), static_cast<int64_t>(shard_.pending.size())});
 }
 
 void Tracer::BeginBatch() {
   last_event_end_ = std::chrono::steady_clock::now();
-  computed_ = executor_.computed();
+  computed_ = shard_.context.computed();
 }
 
 void Tracer::CountTraffic() {
-  executor_.outbox().ForEach([this](WorkerId to, const Batch& batch) {
+  shard_.outbox.ForEach([this](WorkerId to, const Batch& batch) {
     trace_.sent_to[to] += std::ssize(batch.messages);
   });
 }
@@ -68,7 +66,7 @@ void Tracer::Ran(const Event& event, std::span<const Message> sent, std::string&
   const auto now = std::chrono::steady_clock::now();
   object.seconds += Seconds(now - std::exchange(last_event_end_, now)).count();
   if (blueprint_.simulates_clock) {
-    const std::chrono::nanoseconds computed = executor_.computed();
+    const std::chrono::nanoseconds computed = shard_.context.computed();
     object.seconds += Seconds(computed - std::exchange(computed_, computed)).count();
   }
 }
@@ -82,7 +80,7 @@ std::string Tracer::Finish(std::chrono::nanoseconds busy) {
   committed_ = std::max(committed_, latest_);
   TakeSample();
   trace_.busy_seconds = Seconds(busy).count();
-  for (auto& [id, object] : objects_) object.worker = self_;
+  for (auto& [id, object] : objects_) object.worker = shard_.self;
   trace_.objects = {objects_.begin(), objects_.end()};
   return Encode(trace_);
 }

@@ -5,8 +5,8 @@
 #include <string>
 
 #include "absl/container/flat_hash_map.h"
-#include "runtime/kernel/events/executor.h"
 #include "runtime/kernel/objects/probe.h"
+#include "runtime/kernel/shard/shard.h"
 #include "runtime/records/trace.h"
 
 namespace rubato::internal {
@@ -14,7 +14,7 @@ namespace rubato::internal {
 // Takes one worker's trace.
 class Tracer final : public Probe {
  public:
-  Tracer(WorkerId self, const Blueprint& blueprint, Executor& executor);
+  explicit Tracer(Shard& shard);
 
   // `now` is by the worker's clock.
   void BeginStep(std::chrono::nanoseconds now, EventKey committed);
@@ -32,9 +32,8 @@ class Tracer final : public Probe {
  private:
   void TakeSample();
 
-  WorkerId self_;
+  Shard& shard_;
   const Blueprint& blueprint_;
-  Executor& executor_;
   WorkerTrace trace_;
   absl::flat_hash_map<ObjectId, ObjectTrace> objects_;
   std::optional<std::chrono::nanoseconds> start_;

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "runtime/base/errors.h"
+#include "runtime/system/fault_guard.h"
 
 namespace rubato::internal {
 namespace {
@@ -13,6 +14,10 @@ constexpr size_t kSlabBytes = 8192;
 
 // A block is the size and then the bytes. A free one starts with the next free one.
 int SizeClass(uint64_t size) { return static_cast<int>(std::bit_width(sizeof size + size - 1)); }
+
+size_t BlockBytes(uint64_t size) {
+  return sizeof size + size <= kSlabBytes ? size_t{1} << SizeClass(size) : sizeof size + size;
+}
 
 void Push(char*& list, char* block) {
   std::memcpy(block, &list, sizeof list);
@@ -31,16 +36,11 @@ char* PayloadPool::Attach(Message& message, size_t size) {
   if (size > kMaxPayloadBytes) {
     throw ModelError("a message takes ", size, " bytes; the limit is ", kMaxPayloadBytes);
   }
-  char*& list = free_[SizeClass(size)];
-  const size_t block_bytes = size_t{1} << SizeClass(size);
-  if (list == nullptr) {
-    const size_t slab_bytes = std::max(kSlabBytes, block_bytes);
-    char* slab = slabs_.emplace_back(std::make_unique_for_overwrite<char[]>(slab_bytes)).get();
-    for (size_t at = 0; at < slab_bytes; at += block_bytes) Push(list, slab + at);
-  }
-  char* block = list;
-  std::memcpy(&list, block, sizeof list);
+  const Shield shield;
+  const size_t block_bytes = BlockBytes(size);
+  char* block = block_bytes <= kSlabBytes ? TakeSmall(SizeClass(size)) : TakeLarge(block_bytes);
   bytes_in_use_ += block_bytes;
+  account_.Charge(block_bytes);
   const uint64_t stored_size = size;
   std::memcpy(block, &stored_size, sizeof stored_size);
   message.origin |= Message::kOutOfLine;
@@ -66,9 +66,30 @@ Message PayloadPool::Duplicate(const Message& message) {
 }
 
 void PayloadPool::Free(const Message& message) {
-  const int size_class = SizeClass(message.bytes().size());
-  bytes_in_use_ -= size_t{1} << size_class;
-  Push(free_[size_class], message.block());
+  const size_t size = message.bytes().size();
+  const size_t block_bytes = BlockBytes(size);
+  bytes_in_use_ -= block_bytes;
+  account_.Refund(block_bytes);
+  if (block_bytes <= kSlabBytes) return Push(free_[SizeClass(size)], message.block());
+  large_.erase(message.block());
+}
+
+char* PayloadPool::TakeSmall(int size_class) {
+  char*& list = free_[size_class];
+  if (list == nullptr) {
+    char* slab = slabs_.emplace_back(std::make_unique_for_overwrite<char[]>(kSlabBytes)).get();
+    for (size_t at = 0; at < kSlabBytes; at += size_t{1} << size_class) Push(list, slab + at);
+  }
+  char* block = list;
+  std::memcpy(&list, block, sizeof list);
+  return block;
+}
+
+char* PayloadPool::TakeLarge(size_t bytes) {
+  auto memory = std::make_unique_for_overwrite<char[]>(bytes);
+  char* block = memory.get();
+  large_.emplace(block, std::move(memory));
+  return block;
 }
 
 }  // namespace rubato::internal

@@ -3,9 +3,11 @@
 
 #include <array>
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <vector>
 
+#include "runtime/base/memory_account.h"
 #include "transport/message.h"
 
 namespace rubato::internal {
@@ -16,6 +18,8 @@ inline constexpr size_t kMaxPayloadBytes = size_t{64} << 20;
 // goes with the pool.
 class PayloadPool {
  public:
+  explicit PayloadPool(MemoryAccount& account) : account_(account) {}
+
   // Gives `message` a payload of `size` bytes, inline if it fits, and returns where to write it.
   char* Attach(Message& message, size_t size);
 
@@ -34,9 +38,14 @@ class PayloadPool {
 
  private:
   void Free(const Message& message);
+  char* TakeSmall(int size_class);
+  char* TakeLarge(size_t bytes);
 
-  std::array<char*, 64> free_{};  // A list for each power of two.
+  MemoryAccount& account_;
+  std::array<char*, 64> free_{};  // A list for each power of two, up to the size of a slab.
   std::vector<std::unique_ptr<char[]>> slabs_;
+  // Larger blocks go back to the system, or each size that was ever common would keep its peak.
+  std::map<const char*, std::unique_ptr<char[]>> large_;
   size_t bytes_in_use_ = 0;
 };
 

@@ -2,6 +2,7 @@
 #define RUBATO_RUNTIME_MODEL_INTERNAL_SENT_MESSAGES_H_
 
 #include <algorithm>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -16,45 +17,52 @@ namespace rubato::internal {
 // processor overlap the chains of several events.
 class SentMessages {
  public:
-  SentMessages() { Grow(); }
+  SentMessages() { Shrink(); }
   SentMessages(const SentMessages&) = delete;
   SentMessages& operator=(const SentMessages&) = delete;
 
-  // Adds a message of the current event, whose other fields the caller fills in.
-  Message& Add(uint64_t tick) {
+  // The place for the current event's next message, which counts once it is kept. So a handler that
+  // crashes leaves none half written.
+  Message& Next() {
     if (end_ == limit_) [[unlikely]] {
       Grow();
     }
-    soonest_ = std::min(soonest_, tick);
-    end_->tick = tick;
-    return *end_++;
+    return *end_;
   }
-  void Add(const Message& message) { Add(message.tick) = message; }
+  void Keep(uint64_t tick) {
+    Message* next = end_ + 1;
+    end_->tick = tick;
+    soonest_ = std::min(soonest_, tick);
+    std::atomic_signal_fence(std::memory_order_release);
+    end_ = next;
+  }
+  void Add(const Message& message) {
+    Next() = message;
+    Keep(message.tick);
+  }
 
   std::span<Message> of_event() { return {event_, end_}; }
   // Ends the current event, keeping its first `count` messages or all of them.
   void EndEvent(size_t count) { end_ = event_ += count; }
   void EndEvent() { event_ = end_; }
 
-  // No message here has an earlier tick.
+  // No message here has an earlier tick. It is 0 once so many wait that they should be routed.
   uint64_t soonest() const { return soonest_; }
   // Removes all messages. They stay valid until the next Add.
   std::span<const Message> Take() {
     const std::span<const Message> all(memory_.data(), end_);
     event_ = end_ = memory_.data();
+    limit_ = end_ + kStretch;
     soonest_ = ~uint64_t{0};
     return all;
   }
+  // Frees the memory that an outsized event took. All messages must have been taken.
+  void Shrink();
 
  private:
-  [[gnu::noinline]] void Grow() {
-    const size_t size = memory_.size();
-    const size_t of_event = end_ - event_;
-    memory_.resize(2 * size + 16);
-    end_ = memory_.data() + size;
-    event_ = end_ - of_event;
-    limit_ = memory_.data() + memory_.size();
-  }
+  static constexpr size_t kStretch = 128;
+
+  void Grow();
 
   Message* end_ = nullptr;
   Message* limit_ = nullptr;

@@ -1,0 +1,91 @@
+#include "runtime/kernel/governors/governors.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "runtime/kernel/governors/balancer.h"
+#include "runtime/kernel/governors/chase_guard.h"
+#include "runtime/kernel/governors/cutter.h"
+#include "runtime/kernel/governors/fault_backoff.h"
+#include "runtime/kernel/governors/lead_bound.h"
+#include "runtime/kernel/governors/memory_cap.h"
+#include "runtime/kernel/governors/output_flow.h"
+
+namespace rubato::internal {
+namespace {
+
+// So many rounds with a worker held and no event anywhere are a stall. Strategies that still talk,
+// as with null messages that creep across a gap, get longer.
+constexpr int kSilentRounds = 8;
+constexpr int kTalkingRounds = 4096;
+
+}  // namespace
+
+Governors::Governors(const Plan& plan, Shard& shard, Executor& executor, Reporter& reporter,
+                     CutTaker* cut_taker, std::atomic<int64_t>& process_bytes)
+    : shard_(shard), executor_(executor) {
+  all_.push_back(std::make_unique<MemoryCap>(shard, executor, process_bytes));
+  all_.push_back(std::make_unique<OutputFlow>(shard, executor, reporter));
+  all_.push_back(std::make_unique<FaultBackoff>(shard, executor));
+  if (plan.topology.workers() > 1) {
+    all_.push_back(std::make_unique<LeadBound>(shard, executor));
+    all_.push_back(std::make_unique<ChaseGuard>(shard, executor));
+  }
+  if (plan.settings.takes_cuts) {
+    all_.push_back(std::make_unique<Cutter>(shard, executor, reporter, cut_taker));
+  }
+  if (plan.settings.balance) all_.push_back(std::make_unique<Balancer>(plan, shard, executor));
+}
+
+Governors::Decision Governors::Decide(const Bounds& strategy, const Gvt& gvt) {
+  Constraint all;
+  if (lifted_) all.round = Constraint::Round::kNeeded;
+  for (const std::unique_ptr<Governor>& governor : all_) {
+    const Constraint one = governor->Constrain();
+    all.room = std::min(all.room, one.room);
+    all.round = std::max(all.round, one.round);
+    if (lifted_ && !one.firm) continue;
+    all.limit = std::min(all.limit, one.limit);
+    all.speculation_limit = std::min(all.speculation_limit, one.speculation_limit);
+  }
+  Instant safe = std::max(strategy.safe, executor_.safe());
+  const auto limit = [&] {
+    return std::min({strategy.limit, all.limit, std::max(safe, all.speculation_limit)});
+  };
+  const auto held = [&, next = InstantOf(shard_.Earliest())] {
+    return next >= limit() && next < strategy.limit;
+  };
+  if (held() || lifted_) safe = std::max(safe, gvt.horizon);
+  if (held()) {
+    all.round = Constraint::Round::kNeeded;
+    if (!lifted_) late_flags_ |= kHeld;
+  }
+  return {safe, limit(), std::max<int64_t>(all.room, 0), all.round};
+}
+
+bool Governors::EndStep(std::chrono::nanoseconds start) {
+  bool busy = false;
+  for (const std::unique_ptr<Governor>& governor : all_) busy |= governor->EndStep(start);
+  return busy;
+}
+
+void Governors::AddTo(GvtTree::Sample& report, bool quiet) {
+  if (executor_.TakeActivity()) late_flags_ |= kEventsRan;
+  report.flags |= own_flags_ |= std::exchange(late_flags_, 0);
+  for (const std::unique_ptr<Governor>& governor : all_) governor->AddTo(report, quiet);
+}
+
+void Governors::EndRound(const RoundResult& round) {
+  own_flags_ = 0;
+  const bool stalled = round.Has(kHeld) && !round.Has(kEventsRan) && !round.Has(kCut);
+  stalled_rounds_ = stalled ? stalled_rounds_ + 1 : 0;
+  lifted_ = stalled_rounds_ >= (round.Has(kStrategyTalked) ? kTalkingRounds : kSilentRounds);
+  if (round.Has(kHeld) && !round.Has(kCut)) ++shard_.counters.throttled_rounds;
+  for (const std::unique_ptr<Governor>& governor : all_) governor->EndRound(round);
+}
+
+bool Governors::Receive(WorkerId from, const Control& control) {
+  return std::ranges::any_of(all_, [&](const auto& one) { return one->Receive(from, control); });
+}
+
+}  // namespace rubato::internal

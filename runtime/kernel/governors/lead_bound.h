@@ -1,0 +1,79 @@
+#ifndef RUBATO_RUNTIME_KERNEL_GOVERNORS_LEAD_BOUND_H_
+#define RUBATO_RUNTIME_KERNEL_GOVERNORS_LEAD_BOUND_H_
+
+#include <algorithm>
+#include <deque>
+#include <utility>
+
+#include "runtime/kernel/events/executor.h"
+#include "runtime/kernel/governors/governor.h"
+
+namespace rubato::internal {
+
+// Bounds what a worker leaves behind by being ahead of GVT, where no cancelback can reach it.
+//
+// A worker's *lead bytes* are those that it has sent to others, or added to its own shard, and that
+// GVT has not passed since. A sequential run would not hold them yet. Past its allowance, the
+// worker stops until GVT catches up. The worker at GVT is cleared by every round, so it always goes
+// on.
+class LeadBound final : public Governor {
+ public:
+  LeadBound(Shard& shard, Executor& executor)
+      : shard_(shard), executor_(executor), allowance_(shard.settings.allowance) {}
+
+  Constraint Constrain() override {
+    Count();
+    // Asking early lets the round finish before the allowance is used up.
+    const bool nearing = bytes_ > allowance_ / 2 && shard_.Earliest() != kNeverKey;
+    return {.limit = bytes_ > allowance_ ? Instant{} : Instant::Never(),
+            .room = std::max(allowance_ - bytes_, allowance_ / 8),
+            .round = nearing ? Constraint::Round::kWanted : Constraint::Round::kNone};
+  }
+
+  void AddTo(GvtTree::Sample& report, bool /*quiet*/) override {
+    Count();
+    report.lead_bytes += bytes_;
+  }
+
+  void EndRound(const RoundResult& round) override {
+    Count();
+    for (; !marks_.empty() && marks_.front().time <= round.gvt.time; marks_.pop_front()) {
+      bytes_ -= marks_.front().bytes;
+    }
+  }
+
+ private:
+  static constexpr int64_t kMarksPerAllowance = 16;
+
+  // Bytes that were left before the worker had committed up to `time`.
+  struct Mark {
+    Instant time;
+    int64_t bytes;
+  };
+
+  void Count() {
+    const int64_t sent = shard_.outbox.bytes_sent();
+    const int64_t growth = executor_.TakeGrowth();
+    // A shard that swings about one size adds nothing.
+    const int64_t made_up = std::min(growth, shrinkage_);
+    shrinkage_ = std::min(shrinkage_ - made_up, allowance_ / kMarksPerAllowance);
+    const int64_t added = sent - std::exchange(sent_, sent) + growth - made_up;
+    if (added == 0) return;
+    if (marks_.empty() || marks_.back().bytes > allowance_ / kMarksPerAllowance)
+      marks_.emplace_back();
+    marks_.back() = {InstantOf(executor_.committed()), marks_.back().bytes + added};
+    bytes_ += added;
+  }
+
+  Shard& shard_;
+  Executor& executor_;
+  const int64_t allowance_;
+  std::deque<Mark> marks_;
+  int64_t bytes_ = 0;
+  int64_t sent_ = 0;
+  int64_t shrinkage_ = 0;  // Recent, and not yet made up by growth.
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_GOVERNORS_LEAD_BOUND_H_

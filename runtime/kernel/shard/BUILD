@@ -1,0 +1,14 @@
+load("//tools/bazel:library.bzl", "rubato_library")
+
+package(default_visibility = ["//runtime:insiders"])
+
+rubato_library(
+    name = "shard",
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//runtime/base",
+        "//runtime/kernel/messages",
+        "//runtime/kernel/objects",
+        "//runtime/records",
+    ],
+)

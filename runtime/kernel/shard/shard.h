@@ -1,0 +1,91 @@
+#ifndef RUBATO_RUNTIME_KERNEL_SHARD_SHARD_H_
+#define RUBATO_RUNTIME_KERNEL_SHARD_SHARD_H_
+
+#include <cstdint>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "runtime/base/memory_account.h"
+#include "runtime/kernel/messages/outbox.h"
+#include "runtime/kernel/messages/pending_set.h"
+#include "runtime/kernel/messages/router.h"
+#include "runtime/kernel/objects/directory.h"
+#include "runtime/kernel/objects/event_context.h"
+#include "runtime/kernel/objects/locator.h"
+#include "runtime/kernel/objects/object_table.h"
+#include "runtime/kernel/objects/probe.h"
+#include "runtime/kernel/objects/settings.h"
+#include "runtime/records/counters.h"
+#include "runtime/records/ledger.h"
+
+namespace rubato::internal {
+
+// One worker's share of the model: its objects, the messages on their way to and from them, and
+// what they have committed. The parts of the kernel that run, undo, move or save those all work on
+// it.
+struct Shard {
+  Shard(WorkerId self, const Blueprint& blueprint, const Directory& directory,
+        const KernelSettings& settings)
+      : self(self),
+        blueprint(blueprint),
+        directory(directory),
+        settings(settings),
+        locator(settings.balance ? std::make_unique<Locator>(self, directory) : nullptr),
+        objects(self, directory, blueprint) {}
+
+  // The least key of any unprocessed message before the end, or kNeverKey.
+  EventKey Earliest() {
+    const EventKey earliest = pending.Earliest();
+    return earliest < end ? earliest : kNeverKey;
+  }
+
+  // All that counts against --memory. Pending messages are counted here, and not charged one by
+  // one.
+  int64_t bytes() const {
+    return account.bytes() + static_cast<int64_t>(pending.size() * sizeof(Message));
+  }
+
+  // Takes what handlers have sent to the pending set or the outbox.
+  void RouteSent() {
+    const std::span<const Message> sent = context.sent().Take();
+    account.TakeRoom(sent.size_bytes());
+    router.Send(sent);
+  }
+
+  void CommitEffects(EventKey key, std::string_view effects) {
+    if (!ledger.Commit(key, effects)) LowerEnd(InstantOf(key).Next());
+  }
+  // For the handler that has just run, if nothing can undo it.
+  void CommitEvent(EventKey key) {
+    context.sent().EndEvent();
+    if (context.effects().empty()) return;
+    CommitEffects(key, context.effects());
+    context.effects().clear();
+  }
+
+  void LowerEnd(Instant instant) { end = std::min(end, KeyOf(instant)); }
+  bool knows_of_error() const { return end != KeyOf({blueprint.end, 0}); }
+
+  const WorkerId self;
+  const Blueprint& blueprint;
+  const Directory& directory;
+  const KernelSettings settings;
+  const std::unique_ptr<Locator> locator;  // Null unless objects may migrate.
+  // Events from here on do not run. It moves down to just after an error.
+  EventKey end = KeyOf({blueprint.end, 0});
+  std::vector<Probe*> probes;
+  Counters counters;
+  MemoryAccount account;
+  PayloadPool payloads{account};
+  PendingSet pending;
+  ObjectTable objects;
+  EventContext context{blueprint, payloads};
+  Outbox outbox{self, directory.workers(), payloads, account, counters};
+  Router router{self, directory, locator.get(), blueprint.end, pending, outbox, payloads, counters};
+  Ledger ledger{context.result_names(), account};
+};
+
+}  // namespace rubato::internal
+
+#endif  // RUBATO_RUNTIME_KERNEL_SHARD_SHARD_H_
