@@ -1,4 +1,5 @@
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,9 @@ class ConformCommand final : public Command {
   void Declare(Parameters& flags) override {
     flags.Add("seeds", &seeds_, "how many random models to try").AtLeast(1);
     flags.Add("seed", &first_, "the first of them");
+    flags.Add("threads", &threads_, "run on so many threads, and not on the virtual cluster")
+        .AtLeast(1);
+    flags.Add("processes", &processes_, "likewise on processes").AtLeast(1);
   }
 
   absl::Status Run(Arguments arguments) override {
@@ -29,13 +33,16 @@ class ConformCommand final : public Command {
     if (protocols.empty()) protocols = ProtocolRegistry::Names();
     ApplyFlags(arguments);
 
+    std::vector<std::string> workers;
+    if (threads_) workers.push_back(Text("--threads=", *threads_));
+    if (processes_) workers.push_back(Text("--processes=", *processes_));
     Counts totals;
     TerminalObserver observer("conform", {});
     for (uint64_t done = 0; done < seeds_; ++done) {
       if (!observer.Continue({static_cast<double>(done), seeds_, totals["committed_events"]})) {
         return absl::CancelledError(Text("interrupted at --seed=", first_ + done));
       }
-      absl::Status status = conformance::CheckSeed(first_ + done, protocols, totals);
+      absl::Status status = conformance::CheckSeed(first_ + done, protocols, totals, workers);
       if (!status.ok()) return status;
     }
     totals.erase("peak_event_bytes");
@@ -48,13 +55,16 @@ class ConformCommand final : public Command {
  private:
   uint64_t seeds_ = 1000;
   uint64_t first_ = 1;
+  std::optional<uint32_t> threads_;
+  std::optional<uint32_t> processes_;
 };
 
 RUBATO_COMMAND(
     ConformCommand, "conform",
     "Put protocols through the conformance suite.\n"
     "Each seed is a random, order-sensitive model with random options, run on the virtual\n"
-    "cluster and checked against a naive simulator. A failure repeats with its --seed.");
+    "cluster and checked against a naive simulator. Some seeds also bound the work and the\n"
+    "memory of an uneven model at two sizes. A failure prints the command that repeats it.");
 
 }  // namespace
 }  // namespace rubato::internal

@@ -2,15 +2,8 @@ load("//tools/bazel:library.bzl", "rubato_library")
 
 rubato_library(
     name = "conformance",
-    srcs = [
-        "actors.h",
-        "conformance.cc",
-        "reference.cc",
-        "reference.h",
-        "scenario.cc",
-        "scenario.h",
-    ],
-    hdrs = ["conformance.h"],
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     visibility = [
         "//tests:__subpackages__",
         "//tools:__subpackages__",

@@ -58,6 +58,8 @@ struct Relay {
 
 // Every Use that found no Permit. It is outside the model, and only counted.
 inline std::atomic<int64_t> premature_uses = 0;
+// Likewise, every event that an object has run whose type never speculates.
+inline std::atomic<int64_t> cautious_events = 0;
 
 constexpr uint64_t Mix(uint64_t hash, uint64_t value) {
   hash = (hash ^ value) * 0x9fb21c651e98df25 + 1;
@@ -213,6 +215,10 @@ struct Actor {
   void On(Sim& sim, const Use& /*use*/) {
     hash = Mix(hash, --permits);  // The state is half changed when the check fails.
     if (permits < 0) ++premature_uses;
+    if (permits < 0 && sim.template Shared<Scenario>().crashes) {
+      const uint64_t* volatile nowhere = nullptr;
+      hash = *nowhere;
+    }
     sim.Check(permits >= 0, "a use came before its permit");
   }
   void On(Sim& sim, const Relay& relay) const {
@@ -261,9 +267,10 @@ struct Containers {
 };
 
 // Sees each bundle whole, and acts once.
-template <typename Api>
+template <typename Api, bool kCautious = false>
 struct Gatherer {
   using Sim = typename Api::Sim;
+  static constexpr bool kNeverSpeculates = kCautious;
 
   uint64_t hash = 0;
 
@@ -272,6 +279,7 @@ struct Gatherer {
   }
 
   void On(Sim& sim, const typename Api::Bundle& bundle) {
+    if (kCautious) ++cautious_events;
     int32_t energy = 0;
     const auto smalls = bundle.template Of<Small>();
     for (size_t i = 0; i < smalls.size(); ++i) {

@@ -4,12 +4,14 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
-#include <random>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
 #include "runtime/run/simulation.h"
 #include "tools/conformance/actors.h"
+#include "tools/conformance/cost.h"
+#include "tools/conformance/dice.h"
+#include "tools/conformance/flags.h"
 #include "tools/conformance/reference.h"
 
 namespace rubato::conformance {
@@ -21,7 +23,8 @@ struct Api {
 };
 
 struct RandomModel {
-  using Objects = Types<Actor<Api, NoMemory>, Actor<Api, Containers>, Gatherer<Api>>;
+  using Objects =
+      Types<Actor<Api, NoMemory>, Actor<Api, Containers>, Gatherer<Api>, Gatherer<Api, true>>;
   using Creates = Types<Guest<Api>>;
   using Messages = Types<Small, Large, Ask, Nudge, Permit, Use, Relay>;
 
@@ -30,10 +33,11 @@ struct RandomModel {
   void Build(World& world) const {
     world.SetTicksPerUnit(1);
     world.Share(scenario);
-    for (const int kind : scenario.kinds) {
-      if (kind == 0) world.Add(Actor<Api, NoMemory>());
-      if (kind == 1) world.Add(Actor<Api, Containers>());
-      if (kind == 2) world.Add(Gatherer<Api>());
+    for (const Scenario::Kind kind : scenario.kinds) {
+      if (kind == Scenario::kFlatActor) world.Add(Actor<Api, NoMemory>());
+      if (kind == Scenario::kActorWithContainers) world.Add(Actor<Api, Containers>());
+      if (kind == Scenario::kGatherer) world.Add(Gatherer<Api>());
+      if (kind == Scenario::kCautiousGatherer) world.Add(Gatherer<Api, true>());
     }
     if (scenario.lookahead) world.SetLookahead(Ticks{*scenario.lookahead});
     if (scenario.end) world.SetDefaultEnd(Ticks{*scenario.end});
@@ -59,36 +63,16 @@ struct Shelf final : internal::CheckpointStore {
   std::vector<internal::Checkpoint> all;
 };
 
-Outcome Run(const Scenario& scenario, const std::vector<std::string>& flags,
-            internal::Storage storage = {}) {
+Outcome Run(const Scenario& scenario, const Expected& expected,
+            const std::vector<std::string>& flags, internal::Storage storage = {}) {
   internal::Simulation simulation(
       std::make_unique<internal::ModelOf<RandomModel>>(RandomModel{scenario}));
   simulation.Apply(flags);
+  simulation.options().work_limit =
+      WorkLimitFor(expected.events + scenario.energy * std::ssize(scenario.kinds));
   Outcome outcome;
   outcome.result = simulation.Run(outcome, std::move(storage));
   return outcome;
-}
-
-// For each flag of the protocol, its default, one of its words, or a value that it accepts.
-void AddProtocolFlags(const std::string& name, uint64_t seed, std::vector<std::string>& flags) {
-  std::mt19937_64 dice(~seed);
-  const std::unique_ptr<Protocol> protocol = internal::ProtocolRegistry::Make(name);
-  Parameters declared;
-  protocol->Declare(declared);
-  for (const Parameter& flag : declared.list()) {
-    std::vector<std::string> values = flag.words();
-    for (const char* value : {"0", "1", "3", "20", "1000"}) values.emplace_back(value);
-    std::erase_if(values, [&](const std::string& value) {
-      try {
-        declared.Set(flag.name(), value);
-        return false;
-      } catch (const InputError&) {
-        return true;
-      }
-    });
-    const size_t choice = dice() % (values.size() + 1);
-    if (choice < values.size()) flags.push_back(Text("--", flag.name(), "=", values[choice]));
-  }
 }
 
 bool Summarizes(const Summary& summary, const std::vector<double>& samples) {
@@ -135,71 +119,103 @@ std::string Difference(const Outcome& outcome, const Expected& expected,
   return result.digest == sequential.result->digest ? "" : "the digest differs";
 }
 
+// Goes on from one of a run's checkpoints, under another protocol and on other workers.
+std::string Resume(const Scenario& scenario, const Expected& expected, const Outcome& sequential,
+                   const std::string& protocol, const Outcome& whole, const Shelf& shelf,
+                   Counts& totals) {
+  Dice dice(scenario.seed);
+  const internal::Checkpoint& checkpoint = shelf.all[dice.Below(shelf.all.size())];
+  const std::string other = dice.OneOf<std::string>(
+      {protocol, "sequential", "null-message", "deadlock", "barrier", "time-warp", "hybrid"});
+  std::vector<std::string> flags = {Text("--seed=", scenario.seed),
+                                    Text("--virtual=", 1 + dice.Below(4)),
+                                    Text("--chaos=", scenario.seed),
+                                    Text("--catch-faults=", scenario.crashes), "--sync=" + other};
+  if (dice.Below(2) == 0 && internal::ProtocolRegistry::Make(other)->IsOptimistic()) {
+    flags.emplace_back("--balance");
+  }
+  Outcome resumed = Run(scenario, expected, flags, {.output = "", .resumed = checkpoint});
+  if (absl::IsFailedPrecondition(resumed.result.status())) return "";
+  resumed.output.insert(0, whole.output, 0, checkpoint.marks.front().size);
+  const std::string difference = Difference(resumed, expected, sequential);
+  if (!difference.empty())
+    return Text("resumed with ", absl::StrJoin(flags, " "), ", ", difference);
+  if (!checkpoint.cut) return "";
+  ++totals["resumptions"];
+  if (!checkpoint.cut->backlog.empty()) ++totals["resumptions_with_backlog"];
+  if (whole.result.ok() && whole.result->Count("migrations") > 0 &&
+      whole.result->Count("late_queries") > 0) {
+    ++totals["resumptions_with_queries_and_migration"];
+  }
+  return "";
+}
+
+// Returns what went wrong, if anything did.
+std::string CheckResult(const Scenario& scenario, const Expected& expected,
+                        const Outcome& sequential, const std::string& protocol,
+                        const std::vector<std::string>& workers, Counts& totals) {
+  std::vector<std::string> flags = FlagsOfProtocol(protocol, scenario.seed);
+  flags.push_back(Text("--seed=", scenario.seed));
+  for (const std::string& flag : scenario.flags) {
+    if (workers.empty() || !(flag.starts_with("--virtual") || flag.starts_with("--chaos"))) {
+      flags.push_back(flag);
+    }
+  }
+  flags.insert(flags.end(), workers.begin(), workers.end());
+  if (scenario.balance && internal::ProtocolRegistry::Make(protocol)->IsOptimistic()) {
+    flags.emplace_back("--balance");
+  }
+  premature_uses = cautious_events = 0;
+  Shelf shelf;
+  internal::Storage storage;
+  // A cut of real workers takes milliseconds.
+  storage.period = std::chrono::nanoseconds(scenario.checkpoint_nanoseconds) +
+                   std::chrono::milliseconds(workers.empty() ? 0 : 5);
+  if (scenario.checkpoint_nanoseconds != 0) storage.checkpoints = &shelf;
+  const Outcome outcome = Run(scenario, expected, flags, storage);
+  if (absl::IsFailedPrecondition(outcome.result.status())) {
+    ++totals["refusals"];
+    return "";
+  }
+  ++totals["runs"];
+  std::string difference = Difference(outcome, expected, sequential);
+  if (outcome.result.ok()) {
+    if (cautious_events > expected.cautious_events) difference = "a type that never speculates did";
+    totals["speculative_errors"] += premature_uses;
+    totals["cautious_events"] += cautious_events;
+    for (const auto& [name, count] : outcome.result->counts) totals[name] += count;
+  } else {
+    ++totals["model_errors"];
+  }
+  if (difference.empty() && !shelf.all.empty()) {
+    difference = Resume(scenario, expected, sequential, protocol, outcome, shelf, totals);
+  }
+  if (difference.empty()) return "";
+  return Text("with ", absl::StrJoin(flags, " "), shelf.all.empty() ? "" : " and checkpoints", ", ",
+              difference);
+}
+
 }  // namespace
 
 absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Counts& totals,
                        const std::vector<std::string>& workers) {
+  const auto failure = [&](const std::string& protocol, const std::string& difference) {
+    return absl::InternalError(Text(difference, "\nTo repeat it: ", internal::ProgramName(),
+                                    " conform ", protocol, " --seed=", seed, " --seeds=1",
+                                    workers.empty() ? "" : " ", absl::StrJoin(workers, " ")));
+  };
   const Scenario scenario = Scenario::FromSeed(seed);
   const Expected expected = RunReference(scenario);
-  const auto failure = [&](const std::vector<std::string>& flags, const std::string& difference) {
-    return absl::InternalError(Text("with ", absl::StrJoin(flags, " "), ", ", difference));
-  };
-  std::vector<std::string> common = {Text("--seed=", seed)};
-  const Outcome sequential = Run(scenario, {common.front(), "--virtual=1", "--sync=sequential"});
+  const Outcome sequential =
+      Run(scenario, expected, {Text("--seed=", seed), "--virtual=1", "--sync=sequential"});
   if (const std::string difference = Difference(sequential, expected, sequential);
       !difference.empty()) {
-    return failure(common, difference);
+    return failure("sequential", difference);
   }
-  for (const std::string& flag : scenario.flags) {
-    if (workers.empty() || !(flag.starts_with("--virtual") || flag.starts_with("--chaos"))) {
-      common.push_back(flag);
-    }
-  }
-  common.insert(common.end(), workers.begin(), workers.end());
-
   for (const std::string& protocol : protocols) {
-    std::vector<std::string> flags = common;
-    flags.push_back("--sync=" + protocol);
-    AddProtocolFlags(protocol, seed, flags);
-    if (scenario.balance && internal::ProtocolRegistry::Make(protocol)->IsOptimistic()) {
-      flags.emplace_back("--balance");
-    }
-    premature_uses = 0;
-    Shelf shelf;
-    internal::Storage storage;
-    // A cut of real workers takes milliseconds.
-    storage.period = std::chrono::nanoseconds(scenario.checkpoint_nanoseconds) +
-                     std::chrono::milliseconds(workers.empty() ? 0 : 5);
-    if (scenario.checkpoint_nanoseconds != 0) storage.checkpoints = &shelf;
-    const Outcome outcome = Run(scenario, flags, storage);
-    if (absl::IsFailedPrecondition(outcome.result.status())) {
-      ++totals["refusals"];
-      continue;
-    }
-    if (const std::string difference = Difference(outcome, expected, sequential);
-        !difference.empty()) {
-      return failure(flags, difference);
-    }
-    if (!shelf.all.empty()) {
-      const internal::Checkpoint& checkpoint = shelf.all[(seed + flags.size()) % shelf.all.size()];
-      const std::vector<std::string> other = {common.front(), Text("--virtual=", 1 + seed % 4),
-                                              Text("--chaos=", seed),
-                                              "--sync=" + protocols[seed % protocols.size()]};
-      Outcome resumed = Run(scenario, other, {.output = "", .resumed = checkpoint});
-      resumed.output = outcome.output.substr(0, checkpoint.marks.front().size) + resumed.output;
-      const std::string difference = Difference(resumed, expected, sequential);
-      if (!difference.empty() && !absl::IsFailedPrecondition(resumed.result.status())) {
-        return failure(flags, Text("resumed with ", absl::StrJoin(other, " "), ", ", difference));
-      }
-      if (checkpoint.cut && difference.empty()) ++totals["resumptions"];
-    }
-    ++totals["runs"];
-    if (!outcome.result.ok()) {
-      ++totals["model_errors"];
-      continue;
-    }
-    totals["speculative_errors"] += premature_uses;
-    for (const auto& [name, count] : outcome.result->counts) totals[name] += count;
+    std::string difference = CheckResult(scenario, expected, sequential, protocol, workers, totals);
+    if (difference.empty() && workers.empty()) difference = CheckCost(seed, protocol, totals);
+    if (!difference.empty()) return failure(protocol, difference);
   }
   return absl::OkStatus();
 }

@@ -13,10 +13,11 @@ namespace rubato::conformance {
 
 // Runs the random model of `seed` under each protocol, with random options, and checks the output,
 // results, counts and any error against the reference, and the digest against `sequential`. A
-// protocol's own flags get random values too.
+// protocol's own flags get random values too. Some seeds also check cost; see cost.h. A failure
+// ends with the command that repeats it.
 //
 // `workers` replaces the virtual cluster, as in {"--threads=2"}. The runs' counters are added to
-// `totals`, with `runs`, `refusals`, `resumptions`, `model_errors` and `speculative_errors`.
+// `totals`, with counts of the runs themselves.
 absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Counts& totals,
                        const std::vector<std::string>& workers = {});
 

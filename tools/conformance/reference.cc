@@ -167,8 +167,8 @@ Expected Simulator::Run() {
 void Simulator::RunAll() {
   for (size_t i = 0; i < scenario_.kinds.size(); ++i) {
     AnyObject& object = objects_[ObjectAt(i)];
-    if (scenario_.kinds[i] == 1) object.emplace<1>();
-    if (scenario_.kinds[i] == 2) object.emplace<2>();
+    if (scenario_.kinds[i] == Scenario::kActorWithContainers) object.emplace<1>();
+    if (scenario_.kinds[i] >= Scenario::kGatherer) object.emplace<2>();
     Begin(0, 0, ObjectAt(i));
     std::visit([this](auto& state) { state.Start(*this); }, object);
   }
@@ -187,6 +187,10 @@ void Simulator::RunAll() {
 
 void Simulator::Deliver(WholeBundle bundle) {
   ++expected_.events;
+  if (Index(self_) < scenario_.kinds.size() &&
+      scenario_.kinds[Index(self_)] == Scenario::kCautiousGatherer) {
+    ++expected_.cautious_events;
+  }
   expected_.messages += std::ssize(bundle.letters);
   last_ticks_[self_] = tick_;
   std::ranges::sort(bundle.letters, ComesFirst);

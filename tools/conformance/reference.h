@@ -15,6 +15,7 @@ struct Expected {
   std::string output;
   std::optional<std::string> error;  // A part of its text: the time, and how the reason starts.
   int64_t events = 0;
+  int64_t cautious_events = 0;  // Those of objects that never speculate.
   int64_t messages = 0;
   bool stopped_by_end = false;
   std::map<std::string, std::vector<double>> samples;

@@ -1,28 +1,17 @@
 #include "tools/conformance/scenario.h"
 
-#include <initializer_list>
-#include <random>
-
 #include "runtime/base/text.h"
+#include "tools/conformance/dice.h"
 
 namespace rubato::conformance {
 namespace {
 
-// The standard fixes this engine's numbers, though not those of its distributions.
-class Dice {
- public:
-  explicit Dice(uint64_t seed) : engine_(seed) {}
-
-  uint64_t Below(uint64_t count) { return engine_() % count; }
-
-  template <typename T>
-  T OneOf(std::initializer_list<T> choices) {
-    return choices.begin()[Below(choices.size())];
-  }
-
- private:
-  std::mt19937_64 engine_;
-};
+// A sanitizer reports the crash itself, or the state that it leaks.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr bool kUnderSanitizer = true;
+#else
+constexpr bool kUnderSanitizer = false;
+#endif
 
 void Connect(Scenario& scenario, Dice& dice) {
   enum Shape { kClique, kCliqueWithLinks, kLinks, kAcyclic };
@@ -66,7 +55,7 @@ Scenario Scenario::FromSeed(uint64_t seed) {
   Scenario scenario;
   scenario.seed = seed;
   scenario.kinds.resize(1 + dice.Below(dice.OneOf({3, 8, 8, 20})));
-  for (int& kind : scenario.kinds) kind = static_cast<int>(dice.Below(3));
+  for (Kind& kind : scenario.kinds) kind = static_cast<Kind>(dice.Below(kCautiousGatherer));
   Connect(scenario, dice);
   scenario.energy = dice.OneOf({0, 10, 40, 40, 80, 80, 160, 160});
   scenario.delays = dice.OneOf({1, 2, 3, 8, 40, 300});
@@ -74,6 +63,10 @@ Scenario Scenario::FromSeed(uint64_t seed) {
   if (dice.Below(6) == 0) scenario.failure_odds = 300;
   if (dice.Below(3) == 0) scenario.end = dice.Below(20 * scenario.delays);
   scenario.flags = ChooseFlags(scenario, dice);
+  if (dice.Below(6) == 0)
+    scenario.kinds[dice.Below(scenario.kinds.size())] = Scenario::kCautiousGatherer;
+  scenario.crashes = dice.Below(4) == 0 && !kUnderSanitizer;
+  scenario.flags.push_back(Text("--catch-faults=", scenario.crashes));
   return scenario;
 }
 

@@ -12,13 +12,14 @@ namespace rubato::conformance {
 struct Scenario {
   static Scenario FromSeed(uint64_t seed);
 
+  enum Kind { kFlatActor, kActorWithContainers, kGatherer, kCautiousGatherer };
   struct Link {
     uint64_t to;
     int64_t lookahead;
   };
 
   uint64_t seed = 0;
-  std::vector<int> kinds;                // Of each object.
+  std::vector<Kind> kinds;               // Of each object.
   std::optional<int64_t> lookahead;      // Between any two objects. Without it, only links count.
   std::vector<std::vector<Link>> links;  // By sender.
   std::optional<int64_t> end;
@@ -28,6 +29,7 @@ struct Scenario {
   uint64_t payload_bytes = 0;
   uint64_t failure_odds = 0;  // If not 0, one event in this many really fails.
   bool creates = false;
+  bool crashes = false;  // What only speculation reaches is a wild pointer, and not an exception.
 
   std::vector<std::string> flags;  // Workers, chaos and the kernel's options.
   bool balance = false;            // Under the protocols that allow it.
