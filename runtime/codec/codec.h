@@ -50,7 +50,6 @@ inline constexpr size_t kVaries = std::numeric_limits<size_t>::max();
 struct Measure {
   void Put(const void* /*data*/, size_t count) { size += count; }
   size_t size = 0;
-  bool of_a_copy = false;  // Leave out what a copy would share with the original.
 };
 struct Writer {
   void Put(const void* data, size_t count) {
@@ -92,14 +91,6 @@ template <typename T>
 size_t EncodedSize(const T& value) {
   Measure measure;
   Write(value, measure);
-  return measure.size;
-}
-
-// An estimate of the memory that a copy of `value` takes.
-template <typename T>
-size_t CopyBytes(const T& value) {
-  Measure measure{.size = sizeof(T), .of_a_copy = true};
-  if constexpr (!std::is_trivially_copyable_v<T>) Write(value, measure);
   return measure.size;
 }
 
@@ -239,9 +230,6 @@ struct Codec<T> {
 
   template <typename Sink>
   static void Write(const T& container, Sink& sink) {
-    if constexpr (std::is_same_v<Sink, Measure> && requires { T::kCopyBytes; }) {
-      if (sink.of_a_copy) return sink.Put(nullptr, T::kCopyBytes);
-    }
     internal::Write(static_cast<uint32_t>(container.size()), sink);
     if constexpr (kBytes) {
       sink.Put(container.data(), container.size());
@@ -274,8 +262,12 @@ struct Codec<T> {
 
 // std::queue, std::stack and std::priority_queue.
 template <typename T>
-requires(!Iterable<T> && !HasFields<T> &&
-         requires { typename T::container_type; }) struct Codec<T> {
+concept Adapter = !Iterable<T> && !HasFields<T> && requires {
+  typename T::container_type;
+};
+
+template <Adapter T>
+struct Codec<T> {
   static constexpr size_t kSize = kVaries;
   struct Opened : T {
     static auto Contents() { return &Opened::c; }

@@ -57,11 +57,17 @@ constexpr auto TiePlain(T& /*value*/, std::integral_constant<size_t, 0> /*count*
   return std::tuple<>();
 }
 
+// CopyPlain gives the values in place of references, which a bit-field cannot have.
 #define RUBATO_TIE(count, ...)                                               \
   template <typename T>                                                      \
   constexpr auto TiePlain(T& value, std::integral_constant<size_t, count>) { \
     auto& [__VA_ARGS__] = value; /* Fails on a C array: use std::array. */   \
     return std::tie(__VA_ARGS__);                                            \
+  }                                                                          \
+  template <typename T>                                                      \
+  auto CopyPlain(const T& value, std::integral_constant<size_t, count>) {    \
+    const auto& [__VA_ARGS__] = value;                                       \
+    return std::make_tuple(__VA_ARGS__);                                     \
   }
 RUBATO_TIE(1, a)
 RUBATO_TIE(2, a, b)

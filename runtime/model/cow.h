@@ -1,68 +1,38 @@
 #ifndef RUBATO_RUNTIME_MODEL_COW_H_
 #define RUBATO_RUNTIME_MODEL_COW_H_
 
-#include <atomic>
 #include <cstdint>
-#include <type_traits>
 #include <utility>
 
 #include "runtime/codec/codec.h"
-#include "runtime/model/internal/recycler.h"
+#include "runtime/codec/heap_bytes.h"
+#include "runtime/codec/stored.h"
+#include "runtime/model/internal/cow_pointer.h"
 
 namespace rubato {
 
 // A value that its copies share until one of them changes it. In an object's state, it costs only
-// the events that call Mutable. A reference that it returns is valid until the handler ends.
+// the events that call Mutable.
+//
+// A reference that it returns is valid until the handler ends, and sees later changes as one into
+// a plain T would. The exception is the first Mutable after the Cow was default-constructed, or
+// after the model made a copy of it that is still alive or that outlived its handler or Build.
+// That call moves to a new value, and earlier references go on seeing the old one.
 template <typename T>
 class Cow {
  public:
   Cow() = default;
-  explicit Cow(T value) : block_(new Block{1, std::move(value)}) {}
-  Cow(const Cow& other) : block_(other.block_) {
-    if (block_ != nullptr) block_->owners.fetch_add(1, std::memory_order_relaxed);
-  }
-  Cow(Cow&& other) noexcept : block_(std::exchange(other.block_, nullptr)) {}
-  Cow& operator=(Cow other) noexcept {
-    std::swap(block_, other.block_);
-    return *this;
-  }
-  ~Cow() {
-    if (block_ != nullptr && (!shared() || block_->owners.fetch_sub(1) == 1)) delete block_;
-  }
+  explicit Cow(T value) : pointer_(std::move(value)) {}
 
-  const T& operator*() const { return block_ != nullptr ? block_->value : Default(); }
+  const T& operator*() const { return *pointer_; }
   const T* operator->() const { return &**this; }
 
-  T& Mutable() {
-    if (block_ == nullptr || shared()) {
-      Cow own;
-      own.block_ = new Block{1, **this};
-      std::swap(block_, own.block_);
-    }
-    return block_->value;
-  }
+  T& Mutable() { return pointer_.Mutable(); }
 
  private:
-  friend struct internal::Codec<Cow>;
-  template <typename K, typename V>
-  friend class CowMap;
+  friend struct internal::CopyOnWrite<Cow>;
 
-  struct Block {
-    static void* operator new(size_t bytes) { return internal::TakeBlock(bytes); }
-    static void operator delete(void* block, size_t bytes) { internal::ReturnBlock(block, bytes); }
-
-    // Objects that start as copies of each other share blocks across threads.
-    std::atomic<uint32_t> owners;
-    T value;
-  };
-
-  static const T& Default() {
-    static const T value{};
-    return value;
-  }
-  bool shared() const { return block_->owners.load(std::memory_order_acquire) > 1; }
-
-  Block* block_ = nullptr;  // Null stands for a default value.
+  internal::CowPointer<T> pointer_;
 };
 
 template <typename T>
@@ -71,13 +41,39 @@ struct internal::Codec<Cow<T>> {
 
   template <typename Sink>
   static void Write(const Cow<T>& cow, Sink& sink) {
-    if constexpr (std::is_same_v<Sink, Measure>) {
-      // What has not changed since the last copy is likely to stay shared with the next.
-      if (sink.of_a_copy && (cow.block_ == nullptr || cow.shared())) return;
-    }
     internal::Write(*cow, sink);
   }
   static void Read(Cow<T>& cow, Reader& reader) { cow = Cow<T>(internal::Read<T>(reader)); }
+};
+
+template <typename T>
+struct internal::CopyOnWrite<Cow<T>> {
+  using Held = T;
+  enum class Form : uint8_t { kNull, kPlain, kFrozen };
+
+  static size_t HeapBytes(const Cow<T>& cow, Blocks blocks) {
+    return internal::HeapBytes(cow.pointer_, blocks);
+  }
+
+  static void StoreHidden(const Cow<T>& cow, Storer& storer) {
+    if (!cow.pointer_) return storer.Put(Form::kNull);
+    const bool around = std::exchange(storer.frozen, storer.frozen || cow.pointer_.frozen());
+    storer.Put(storer.frozen ? Form::kFrozen : Form::kPlain);
+    internal::StoreHidden(*cow, storer);
+    storer.frozen = around;
+  }
+
+  static void Load(Cow<T>& cow, const Cow<T>* old, Loader& loader) {
+    const Form form = loader.hidden ? Read<Form>(*loader.hidden) : Form::kPlain;
+    cow = {};
+    if (form == Form::kNull) {
+      loader.canonical.Take(EncodedSize(*cow));
+      return;
+    }
+    cow = Cow<T>(T{});
+    LoadInto(cow.Mutable(), old != nullptr ? &**old : nullptr, loader);
+    if (form == Form::kFrozen) cow.pointer_.Freeze();
+  }
 };
 
 }  // namespace rubato

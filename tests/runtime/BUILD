@@ -66,6 +66,16 @@ rubato_test(
 )
 
 rubato_test(
+    name = "states_test",
+    deps = ["//tests/support"],
+)
+
+rubato_test(
+    name = "stored_test",
+    deps = ["//runtime/codec"],
+)
+
+rubato_test(
     name = "tally_test",
     deps = [
         "//runtime/records",

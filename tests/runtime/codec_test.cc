@@ -15,6 +15,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "runtime/base/errors.h"
+#include "runtime/base/instant.h"
 
 namespace rubato::internal {
 namespace {

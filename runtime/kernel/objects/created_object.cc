@@ -1,6 +1,7 @@
 #include "runtime/kernel/objects/created_object.h"
 
 #include <memory>
+#include <utility>
 
 namespace rubato::internal {
 
@@ -24,6 +25,27 @@ void CreatedObject::Create(const Schema& schema, const Creation& creation) {
   Hold([&](void* to) { type_->decode(to, creation.state); });
 }
 
+void CreatedObject::Load(const Schema& schema, std::string_view bytes) {
+  if (bytes.empty()) return Clear();
+  auto stored = Decode<Creation>(bytes);
+  if (exists() && type_number_ == stored.type) {
+    type_->load(state_, stored.state);
+  } else {
+    CreatedObject loaded;
+    loaded.type_ = &schema.objects.at(stored.type);
+    loaded.Hold(loaded.type_->construct);
+    loaded.type_->load(loaded.state_, stored.state);
+    std::swap(type_, loaded.type_);
+    std::swap(state_, loaded.state_);
+    type_number_ = stored.type;
+  }
+  name_ = std::move(stored.name);
+}
+
+std::string CreatedObject::Bytes(std::string (*ObjectType::*write)(const void*)) const {
+  return exists() ? Encode(Creation{type_number_, name_, (type_->*write)(state_)}) : "";
+}
+
 void CreatedObject::Clear() {
   if (!exists()) return;
   type_->destroy(state_);
@@ -32,7 +54,8 @@ void CreatedObject::Clear() {
   name_.clear();
 }
 
-// It has no `handle` or `decode`: those need the schema, and EventContext does their work.
+// It has no `handle`, `decode` or `load`, which need the schema. EventContext and Load do their
+// work.
 ObjectType CreatedObject::Type(const Schema& schema) {
   ObjectType type;
   type.size = sizeof(CreatedObject);
@@ -48,15 +71,16 @@ ObjectType CreatedObject::Type(const Schema& schema) {
   };
   type.destroy = [](void* state) { std::destroy_at(static_cast<CreatedObject*>(state)); };
   type.encode = [](const void* state) {
-    const auto& self = *static_cast<const CreatedObject*>(state);
-    if (!self.exists()) return std::string();
-    return Encode(Creation{self.type_number_, self.name_, self.type_->encode(self.state_)});
+    return static_cast<const CreatedObject*>(state)->Bytes(&ObjectType::encode);
   };
-  type.store = type.encode;
+  type.store = [](const void* state) {
+    return static_cast<const CreatedObject*>(state)->Bytes(&ObjectType::store);
+  };
   type.construct = [](void* to) { new (to) CreatedObject(); };
   type.copy_bytes = [](const void* state) {
     const auto& self = *static_cast<const CreatedObject*>(state);
-    return sizeof self + (self.exists() ? self.type_->copy_bytes(self.state_) : 0);
+    return sizeof self + HeapBytes(self.name_) +
+           (self.exists() ? Allocated(self.type_->copy_bytes(self.state_)) : 0);
   };
   return type;
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <string_view>
 
 #include "runtime/model/internal/blueprint.h"
 #include "runtime/model/internal/creation.h"
@@ -28,6 +29,8 @@ class CreatedObject {
   }
 
   void Create(const Schema& schema, const Creation& creation);
+  // Becomes the object that the type's `store` was given, or stays as it was if that throws.
+  void Load(const Schema& schema, std::string_view bytes);
   void Clear();
 
   bool exists() const { return state_ != nullptr; }
@@ -39,6 +42,8 @@ class CreatedObject {
   // Holds a state that `construct` builds in the memory that it is given.
   template <typename Construct>
   void Hold(Construct construct);
+  // Nothing, or a Creation whose state is what the held type's `write` gives.
+  std::string Bytes(std::string (*ObjectType::*write)(const void*)) const;
 
   const ObjectType* type_ = nullptr;
   uint32_t type_number_ = 0;

@@ -80,9 +80,7 @@ void ObjectTable::Remove(ObjectId id) {
 
 void ObjectTable::Load(Object& object, std::string_view bytes) const {
   if (IsCreated(object)) {
-    auto& created = *static_cast<CreatedObject*>(object.state());
-    return bytes.empty() ? created.Clear()
-                         : created.Create(blueprint_.schema, internal::Decode<Creation>(bytes));
+    return static_cast<CreatedObject*>(object.state())->Load(blueprint_.schema, bytes);
   }
   KindOf(object).load(object.state(), bytes);
 }

@@ -13,8 +13,11 @@
 
 #include "runtime/codec/codec.h"
 #include "runtime/codec/field_list.h"
+#include "runtime/codec/heap_bytes.h"
+#include "runtime/codec/stored.h"
 #include "runtime/model/bundle.h"
 #include "runtime/model/context.h"
+#include "runtime/model/internal/cow_turn.h"
 #include "runtime/model/internal/type_slot.h"
 
 namespace rubato {
@@ -40,7 +43,8 @@ struct ObjectType {
   void (*start)(void* state, Context& sim) = nullptr;         // Null if the type has none.
   void (*finish)(const void* state, Context& sim) = nullptr;  // Likewise.
 
-  // These three construct a state at `to`.
+  // These three construct a state at `to`. A handler cannot tell whether `copy` has copied its
+  // state, and no handler may be running on this thread when these or the rest are called.
   void (*copy)(void* to, const void* from) = nullptr;
   void (*move)(void* to, void* from) = nullptr;
   void (*decode)(void* to, std::string_view bytes) = nullptr;
@@ -48,6 +52,7 @@ struct ObjectType {
   std::string (*encode)(const void* state) = nullptr;
   // A state's *stored bytes* are what travels or is kept for later: `load` turns a state of the
   // same object into the one that `store` was given. If it throws, the state stays as it was.
+  // They begin with the canonical bytes, and `load` also accepts those alone.
   std::string (*store)(const void* state) = nullptr;
   void (*load)(void* state, std::string_view bytes) = nullptr;
   void (*construct)(void* to) = nullptr;              // A default state.
@@ -98,7 +103,13 @@ struct Dispatcher<T, Types<M...>> {
                 "An object must be default-constructible and copyable.");
   static_assert(alignof(T) <= kStateAlignment, "An object may be aligned to at most 8 bytes.");
 
+  // A flat state holds no Cow, and so needs none of their bookkeeping.
+  struct Nothing {};
+  template <typename Guard>
+  using IfNotFlat = std::conditional_t<std::is_trivially_copyable_v<T>, Nothing, Guard>;
+
   static void Handle(void* state, Context& sim, std::span<const Message> bundle) {
+    [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
     T& object = *static_cast<T*>(state);
     if constexpr ((Handles<T, M> || ...)) {
       for (const Message& message : bundle) {
@@ -142,6 +153,7 @@ struct Dispatcher<T, Types<M...>> {
     type.size = sizeof(T);
     type.trivial = std::is_trivially_copyable_v<T>;
     type.never_speculates = requires { requires T::kNeverSpeculates; };
+    type.portable = kPortable<T>;
     type.queries = {false, (kLeavesAlone<M> && kLeavesAlone<Bundle>)..., false};
     type.handle = &Handle;
     // A Start or Finish with the wrong signature must not be passed over in silence.
@@ -150,7 +162,10 @@ struct Dispatcher<T, Types<M...>> {
       static_assert(
           requires(T & object, Context & sim) { object.Start(sim); },
           "Declare Start as: void Start(rubato::Context& sim).");
-      type.start = [](void* state, Context& sim) { static_cast<T*>(state)->Start(sim); };
+      type.start = [](void* state, Context& sim) {
+        [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
+        static_cast<T*>(state)->Start(sim);
+      };
     }
     if constexpr (
         requires { &T::Finish; } || requires(T & object, Context & sim) { object.Finish(sim); }) {
@@ -158,17 +173,32 @@ struct Dispatcher<T, Types<M...>> {
           requires(const T& object, Context& sim) { object.Finish(sim); },
           "Declare Finish as: void Finish(rubato::Context& sim) const.");
       type.finish = [](const void* state, Context& sim) {
+        [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
         static_cast<const T*>(state)->Finish(sim);
       };
     }
-    type.copy = [](void* to, const void* from) { new (to) T(*static_cast<const T*>(from)); };
-    type.move = [](void* to, void* from) { new (to) T(std::move(*static_cast<T*>(from))); };
-    type.decode = [](void* to, std::string_view bytes) { new (to) T(Decode<T>(bytes)); };
-    type.destroy = [](void* state) { std::destroy_at(static_cast<T*>(state)); };
+    type.copy = [](void* to, const void* from) {
+      [[maybe_unused]] const IfNotFlat<RuntimeTurn> turn;
+      [[maybe_unused]] const IfNotFlat<Copying<CopyFor::kSaving>> copying;
+      new (to) T(*static_cast<const T*>(from));
+    };
+    type.move = [](void* to, void* from) {
+      [[maybe_unused]] const IfNotFlat<Copying<CopyFor::kMoving>> copying;
+      new (to) T(std::move(*static_cast<T*>(from)));
+    };
+    type.decode = [](void* to, std::string_view bytes) {
+      [[maybe_unused]] const IfNotFlat<RuntimeTurn> turn;
+      new (to) T(Decode<T>(bytes));
+    };
+    type.destroy = [](void* state) {
+      [[maybe_unused]] const IfNotFlat<RuntimeTurn> turn;
+      std::destroy_at(static_cast<T*>(state));
+    };
     type.encode = [](const void* state) { return Encode(*static_cast<const T*>(state)); };
-    type.store = type.encode;
+    type.store = [](const void* state) { return Store(*static_cast<const T*>(state)); };
     type.load = [](void* state, std::string_view bytes) {
-      T loaded = Decode<T>(bytes);
+      [[maybe_unused]] const IfNotFlat<RuntimeTurn> turn;
+      T loaded = Load(*static_cast<const T*>(state), bytes);
       std::destroy_at(static_cast<T*>(state));
       new (state) T(std::move(loaded));
     };
