@@ -7,6 +7,8 @@
 #include <cstdlib>
 #include <ctime>
 #include <deque>
+#include <set>
+#include <vector>
 
 #include "tests/support/process.h"
 #include "tools/analysis/critical_path.h"
@@ -123,6 +125,98 @@ TEST(Verify, LocatesAFieldLeftOutOfTheStateOnceItMatters) {
 
 TEST(Verify, LocatesAQueryThatChangesItsObject) {
   EXPECT_THAT(Finding(Fault::kLyingQuery), Names("desk_.ticket", "const handler"));
+}
+
+template <typename Object>
+struct Alone {
+  using Objects = Types<Object>;
+  using Messages = Types<Tick, Look>;
+
+  Object first;
+  double end;
+
+  void Build(World& world) const {
+    world.Add(first);
+    world.SetDefaultEnd(end);
+  }
+};
+
+template <typename Object>
+absl::StatusOr<internal::Verified> VerifyAlone(Object first, double end) {
+  internal::Simulation simulation(
+      std::make_unique<internal::ModelOf<Alone<Object>>>(Alone<Object>{std::move(first), end}));
+  Silent observer;
+  return internal::Verify(simulation, observer, /*free_bytes=*/0);
+}
+
+size_t bytes_handled = 0;
+
+struct Diary {
+  size_t line;
+  bool breaks_late = false;
+  std::string text{};
+  int64_t ticket = 0;
+
+  static void Start(Context& sim) { sim.Send(sim.Self(), 1, Tick{}); }
+  void On(Context& sim, const Tick& tick) {
+    text.append(line, 'x');
+    bytes_handled += text.size();
+    sim.Send(sim.Self(), 1, tick);
+    if (breaks_late && sim.Now() == 3000) sim.Send(sim.Self(), 0, Look{});
+  }
+  void On(Context& /*sim*/, const Look& /*look*/) { ticket = ++tickets; }
+};
+
+TEST(Verify, SamplesALargeStateSoThatItsWorkIsLinear) {
+  constexpr size_t kEvents = 4000;
+  constexpr size_t kLine = 100;
+  bytes_handled = 0;
+  const internal::Verified verified = VerifyAlone(Diary{kLine}, kEvents + 0.5).value();
+  EXPECT_EQ(verified.events, kEvents);
+  EXPECT_GT(verified.too_large, 0);
+  const size_t of_the_run_itself = kLine * kEvents * (kEvents + 1) / 2;
+  EXPECT_LT(bytes_handled - of_the_run_itself, 2000 * kEvents);
+}
+
+TEST(Verify, TriesEveryEventOfASmallStateAndARareOneOfALargeState) {
+  EXPECT_EQ(VerifyAlone(Diary{1}, 2000).value().too_large, 0);
+  EXPECT_THAT(Text(VerifyAlone(Diary{100, true}, 4000).status().message()),
+              AllOf(HasSubstr("at time 3000"), HasSubstr("global variable")));
+}
+
+struct Legacy {
+  static constexpr bool kNeverSpeculates = true;
+
+  static void Start(Context& sim) { On(sim, Tick{}); }
+  static void On(Context& sim, const Tick& tick) {
+    ++tickets;
+    sim.Send(sim.Self(), 1, tick);
+  }
+};
+
+TEST(Verify, RunsTheHandlersOfATypeThatNeverSpeculatesOnlyOnce) {
+  tickets = 0;
+  EXPECT_EQ(VerifyAlone(Legacy{}, 5.5).value().unrepeatable, 5);
+  EXPECT_EQ(tickets, 6);
+}
+
+struct Sorter {
+  std::set<int, bool (*)(int, int)> numbers;
+  CowVector<int> counts = CowVector<int>(1000);
+
+  static void Start(Context& sim) { sim.Send(sim.Self(), 1, Tick{}); }
+  void On(Context& sim, const Tick& tick) {
+    const auto number = static_cast<int>(sim.Below(1000));
+    const int& count = counts[number];
+    ++counts.Mutable(number);
+    numbers.insert(number + count);
+    sim.Send(sim.Self(), 1, tick);
+  }
+};
+
+TEST(Verify, PassesAStateWithAComparatorAndReferencesIntoACow) {
+  const Sorter sorter{decltype(Sorter::numbers)([](int a, int b) { return a > b; })};
+  EXPECT_EQ(VerifyAlone(sorter, 30).status(), absl::OkStatus());
 }
 
 TEST(CriticalPath, IsAllOfAChainAndOneOfSeveralThatAreIndependent) {

@@ -62,16 +62,16 @@ size_t Trial::bytes() const {
   return bytes;
 }
 
-Trial::Outcome Trial::Run(bool recoded) {
+Trial::Outcome Trial::Run(bool reloaded) {
   const auto state = std::make_unique_for_overwrite<char[]>(kind_.size);
-  if (!recoded) {
-    kind_.copy(state.get(), state_.get());
-  } else if (const std::string bytes = kind_.encode(state_.get()); kind_.decode != nullptr) {
-    kind_.decode(state.get(), bytes);
-  } else if (auto* created = new (state.get()) CreatedObject(); !bytes.empty()) {
-    created->Create(bench_.blueprint.schema, Decode<Creation>(bytes));
-  }
+  reloaded&& kind_.portable ? kind_.construct(state.get()) : kind_.copy(state.get(), state_.get());
   const absl::Cleanup destroy = [&] { kind_.destroy(state.get()); };
+  if (reloaded) {
+    const std::string bytes = kind_.store(state_.get());
+    CreatedObject* created = CreatedObject::In(kind_, state.get());
+    created != nullptr ? created->Load(bench_.blueprint.schema, bytes)
+                       : kind_.load(state.get(), bytes);
+  }
   EventContext& context = bench_.context;
   bundle_.empty() ? context.Start(object_, kind_, state.get())
                   : context.Handle(kind_, state.get(), condition_, bundle_);

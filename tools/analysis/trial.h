@@ -46,8 +46,8 @@ class Trial {
   Trial& operator=(const Trial&) = delete;
   ~Trial();
 
-  // With `recoded`, the state is first decoded from its own bytes, as after a checkpoint.
-  Outcome Run(bool recoded = false);
+  // With `reloaded`, the state is first stored and loaded, as for a checkpoint, which may throw.
+  Outcome Run(bool reloaded = false);
   // What it should leave, if it is a query.
   std::optional<std::string> StateIfQuery() const;
   size_t bytes() const;

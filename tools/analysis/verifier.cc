@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
+#include "runtime/base/errors.h"
 #include "runtime/base/hash.h"
 #include "runtime/kernel/events/rehearsal.h"
 #include "tools/analysis/trial.h"
@@ -30,16 +32,62 @@ constexpr size_t kEventsPerCheckIn = 1024;
   return hash;
 }
 
+// Decides which events to try. After a trial of a large state, the object's next events that begin
+// with the same type of message are passed over until they have paid for it. So a rare type is not
+// crowded out by a frequent one.
+class Budget {
+ public:
+  explicit Budget(size_t free_bytes) : free_bytes_(free_bytes) {}
+
+  bool Allows(const Probe::Event& event) {
+    const auto debt = debts_.find(KeyFor(event));
+    if (debt == debts_.end()) return true;
+    if (--debt->second == 0) debts_.erase(debt);
+    return false;
+  }
+
+  void Charge(const Probe::Event& event, size_t bytes) {
+    if (bytes <= kSmallBytes) return;
+    if (bytes <= free_bytes_) {
+      free_bytes_ -= bytes;
+    } else {
+      debts_[KeyFor(event)] = bytes / kBytesPerEvent;
+    }
+  }
+
+ private:
+  static constexpr size_t kSmallBytes = 8192;
+  static constexpr size_t kBytesPerEvent = 512;
+
+  static std::pair<ObjectId, uint32_t> KeyFor(const Probe::Event& event) {
+    return {event.object(), event.bundle.front().type()};
+  }
+
+  size_t free_bytes_;
+  absl::flat_hash_map<std::pair<ObjectId, uint32_t>, size_t> debts_;  // In events.
+};
+
 class Verifier final : public Probe {
  public:
-  explicit Verifier(const Blueprint& blueprint)
-      : bench_(blueprint), old_rand_state_(initstate(1, rand_state_.data(), rand_state_.size())) {}
+  Verifier(const Blueprint& blueprint, size_t free_bytes)
+      : bench_(blueprint),
+        budget_(free_bytes),
+        old_rand_state_(initstate(1, rand_state_.data(), rand_state_.size())) {}
   ~Verifier() override { setstate(old_rand_state_); }
 
-  void Running(const Event& event) override { Try(event.object(), event); }
+  void Running(const Event& event) override {
+    if (event.kind.never_speculates) {
+      ++verified_.unrepeatable;
+    } else if (!budget_.Allows(event)) {
+      ++verified_.too_large;
+    } else {
+      budget_.Charge(event, Try(event.object(), event));
+    }
+  }
 
-  void Try(ObjectId object, const Event& event) {
-    if (fault_) return;
+  // Returns the bytes that each run of it copied and encoded.
+  size_t Try(ObjectId object, const Event& event) {
+    if (fault_ || event.kind.never_speculates) return 0;
     auto trial = std::make_unique<Trial>(bench_, object, event);
     const auto rand_before = rand_state_;
     Trial::Outcome outcome = trial->Run();
@@ -51,14 +99,20 @@ class Verifier final : public Probe {
     }
     if (const Trial::Outcome again = trial->Run(); again != outcome)
       Compare(*trial, outcome, again, CauseFor(*trial));
-    Compare(*trial, outcome, trial->Run(true),
-            "the second run had only the fields that the type names, so one is left out of "
-            "RUBATO_FIELDS");
+    try {
+      Compare(*trial, outcome, trial->Run(true),
+              "the second run had only the fields that the type names, so one is left out of "
+              "RUBATO_FIELDS");
+    } catch (const ModelError& error) {
+      if (!fault_) fault_ = Text(trial->Place(), ": ", error.what());
+    }
     if (const std::optional<std::string> state = trial->StateIfQuery()) {
       Compare(*trial, {*state, outcome.sent, outcome.effects}, outcome,
               "a const handler changes the state");
     }
-    Sample(std::move(trial), std::move(outcome));
+    const size_t bytes = trial->bytes() + outcome.state.size();
+    Sample(std::move(trial), std::move(outcome), bytes);
+    return bytes;
   }
 
   // A second run at once misses a coarse clock, and a variable that only other events change.
@@ -73,6 +127,7 @@ class Verifier final : public Probe {
   }
 
   const std::optional<std::string>& fault() const { return fault_; }
+  const Verified& verified() const { return verified_; }
 
  private:
   static constexpr int kTriesOfRand = 64;
@@ -99,10 +154,10 @@ class Verifier final : public Probe {
   }
 
   // Keeps every n-th, with n doubled whenever they fill their memory.
-  void Sample(std::unique_ptr<Trial> trial, Trial::Outcome outcome) {
+  void Sample(std::unique_ptr<Trial> trial, Trial::Outcome outcome, size_t bytes) {
     if (seen_++ % stride_ != 0) return;
-    sample_bytes_ += 2 * trial->bytes() + outcome.sent.size() * sizeof(Trial::Outcome::Sent) +
-                     outcome.effects.size();
+    sample_bytes_ +=
+        bytes + outcome.sent.size() * sizeof(Trial::Outcome::Sent) + outcome.effects.size();
     sample_.emplace_back(std::move(trial), std::move(outcome));
     if (sample_bytes_ < kSampleBytes) return;
     for (size_t i = 1; 2 * i < sample_.size(); ++i) sample_[i] = std::move(sample_[2 * i]);
@@ -112,6 +167,8 @@ class Verifier final : public Probe {
   }
 
   Trial::Bench bench_;
+  Budget budget_;
+  Verified verified_;
   alignas(int32_t) std::array<char, 128> rand_state_{};
   char* old_rand_state_;
   std::optional<std::string> fault_;
@@ -123,12 +180,12 @@ class Verifier final : public Probe {
 
 }  // namespace
 
-absl::StatusOr<int64_t> Verify(Simulation& simulation, Observer& observer) {
+absl::StatusOr<Verified> Verify(Simulation& simulation, Observer& observer, size_t free_bytes) {
   const std::unique_ptr<Blueprint> blueprint = simulation.Build();
   const uint64_t fingerprint = FingerprintOf(*blueprint);
   Rehearsal rehearsal(*blueprint);
   Shard& shard = rehearsal.shard();
-  Verifier verifier(*blueprint);
+  Verifier verifier(*blueprint, free_bytes);
   shard.objects.ForEach([&](ObjectId id, Object& object) {
     verifier.Try(id,
                  {{}, object.kind, shard.objects.KindOf(object), object.state(), object.condition});
@@ -148,7 +205,9 @@ absl::StatusOr<int64_t> Verify(Simulation& simulation, Observer& observer) {
         "Build makes another world when it runs again; it may use only its parameters, its files "
         "and the world's draws");
   }
-  return shard.counters.committed_events;
+  Verified verified = verifier.verified();
+  verified.events = shard.counters.committed_events;
+  return verified;
 }
 
 }  // namespace rubato::internal
