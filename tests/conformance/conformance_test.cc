@@ -13,13 +13,31 @@ TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) 
   for (uint64_t seed = 1; seed <= 1000; ++seed) {
     ASSERT_EQ(CheckSeed(seed, internal::ProtocolRegistry::Names(), totals), absl::OkStatus());
   }
-  for (const char* name :
-       {"rolled_back_events", "remote_antimessages", "early_antimessages", "null_messages",
-        "null_requests", "deadlocks", "messages_reused", "states_recovered", "late_queries",
-        "coasted_events", "cancelled_back_events", "model_errors", "speculative_errors", "refusals",
-        "migrations", "forwarded_messages", "resumptions"}) {
+  for (const char* name : {"rolled_back_events",
+                           "remote_antimessages",
+                           "early_antimessages",
+                           "null_messages",
+                           "null_requests",
+                           "deadlocks",
+                           "messages_reused",
+                           "states_recovered",
+                           "late_queries",
+                           "coasted_events",
+                           "cancelled_back_events",
+                           "model_errors",
+                           "speculative_errors",
+                           "refusals",
+                           "migrations",
+                           "forwarded_messages",
+                           "resumptions",
+                           "speculative_faults",
+                           "cautious_events",
+                           "throttled_rounds",
+                           "cost_checks"}) {
     EXPECT_GT(totals[name], 50) << name;
   }
+  EXPECT_GT(totals["resumptions_with_backlog"], 5);
+  EXPECT_GT(totals["resumptions_with_queries_and_migration"], 5);
 }
 
 // There, events that were speculative became safe ahead of GVT, so cancelback could not undo them.

@@ -28,6 +28,12 @@ Bounds OneTickTooBold(Worker& worker) {
 
 Bounds NeverAsks(Worker& worker) { return {worker.gvt().time, Instant::Never()}; }
 
+Bounds AsksInVain(Worker& worker) {
+  worker.RequestGvt();
+  return {};
+}
+
+RUBATO_PROTOCOL(SimpleProtocol<Faulty<AsksInVain>>, "busy", "");
 RUBATO_PROTOCOL(SimpleProtocol<Faulty<OneTickTooBold>>, "bold", "");
 RUBATO_PROTOCOL(SimpleProtocol<Faulty<NeverAsks>>, "mute", "");
 
@@ -45,6 +51,12 @@ TEST(Conformance, CatchesAnUnsafeBound) {
 
 TEST(Conformance, CatchesAHang) {
   EXPECT_THAT(FirstFailure("mute"), testing::HasSubstr("the protocol hangs"));
+}
+
+TEST(Conformance, CatchesALivelockAndSaysHowToRepeatIt) {
+  EXPECT_THAT(FirstFailure("busy"),
+              testing::AllOf(testing::HasSubstr("the run livelocks: no event has run"),
+                             testing::EndsWith(" conform busy --seed=1 --seeds=1")));
 }
 
 }  // namespace

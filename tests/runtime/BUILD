@@ -12,6 +12,19 @@ rubato_test(
 )
 
 rubato_test(
+    name = "faults_test",
+    deps = ["//tests/support"],
+)
+
+rubato_test(
+    name = "lead_test",
+    deps = [
+        "//runtime/rubato:strategy",
+        "//tests/support",
+    ],
+)
+
+rubato_test(
     name = "input_test",
     deps = ["//runtime/input"],
 )

@@ -52,6 +52,7 @@ void ExpectToMatchAMap(size_t population, const Pattern& pattern) {
     for (size_t i = 0; i < popped.size() && round < 20'000; ++i) push();
   }
   EXPECT_EQ(pending.size(), 0);
+  EXPECT_LT(pending.moves(), 40 * pushed);
   EXPECT_TRUE(pending.Earliest() == PendingSet::kEmpty);
 }
 
@@ -87,6 +88,24 @@ TEST_P(PendingSetOf, OrdersStragglers) {
   ExpectToMatchAMap(GetParam(), [](uint64_t now, auto& random) {
     return random() % 3 == 0 ? now - std::min(now, random() % 300) : now + random() % 1000;
   });
+}
+
+// Each of the far timers takes a rung, and the timeouts would be gathered again and again.
+TEST(PendingSet, MovesEachMessageAFewTimesHoweverManyScalesTheirDelaysHave) {
+  for (const uint64_t ratio : {2, 10}) {
+    std::mt19937_64 random(ratio);
+    PendingSet pending;
+    for (uint64_t at = uint64_t{1} << 31; at < uint64_t{1} << 59; at *= ratio)
+      pending.Push({at, 0, 0, {}});
+    for (int i = 0; i < 50; ++i) pending.Push({random() % 10'000, 0, 0, {}});
+    constexpr int kEvents = 50'000;
+    for (int i = 0; i < kEvents; ++i) {
+      const uint64_t now = pending.PopBundle(kNeverKey).front().tick;
+      pending.Push({now + 1 + random() % 20'000, random() % 1000, 0, {}});
+      if (i > 1000) pending.Push({now + 1'000'000'000, 0, 0, {}});
+    }
+    EXPECT_LT(pending.moves(), 10 * kEvents) << ratio;
+  }
 }
 
 }  // namespace

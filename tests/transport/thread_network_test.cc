@@ -34,6 +34,26 @@ TEST(BatchRing, GrowsInsteadOfFillingAndKeepsOrder) {
   EXPECT_EQ(popped, pushed);
 }
 
+TEST(BatchRing, ShrinksAfterABurstAndDropsOutsizedBuffers) {
+  BatchRing ring;
+  Batch batch;
+  for (int i = 0; i < 1000; ++i) ring.Push(batch = Numbered(0, i));
+  while (ring.Pop(batch)) {
+  }
+  const auto circulate = [&](size_t payload_bytes) {
+    for (int i = 0; i < 20; ++i) {
+      batch.payloads.assign(payload_bytes, 'x');
+      ring.Push(batch);
+      ASSERT_TRUE(ring.Pop(batch));
+      batch.Clear();
+    }
+  };
+  circulate(1 << 20);
+  EXPECT_LE(ring.slots(), 4);
+  circulate(10);
+  EXPECT_LT(batch.payloads.capacity(), 1 << 16);
+}
+
 // A lost wake-up would leave a thread asleep for the hour, and the test would time out.
 TEST(ThreadNetwork, DeliversEachSendersBatchesInOrderToSleepingReceivers) {
   constexpr size_t kWorkers = 4;

@@ -77,7 +77,9 @@ template <bool kOptions>
   const Condition condition = Evaluate<kOptions>(object, object.state(), object.condition, bundle);
   open_ = nullptr;
   if (changes) object.condition = condition;
-  speculation_.End<kOptions>(record, changes && kind.keeps_trail);
+  const bool in_trail = changes && kind.keeps_trail;
+  if (in_trail) speculation_.saver().ChargeCopiesOnWrite(record);
+  speculation_.End<kOptions>(record, in_trail);
   return true;
 }
 

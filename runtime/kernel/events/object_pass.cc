@@ -21,7 +21,7 @@ void ObjectPass::Advance(int64_t room) {
       kind_ == Kind::kStart ? Start(object) : Finish(object);
     }
   });
-  if (!fault) return;
+  if (!fault) return shard_.context.sent().Shrink();  // A Start may send a whole trace.
   Object& object = shard_.objects[at_.id()];
   object.condition =
       shard_.context.Crashed(next(), shard_.objects.KindOf(object), object.state(), fault->cause);

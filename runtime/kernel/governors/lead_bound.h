@@ -24,8 +24,10 @@ class LeadBound final : public Governor {
   Constraint Constrain() override {
     Count();
     // Asking early lets the round finish before the allowance is used up.
-    const bool nearing = bytes_ > allowance_ / 2 && shard_.Earliest() != kNeverKey;
-    return {.limit = bytes_ > allowance_ ? Instant{} : Instant::Never(),
+    const int64_t batches = shard_.counters.batches - batches_;
+    const bool nearing =
+        (bytes_ > allowance_ / 2 || batches > most_batches_ / 2) && shard_.Earliest() != kNeverKey;
+    return {.limit = bytes_ > allowance_ || batches > most_batches_ ? Instant{} : Instant::Never(),
             .room = std::max(allowance_ - bytes_, allowance_ / 8),
             .round = nearing ? Constraint::Round::kWanted : Constraint::Round::kNone};
   }
@@ -37,6 +39,7 @@ class LeadBound final : public Governor {
 
   void EndRound(const RoundResult& round) override {
     Count();
+    batches_ = shard_.counters.batches;
     for (; !marks_.empty() && marks_.front().time <= round.gvt.time; marks_.pop_front()) {
       bytes_ -= marks_.front().bytes;
     }
@@ -44,6 +47,8 @@ class LeadBound final : public Governor {
 
  private:
   static constexpr int64_t kMarksPerAllowance = 16;
+  static constexpr int64_t kBytesPerBatch = 256;
+  static constexpr int64_t kFewBatches = 4096;
 
   // Bytes that were left before the worker had committed up to `time`.
   struct Mark {
@@ -68,6 +73,8 @@ class LeadBound final : public Governor {
   Shard& shard_;
   Executor& executor_;
   const int64_t allowance_;
+  const int64_t most_batches_ = std::max(kFewBatches, allowance_ / kBytesPerBatch);
+  int64_t batches_ = 0;  // Sent by the end of the last round.
   std::deque<Mark> marks_;
   int64_t bytes_ = 0;
   int64_t sent_ = 0;

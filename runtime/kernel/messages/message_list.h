@@ -59,15 +59,23 @@ class MessageList {
   // Calls `visit` with the messages of each block.
   template <typename Visit>
   void ForEachBlock(Visit visit) const {
-    Walk([&](MessageBlock* /*block*/, std::span<const Message> messages) { visit(messages); });
+    ForEachBlockWhile([&](std::span<const Message> messages) { return visit(messages), true; });
+  }
+  // Likewise, until it returns false.
+  template <typename Visit>
+  void ForEachBlockWhile(Visit visit) const {
+    Walk([&](MessageBlock* /*block*/, std::span<const Message> messages) {
+      return visit(messages);
+    });
   }
 
-  // Likewise, and empties the list. `visit` may add to any list.
+  // Shows each block, and empties the list. `visit` may add to any list.
   template <typename Visit>
   void Drain(BlockPool& pool, Visit visit) {
     std::exchange(*this, {}).Walk([&](MessageBlock* block, std::span<const Message> messages) {
       visit(messages);
       pool.Return(block);
+      return true;
     });
   }
 
@@ -89,7 +97,7 @@ class MessageList {
           __builtin_prefetch(next->messages + i);
         __builtin_prefetch(next);
       }
-      visit(block, std::span<const Message>(block->messages, end - block->messages));
+      if (!visit(block, std::span<const Message>(block->messages, end - block->messages))) return;
       block = next;
       if (next != nullptr) end = next->messages + MessageBlock::kCapacity;
     }

@@ -177,13 +177,16 @@ void PendingSet::ResetRun(size_t size) {
   heaped_ = 0;
 }
 
-void PendingSet::Scan(EventKey limit, const std::function<bool(const Message&)>& visit) const {
+void PendingSet::Scan(EventKey limit, const std::function<bool(const Message&)>& visit,
+                      size_t most) const {
   bool more = true;
   const auto show = [&](std::span<const Message> messages) {
     for (const Message& message : messages) {
-      if (more && message.key() < limit) more = visit(message);
-      if (!more) return;
+      if (!more) break;
+      ++moves_;
+      more = (message.key() >= limit || visit(message)) && --most > 0;
     }
+    return more;
   };
   show({next_, run_end_});
   show(aside_);
@@ -193,7 +196,7 @@ void PendingSet::Scan(EventKey limit, const std::function<bool(const Message&)>&
     for (size_t i = rung.next; i <= rung.last; ++i) {
       const uint64_t start = std::min(rung.limit, rung.start + (i << rung.shift));
       if (!more || EventKey{start} << 64 >= limit) return;
-      rung.buckets[i].ForEachBlock(show);
+      rung.buckets[i].ForEachBlockWhile(show);
     }
   }
 }

@@ -30,7 +30,7 @@ class PendingSet {
 
   size_t size() const { return size_; }
 
-  // How often it has moved a message from one of its parts to another.
+  // How often it has moved a message from one of its parts to another, or scanned one.
   int64_t moves() const { return moves_; }
 
   void Push(const Message& message) {
@@ -78,8 +78,9 @@ class PendingSet {
   }
 
   // Shows messages, roughly from the earliest on, until `visit` returns false or all below `limit`
-  // have been shown.
-  void Scan(EventKey limit, const std::function<bool(const Message&)>& visit) const;
+  // have been shown. It looks at no more than `most`.
+  void Scan(EventKey limit, const std::function<bool(const Message&)>& visit,
+            size_t most = ~size_t{0}) const;
 
   // Removes every message.
   std::vector<Message> TakeAll();
@@ -132,7 +133,7 @@ class PendingSet {
   std::vector<Message> heap_;
   size_t heaped_ = 0;      // Messages that have passed through the heap since the run was made.
   size_t overflowed_ = 0;  // Those that did so because no rung was free.
-  int64_t moves_ = 0;
+  mutable int64_t moves_ = 0;
   std::vector<Message> scratch_;
   KeySorter sorter_;
   std::array<Rung, kMaxRungs> rungs_;

@@ -129,6 +129,18 @@ void StateSaver::Join(const ObjectKind& kind, Object& object, Record& record) {
   Extend(kind, object, record.inputs());
 }
 
+void StateSaver::ChargeCopiesOnWrite(Record& record) {
+  const size_t bytes = TakeBytesCopiedOnWrite();
+  if (bytes == 0) return;
+  Trail& trail = *PlaceOf(record).trail;
+  trail.bytes += bytes;
+  shard_.counters.copied_bytes += static_cast<int64_t>(bytes);
+  shard_.account.Charge(bytes);
+  if (bytes >= kLargeState && trail.events < trail.length) {
+    trail.length = std::max(trail.length, LengthFor(CostsOf(*trail.kind), bytes));
+  }
+}
+
 void StateSaver::FollowOrEnd(const ObjectKind& kind, Object& object,
                              std::span<const Message> bundle) {
   if (object.condition != Condition::kLive || kind.TrailOf(object)->bytes < kLargeState) {

@@ -57,6 +57,10 @@ class StateSaver {
     }
   }
 
+  // Call it after the event of a record that has joined a trail. What Cow has copied meanwhile, it
+  // has copied for that trail.
+  void ChargeCopiesOnWrite(Record& record);
+
   // Call it just before an event runs with no record.
   void Follow(const ObjectKind& kind, Object& object, std::span<const Message> bundle) {
     if (kind.keeps_trail && kind.TrailOf(object) != nullptr) [[unlikely]] {

@@ -188,12 +188,16 @@ size_t WorkerMachine::ActiveObjects(Instant limit, size_t enough) const {
   // It is asked between all batches, so a bit stands for an object. Few share one.
   std::vector<bool> seen(std::bit_ceil(64 * std::clamp<size_t>(enough, 16, 1 << 16)));
   size_t active = 0;
-  shard_.pending.Scan(std::min(KeyOf(limit), shard_.end), [&](const Message& message) {
+  const auto count = [&](const Message& message) {
     auto bit = seen[Index(message.receiver()) & (seen.size() - 1)];
     active += bit ? 0 : 1;
     bit = true;
     return active < enough;
-  });
+  };
+  // A few objects may have any number of messages, and the next step must not wait for those.
+  constexpr size_t kLooksForEach = 16;
+  shard_.pending.Scan(std::min(KeyOf(limit), shard_.end), count,
+                      kLooksForEach * std::clamp<size_t>(enough, 16, size_t{1} << 40));
   return active;
 }
 

@@ -16,10 +16,11 @@ std::optional<ObjectId> Names::Find(std::string_view name) const {
 }
 
 std::string_view Names::Of(ObjectId id) const {
-  for (const auto& [name, named] : ids_) {
-    if (named == id) return name;
-  }
-  return {};
+  std::call_once(indexed_, [this] {
+    for (const auto& [name, named] : ids_) by_id_[named] = name;
+  });
+  const auto found = by_id_.find(id);
+  return found == by_id_.end() ? std::string_view() : found->second;
 }
 
 std::map<ObjectId, std::string> Names::ById() const {

@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <memory_resource>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -23,12 +24,15 @@ class Names {
   // Fails if the name is taken.
   bool Add(std::string_view name, ObjectId id);
   std::optional<ObjectId> Find(std::string_view name) const;
-  // Empty if the object has none. This is a search, meant for error messages.
+  // Empty if the object has none. Call it only once all have been added.
   std::string_view Of(ObjectId id) const;
   std::map<ObjectId, std::string> ById() const;
 
  private:
   absl::flat_hash_map<std::string, ObjectId> ids_;
+  // Few runs need it, but speculation may ask for a name with every error that it meets.
+  mutable std::once_flag indexed_;
+  mutable absl::flat_hash_map<ObjectId, std::string_view> by_id_;
 };
 
 // The files that a model has read. Each is read once, so every Build of a run sees the same text.
