@@ -16,6 +16,9 @@ namespace rubato::internal {
 // GVT has not passed since. A sequential run would not hold them yet. Past its allowance, the
 // worker stops until GVT catches up. The worker at GVT is cleared by every round, so it always goes
 // on.
+//
+// Batches with no message pile up too if their receiver is stalled, so only so many may leave
+// between two rounds.
 class LeadBound final : public Governor {
  public:
   LeadBound(Shard& shard, Executor& executor)
