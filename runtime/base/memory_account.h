@@ -3,8 +3,15 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
+#include <new>
 
 namespace rubato::internal {
+
+struct Object;
+
+// Thrown at a speculative event that takes too much memory, as a wrong loop may.
+struct Overdrawn : std::bad_alloc {};
 
 // The bytes that one worker holds because of the events that it has run. Whatever keeps such bytes
 // charges them here, so one figure tells how near the worker is to --memory.
@@ -27,7 +34,22 @@ class MemoryAccount {
   }
   bool out_of_room() const { return room_ < 0; }
 
+  // While `*event` is not null, an event is speculative, and may pass the room by only `bytes`.
+  void LimitOverdraft(Object* const* event, int64_t bytes) {
+    speculative_event_ = event;
+    overdraft_ = bytes;
+  }
+  int64_t overdraft() const { return overdraft_; }
+  // Call it before a handler's messages or output grow to take `bytes` that are not charged yet.
+  void Check(size_t bytes) const {
+    if (room_ - static_cast<int64_t>(bytes) < -overdraft_ && *speculative_event_ != nullptr) {
+      throw Overdrawn();
+    }
+  }
+
  private:
+  Object* const* speculative_event_ = nullptr;
+  int64_t overdraft_ = std::numeric_limits<int64_t>::max();
   int64_t room_ = 0;
   int64_t ceiling_ = 0;
 };

@@ -1,5 +1,6 @@
 #include "runtime/checkpoint/checkpoint.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "runtime/checkpoint/checkpoint.pb.h"
@@ -32,6 +33,7 @@ void Checkpoint::Write(const Sink& sink) const {
     header.set_parts(cut->parts.size());
     header.set_backlog(cut->backlog.size());
     if (cut->end != Instant::Never()) header.set_end_tick(cut->end.tick.count);
+    header.set_lead_bytes(cut->lead_bytes);
     header.set_end_step(cut->end.step);
   }
   const auto write = [&](const std::string& record) {
@@ -69,6 +71,7 @@ Checkpoint Checkpoint::Read(std::istream& in, const std::string& path) {
       checkpoint.cut.emplace(Cut{{Ticks{header.tick()}, header.step()}, header.totals(), {}});
   while (cut.parts.size() < header.parts()) cut.parts.push_back(next());
   while (cut.backlog.size() < header.backlog()) cut.backlog.push_back(next());
+  cut.lead_bytes = std::clamp<int64_t>(header.lead_bytes(), 0, int64_t{1} << 44);
   if (header.has_end_tick()) cut.end = {Ticks{header.end_tick()}, header.end_step()};
   return checkpoint;
 }

@@ -35,7 +35,7 @@ enum RoundFlag : uint32_t {
   kCommitting = 1 << 6,
   kUndoing = 1 << 7,
   kHeld = 1 << 8,
-  kEventsRan = 1 << 9,
+  kUnderWay = 1 << 9,
   kStrategyTalked = 1 << 10,
 };
 inline constexpr int kRoundFlagBits = 16;

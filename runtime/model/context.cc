@@ -16,6 +16,7 @@ using internal::Effect;
 Context::Context(const internal::Blueprint& blueprint, internal::PayloadPool& payloads)
     : Random(blueprint.seed),
       TimeScale(blueprint.scale),
+      sent_(payloads.account()),
       blueprint_(blueprint),
       payloads_(payloads),
       type_by_slot_(blueprint.schema.message_by_slot.data()),
@@ -84,12 +85,14 @@ void Context::SendBytes(ObjectId to, Ticks delay, uint32_t type, std::string_vie
 void Context::WriteText(FileId file, std::string_view text) {
   const auto channel = static_cast<uint32_t>(file);
   if (channel > blueprint_.files.size()) Fail("writes to a file that was not created");
+  payloads_.account().Check(effects_.size() + text.size());
   const internal::Shield shield;
   Effect{Effect::Kind::kText, channel, text}.AppendTo(effects_);
 }
 
 void Context::Record(std::string_view name, double value) {
   if (!std::isfinite(value)) Fail("records ", value, " as ", Quoted(name), "; it must be finite");
+  payloads_.account().Check(effects_.size());
   const internal::Shield shield;
   auto found = result_channels_.find(name);
   if (found == result_channels_.end()) {

@@ -19,6 +19,7 @@ struct Cut {
   // Each a wire::Report, with output or an error that waits for earlier events.
   std::vector<std::string> backlog{};
   Instant end = Instant::Never();  // Just after that error.
+  int64_t lead_bytes = 0;          // What it holds only because some objects are ahead of `time`.
 };
 
 // Whoever wants cuts. The first worker calls it, on its own thread.

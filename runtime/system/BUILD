@@ -6,7 +6,7 @@ rubato_library(
     name = "system",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
-    linkopts = ["-Wl,--wrap=__assert_fail,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release"],
+    linkopts = ["-Wl,--wrap=__assert_fail,--wrap=__cxa_guard_abort,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release"],
     deps = [
         "//runtime/base",
         "@rubato_system//:absl",

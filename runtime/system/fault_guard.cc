@@ -1,7 +1,7 @@
 #include "runtime/system/fault_guard.h"
 
-#include <cxxabi.h>
 #include <link.h>
+#include <sched.h>
 #include <sys/auxv.h>
 #include <unistd.h>
 #include <unwind.h>
@@ -19,6 +19,7 @@
 #include <string_view>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "absl/cleanup/cleanup.h"
 #include "runtime/base/text.h"
@@ -44,6 +45,9 @@ constexpr std::array kSignals = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGAB
 struct Landing {
   sigjmp_buf jump;
   const Suspect* suspect;
+  // As they were when it began.
+  int shields;
+  size_t initializing;
 };
 
 struct Assertion {
@@ -87,8 +91,11 @@ struct FaultGuard::State {
 
   Landing* volatile landing = nullptr;
   int signal = 0;
+  std::vector<int64_t*>
+      initializing;       // The flags of the static variables that it is in the midst of.
+  bool in_event = false;  // Of the latest handler to be seen, as is the next.
   std::optional<Assertion> assertion;
-  int periods = 0;  // For which the latest handler to be seen had run.
+  int periods = 0;
   int longest = 0;
   bool retrying = false;
   volatile bool recovering = false;
@@ -98,6 +105,9 @@ struct FaultGuard::State {
 };
 
 constinit thread_local Whereabouts whereabouts{};
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" void __wrap___cxa_guard_abort(int64_t* flag);
 
 namespace {
 
@@ -181,7 +191,9 @@ void OnTimer() {
     _exit(1);
   }
   if (whereabouts.place != Whereabouts::kHandlerSeenBefore) {
-    guard->longest = std::max(guard->longest, std::exchange(guard->periods, 0));
+    guard->longest = FaultGuard::LongestHandler();
+    guard->periods = 0;
+    guard->in_event = guard->landing != nullptr && guard->landing->suspect != nullptr;
     if (std::exchange(guard->retrying, false)) guard->timer.Repeat(kPeriod);
     if (whereabouts.place == Whereabouts::kHandler) {
       whereabouts.place = Whereabouts::kHandlerSeenBefore;
@@ -252,7 +264,6 @@ std::string Cause() {
 Fault Recover() {
   const bool in_handler = whereabouts.place != Whereabouts::kRuntime;
   whereabouts.place = Whereabouts::kRuntime;
-  whereabouts.shields = 0;
   whereabouts.shield_was_hit = false;
   {
     // A fault inside malloc leaves its lock taken, and the next call would wait for ever.
@@ -264,6 +275,11 @@ Fault Recover() {
     std::free(probe);
     guard->recovering = false;
   }
+  // As an exception would, it leaves them to be initialized by their next user.
+  while (guard->initializing.size() > guard->landing->initializing) {
+    __wrap___cxa_guard_abort(guard->initializing.back());
+  }
+  whereabouts.shields = guard->landing->shields;
   Fault fault{Cause(), in_handler, guard->signal == kTimerSignal ? guard->periods : 0};
   guard->periods = 0;
   guard->retrying = false;
@@ -302,7 +318,7 @@ FaultGuard::~FaultGuard() {
 }
 
 int FaultGuard::LongestHandler() {
-  return guard == nullptr ? 0 : std::max(guard->longest, guard->periods);
+  return guard == nullptr ? 0 : std::max(guard->longest, guard->in_event ? guard->periods : 0);
 }
 
 std::optional<Fault> Contain(absl::FunctionRef<void()> code, const Suspect* suspect) {
@@ -312,9 +328,10 @@ std::optional<Fault> Contain(absl::FunctionRef<void()> code, const Suspect* susp
   }
   Landing landing;
   landing.suspect = suspect;
+  landing.shields = whereabouts.shields;
+  landing.initializing = guard->initializing.size();
   const absl::Cleanup leave = [outer = guard->landing] { guard->landing = outer; };
   if (sigsetjmp(landing.jump, 0) != 0) return Recover();
-  whereabouts.shields = 0;
   guard->landing = &landing;
   code();
   return std::nullopt;
@@ -326,28 +343,48 @@ void Shield::CatchUp() {
   if (guard != nullptr && IsToBeGivenUp() && OnlyOwnCodeIsRunning(false)) Leave(kTimerSignal);
 }
 
-// The linker's --wrap leads the program's calls of these three here. Without it they are not used.
+// The linker's --wrap leads the program's calls of these four here. Without it they are not used.
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 
 [[gnu::weak]] int __real___cxa_guard_acquire(int64_t* flag);
 [[gnu::weak]] void __real___cxa_guard_release(int64_t* flag);
+[[gnu::weak]] void __real___cxa_guard_abort(int64_t* flag);
 [[gnu::weak]] void __real___assert_fail(const char*, const char*, unsigned, const char*);
-// A weak reference alone would not take the first two from a static library.
-[[gnu::used]] static const auto kBesideThem = &abi::__cxa_guard_abort;
 
-// If a handler were given up while it initializes a static variable, its next user would hang.
+// If a handler were left while it initializes a static variable, the next user of that would hang.
+//
+// A weak reference takes nothing from a static C++ library. The flag's first byte then says that
+// the variable is ready, as the ABI has it, and its second that a thread is at work on it.
 int __wrap___cxa_guard_acquire(int64_t* flag) {
   Shield::Raise();
-  const int initializes = __real___cxa_guard_acquire(flag);
-  if (initializes == 0) Shield::Lower();
-  return initializes;
+  auto* bytes = reinterpret_cast<char*>(flag);
+  if (__real___cxa_guard_acquire == nullptr) {
+    while (__atomic_exchange_n(bytes + 1, 1, __ATOMIC_ACQUIRE) != 0) sched_yield();
+    if (bytes[0] != 0) __atomic_store_n(bytes + 1, 0, __ATOMIC_RELEASE);
+  }
+  const bool initializes =
+      __real___cxa_guard_acquire != nullptr ? __real___cxa_guard_acquire(flag) != 0 : bytes[0] == 0;
+  if (!initializes) Shield::Lower();
+  if (initializes && guard != nullptr) guard->initializing.push_back(flag);
+  return initializes ? 1 : 0;
+}
+
+static void EndInitializing(int64_t* flag, void (*real)(int64_t*), char ready) {
+  if (real != nullptr) {
+    real(flag);
+  } else {
+    __atomic_store_n(reinterpret_cast<char*>(flag), ready, __ATOMIC_RELEASE);
+    __atomic_store_n(reinterpret_cast<char*>(flag) + 1, 0, __ATOMIC_RELEASE);
+  }
+  if (guard != nullptr) std::erase(guard->initializing, flag);
+  Shield::Lower();
 }
 
 void __wrap___cxa_guard_release(int64_t* flag) {
-  __real___cxa_guard_release(flag);
-  Shield::Lower();
+  EndInitializing(flag, __real___cxa_guard_release, 1);
 }
+void __wrap___cxa_guard_abort(int64_t* flag) { EndInitializing(flag, __real___cxa_guard_abort, 0); }
 
 // The C library would print the assertion each time, with no word of the event.
 void __wrap___assert_fail(const char* expression, const char* file, unsigned line,

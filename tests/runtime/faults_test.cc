@@ -31,6 +31,7 @@ enum class Bug {
   kRecursion,
   kLoop,
   kSendingLoop,
+  kInStatic,
   kAllocation,
   kStaleRead
 };
@@ -82,10 +83,10 @@ struct Shelf {
     if (bug == Bug::kAbort) std::abort();
     if (bug == Bug::kRecursion) sum += Recurse(0);
     while (bug == Bug::kLoop && nowhere == nullptr) ++sum;
-    while (bug == Bug::kSendingLoop) {
-      sim.Send(sim.Self(), 1, Item{});
-      sim.Compute(std::chrono::nanoseconds(0));
-      for (int i = 0; i < 1000; ++i) sum += nowhere == nullptr ? 1 : 0;
+    while (bug == Bug::kSendingLoop) sim.Send(sim.Self(), 1, Item{});
+    if (bug == Bug::kInStatic) {
+      static const int32_t kFirst = *nowhere;
+      sum += kFirst;
     }
     if (bug == Bug::kAllocation) throw std::bad_alloc();
     // This passes while the vector keeps its old buffer, and crashes on a copy.
@@ -132,6 +133,7 @@ TEST(Faults, InSpeculationTheyCostOneNoteAndNotTheRun) {
                                    {Bug::kRecursion, "overflows the stack"},
                                    {Bug::kLoop, "endless loop"},
                                    {Bug::kSendingLoop, "endless loop"},
+                                   {Bug::kInStatic, "bad pointer"},
                                    {Bug::kAllocation, "out of memory"}}) {
     SCOPED_TRACE(cause);
     const Noted sequential = Guarded(Shop<>{bug}, {"--virtual=1"});
@@ -160,7 +162,7 @@ TEST(Faults, AreSurvivedOnThreadsAndProcessesAndWhileCoasting) {
 }
 
 TEST(Faults, OneThatCommitsIsNamedAndFailsTheRunAfterTheSameOutput) {
-  for (const Bug bug : {Bug::kPointer, Bug::kAssert, Bug::kRecursion}) {
+  for (const Bug bug : {Bug::kPointer, Bug::kAssert, Bug::kRecursion, Bug::kInStatic}) {
     const Noted sequential = Guarded(Shop<>{bug, 20}, {});
     EXPECT_TRUE(absl::IsAborted(sequential.result.status()));
     EXPECT_THAT(Text(sequential.result.status().message()),

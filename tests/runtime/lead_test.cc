@@ -204,6 +204,24 @@ TEST(Cuts, ComeAtOnceHoweverFarAWorkerIsAheadAndKeepItsOutputAndItsError) {
   }
 }
 
+TEST(Cuts, ALeadDoesNotGrowWithEachResumption) {
+  const Pair model{{{.microseconds = 200}}, {{.parcels = 1, .parcel_bytes = 500}}};
+  const Arguments flags = {"--sync=null-message", "--end=1e6", "--virtual=2", "--chaos=7",
+                           "--memory=256KiB"};
+  std::optional<internal::Checkpoint> latest;
+  for (int i = 0; i < 20; ++i) {
+    Archive archive;
+    const auto result = archive.Run(
+        model, flags,
+        {.checkpoints = &archive, .period = std::chrono::microseconds(200), .resumed = latest});
+    ASSERT_TRUE(absl::IsCancelled(result.status())) << result.status();
+    latest = archive.Latest();
+    size_t bytes = 0;
+    for (const std::string& part : latest->cut->parts) bytes += part.size();
+    EXPECT_LT(bytes, 64 << 10);
+  }
+}
+
 struct Frozen : Strategy {
   explicit Frozen(Worker& worker) : worker(worker) {}
   Bounds Advance() override {

@@ -18,7 +18,7 @@ set_target_properties(rubato::rubato PROPERTIES
   INTERFACE_COMPILE_FEATURES cxx_std_20
   INTERFACE_COMPILE_OPTIONS "-ffp-contract=off;$<$<CONFIG:>:-O2>"
   INTERFACE_LINK_OPTIONS
-    "LINKER:--wrap=__assert_fail,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release"
+    "LINKER:--wrap=__assert_fail,--wrap=__cxa_guard_abort,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release"
   INTERFACE_LINK_LIBRARIES "PkgConfig::rubato_system;metis;Threads::Threads")
 
 # They register themselves, so nothing refers to them.

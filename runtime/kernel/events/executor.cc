@@ -8,11 +8,22 @@
 #include "runtime/kernel/objects/digest.h"
 
 namespace rubato::internal {
+namespace {
+
+// A batch that was meant for short events looks at the clock now and then, in case they turn long.
+constexpr size_t kEventsPerLook = 128;
+constexpr std::chrono::milliseconds kLongestBatch{50};
+
+}  // namespace
 
 Executor::Executor(Shard& shard, const Endpoint& clock, Instant start)
     : shard_(shard),
+      clock_(clock),
       speculation_(shard, clock),
-      committed_(KeyOf(std::max(start, Instant{}.Next()))) {}
+      committed_(KeyOf(std::max(start, Instant{}.Next()))) {
+  const auto share = static_cast<int64_t>(shard.settings.memory / 2);
+  shard.account.LimitOverdraft(&open_, std::clamp<int64_t>(share, 1 << 20, 2 * kMaxPayloadBytes));
+}
 
 template <bool kOptions>
 [[gnu::always_inline]] inline Condition Executor::Evaluate(Object& object, void* state,
@@ -122,24 +133,40 @@ size_t Executor::Loop(EventKey limit, size_t budget) {
   return handled;
 }
 
-size_t Executor::Run(Instant limit, size_t budget, int64_t room) {
+size_t Executor::Run(Instant limit, size_t budget, int64_t room, std::chrono::nanoseconds start) {
   const KernelSettings& settings = shard_.settings;
   const bool options = settings.cancellation != Cancellation::kAggressive || settings.risk_free ||
                        !shard_.probes.empty();
   const int64_t before = shard_.bytes();
   shard_.account.Allow(room);
-  size_t handled = 1;
+  size_t handled = 0;
   const auto loop = [&] {
-    handled = options ? Loop<true>(KeyOf(limit), budget) : Loop<false>(KeyOf(limit), budget);
+    while (handled < budget) {
+      const size_t part = std::min(budget - handled, kEventsPerLook);
+      const size_t done =
+          options ? Loop<true>(KeyOf(limit), part) : Loop<false>(KeyOf(limit), part);
+      handled += done;
+      if (done < kEventsPerLook || clock_.Now() - start > kLongestBatch) return;
+    }
   };
   try {
     if (const std::optional<Fault> fault = Contain(loop, this)) Recover(*fault, true);
+  } catch (const Overdrawn&) {
+    const bool is_first = !note_;
+    Recover({"it sends or prints without end, as in an endless loop"}, false);
+    if (is_first) note_->overdrawn = true;
   } catch (const std::bad_alloc&) {
     Recover({"the machine is out of memory"}, false);
   } catch (const std::length_error& error) {
     Recover({error.what()}, false);  // From a probe that encodes a damaged state.
   }
-  growth_ += shard_.bytes() - before;
+  const int64_t growth = shard_.bytes() - before;
+  // Then the event was merely large.
+  if (note_ && note_->overdrawn && frontier_ >= note_->key &&
+      growth > shard_.account.overdraft() / 2) {
+    note_.reset();
+  }
+  growth_ += growth;
   activity_ |= handled > 0;
   return handled;
 }
@@ -231,6 +258,7 @@ void Executor::PutOff(Object& object, std::span<Message> bundle) {
 
 void Executor::Recover(const Fault& fault, bool crashed) {
   const EventKey key = RunningKey();
+  activity_ = true;
   if (open_ != nullptr) {
     NoteFault(key, fault);
     speculation_.Abandon(*std::exchange(open_, nullptr), crashed);

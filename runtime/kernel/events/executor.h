@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_KERNEL_EVENTS_EXECUTOR_H_
 #define RUBATO_RUNTIME_KERNEL_EVENTS_EXECUTOR_H_
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -27,8 +28,9 @@ class Executor final : private Suspect {
   Instant safe() const { return safe_; }
 
   // Handles up to `budget` bundles before `limit`, and returns how many. It stops early once they
-  // have taken `room` bytes, or at one that has to wait until it is safe.
-  size_t Run(Instant limit, size_t budget, int64_t room);
+  // have taken `room` bytes or long since `start`, at one that has to wait until it is safe, and
+  // after a fault.
+  size_t Run(Instant limit, size_t budget, int64_t room, std::chrono::nanoseconds start);
 
   // Commits the events that nothing can undo any more, and frees their history.
   void Commit();
@@ -73,6 +75,7 @@ class Executor final : private Suspect {
     EventKey key;
     std::string text;
     int periods;  // As in a Fault.
+    bool overdrawn = false;
   };
 
   // Without kOptions, the checks for lazy cancellation, withheld messages and probes are compiled
@@ -114,6 +117,7 @@ class Executor final : private Suspect {
   }
 
   Shard& shard_;
+  const Endpoint& clock_;
   Speculation speculation_;
   Object* open_ = nullptr;  // While a speculative event runs, the link to its record.
   EventKey frontier_ = 0;   // The latest event that ran irrevocably.

@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_KERNEL_EVENTS_REHEARSAL_H_
 #define RUBATO_RUNTIME_KERNEL_EVENTS_REHEARSAL_H_
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -37,7 +38,7 @@ class Rehearsal {
   bool Advance(size_t events) {
     size_t handled = 0;
     while (handled < events && shard_.Earliest() != kNeverKey) {
-      handled += executor_.Run(Instant::Never(), events - handled, kRoom);
+      handled += std::max<size_t>(1, executor_.Run(Instant::Never(), events - handled, kRoom, {}));
       executor_.Commit();
       shard_.ledger.Discard();
     }

@@ -29,11 +29,12 @@ bool Cutter::EndStep(std::chrono::nanoseconds start) {
     }
     return true;
   }
-  if (taker_ == nullptr || gvt_ == Instant::Never()) return false;
+  if (taker_ == nullptr || round_.gvt.time == Instant::Never()) return false;
   if (phase_ == Phase::kRunning && !wants_cut_) return wants_cut_ = taker_->Due(start);
   std::optional<Cut> cut = reporter_.TakeCut();
   if (!cut) return false;
-  cut->time = gvt_;
+  cut->time = round_.gvt.time;
+  cut->lead_bytes = round_.lead_bytes;
   wants_cut_ = !taker_->Take(std::move(*cut));
   return !wants_cut_;
 }
@@ -45,7 +46,7 @@ void Cutter::AddTo(GvtTree::Sample& report, bool quiet) {
 
 void Cutter::EndRound(const RoundResult& round) {
   if (round.gvt.time == Instant::Never()) wants_cut_ = false;
-  if (phase_ <= Phase::kSettling || round.gvt.time == Instant::Never()) gvt_ = round.gvt.time;
+  if (phase_ <= Phase::kSettling || round.gvt.time == Instant::Never()) round_ = round;
   if (!round.Has(kCut) || round.gvt.time == Instant::Never()) {
     phase_ = Phase::kRunning;
   } else if (phase_ == Phase::kRunning) {

@@ -41,7 +41,7 @@ class Cutter final : public Governor {
   // It has run all its events. A cut would need its objects, so it may not run their Finish until a
   // round shows that all workers are done.
   bool at_end_ = false;
-  Instant gvt_;
+  RoundResult round_;               // The latest, or the one that found the cut settled.
   std::vector<std::string> parts_;  // Those that it has yet to report.
 };
 

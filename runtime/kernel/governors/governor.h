@@ -20,6 +20,7 @@ struct Constraint {
   // A strategy may hold up a round that is wanted, but not one that is needed. One is also needed
   // whenever the limits keep the worker from an event that its strategy allows.
   enum class Round { kNone, kWanted, kNeeded } round = Round::kNone;
+  bool silences = false;  // The strategy may not send, and so is not consulted, until a round ends.
   // Whether its limits stand even if the run can then make no progress.
   bool firm = false;
 };

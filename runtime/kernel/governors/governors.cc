@@ -10,6 +10,7 @@
 #include "runtime/kernel/governors/lead_bound.h"
 #include "runtime/kernel/governors/memory_cap.h"
 #include "runtime/kernel/governors/output_flow.h"
+#include "runtime/kernel/governors/resumed_lead.h"
 
 namespace rubato::internal {
 namespace {
@@ -34,6 +35,9 @@ Governors::Governors(const Plan& plan, Shard& shard, Executor& executor, Reporte
   if (plan.settings.takes_cuts) {
     all_.push_back(std::make_unique<Cutter>(shard, executor, reporter, cut_taker));
   }
+  if (plan.start != nullptr && plan.start->lead_bytes > 0) {
+    all_.push_back(std::make_unique<ResumedLead>(shard, *plan.start));
+  }
   if (plan.settings.balance) all_.push_back(std::make_unique<Balancer>(plan, shard, executor));
 }
 
@@ -44,6 +48,7 @@ Governors::Decision Governors::Decide(const Bounds& strategy, const Gvt& gvt) {
     const Constraint one = governor->Constrain();
     all.room = std::min(all.room, one.room);
     all.round = std::max(all.round, one.round);
+    silenced_ |= one.silences;
     if (lifted_ && !one.firm) continue;
     all.limit = std::min(all.limit, one.limit);
     all.speculation_limit = std::min(all.speculation_limit, one.speculation_limit);
@@ -52,9 +57,10 @@ Governors::Decision Governors::Decide(const Bounds& strategy, const Gvt& gvt) {
   const auto limit = [&] {
     return std::min({strategy.limit, all.limit, std::max(safe, all.speculation_limit)});
   };
-  const auto held = [&, next = InstantOf(shard_.Earliest())] {
-    return next >= limit() && next < strategy.limit;
-  };
+  const Instant next = InstantOf(shard_.Earliest());
+  // No governor holds the worker at GVT for long, so only its strategy can stall the run.
+  if (next <= gvt.time && next < strategy.limit) late_flags_ |= kUnderWay;
+  const auto held = [&] { return next >= limit() && next < strategy.limit; };
   if (held() || lifted_) safe = std::max(safe, gvt.horizon);
   if (held()) {
     all.round = Constraint::Round::kNeeded;
@@ -70,16 +76,18 @@ bool Governors::EndStep(std::chrono::nanoseconds start) {
 }
 
 void Governors::AddTo(GvtTree::Sample& report, bool quiet) {
-  if (executor_.TakeActivity()) late_flags_ |= kEventsRan;
+  if (executor_.TakeActivity()) late_flags_ |= kUnderWay;
   report.flags |= own_flags_ |= std::exchange(late_flags_, 0);
   for (const std::unique_ptr<Governor>& governor : all_) governor->AddTo(report, quiet);
 }
 
 void Governors::EndRound(const RoundResult& round) {
   own_flags_ = 0;
-  const bool stalled = round.Has(kHeld) && !round.Has(kEventsRan) && !round.Has(kCut);
+  const bool stalled = round.Has(kHeld) && !round.Has(kUnderWay) && !round.Has(kCut);
   stalled_rounds_ = stalled ? stalled_rounds_ + 1 : 0;
-  lifted_ = stalled_rounds_ >= (round.Has(kStrategyTalked) ? kTalkingRounds : kSilentRounds);
+  silent_rounds_ = stalled && !round.Has(kStrategyTalked) ? silent_rounds_ + 1 : 0;
+  lifted_ = silent_rounds_ >= kSilentRounds || stalled_rounds_ >= kTalkingRounds;
+  silenced_ = false;
   if (round.Has(kHeld) && !round.Has(kCut)) ++shard_.counters.throttled_rounds;
   for (const std::unique_ptr<Governor>& governor : all_) governor->EndRound(round);
 }

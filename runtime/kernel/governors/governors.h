@@ -38,6 +38,8 @@ class Governors {
   // the worker needs rounds of GVT, and takes their horizon as proof of what is safe.
   Decision Decide(const Bounds& strategy, const Gvt& gvt);
 
+  // Whether the strategy is to be left alone until the round ends.
+  bool silenced() const { return silenced_; }
   // Call it when the strategy sends a control.
   void StrategyTalked() { late_flags_ |= kStrategyTalked; }
 
@@ -54,6 +56,8 @@ class Governors {
   uint32_t own_flags_ = 0;   // Reported in this round.
   uint32_t late_flags_ = 0;  // Those raised since its last report.
   int stalled_rounds_ = 0;
+  int silent_rounds_ = 0;  // The latest of those, in which no strategy talked.
+  bool silenced_ = false;
   bool lifted_ = false;
 };
 

@@ -28,9 +28,12 @@ class LeadBound final : public Governor {
     Count();
     // Asking early lets the round finish before the allowance is used up.
     const int64_t batches = shard_.counters.batches - batches_;
+    if (batches > most_batches_) {
+      return {.limit = Instant{}, .round = Constraint::Round::kNeeded, .silences = true};
+    }
     const bool nearing =
         (bytes_ > allowance_ / 2 || batches > most_batches_ / 2) && shard_.Earliest() != kNeverKey;
-    return {.limit = bytes_ > allowance_ || batches > most_batches_ ? Instant{} : Instant::Never(),
+    return {.limit = bytes_ > allowance_ ? Instant{} : Instant::Never(),
             .room = std::max(allowance_ - bytes_, allowance_ / 8),
             .round = nearing ? Constraint::Round::kWanted : Constraint::Round::kNone};
   }

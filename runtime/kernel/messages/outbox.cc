@@ -36,6 +36,12 @@ Outbox::Summary Outbox::Seal(uint32_t epoch) {
   return summary;
 }
 
+void Outbox::Prefix(const Control& control) {
+  for (Batch& batch : std::span(batches_).first(receivers_.size())) {
+    batch.controls.insert(batch.controls.begin(), control);
+  }
+}
+
 void Outbox::Flush(Endpoint& endpoint) {
   for (size_t i = 0; i < receivers_.size(); ++i) {
     ++counters_.batches;

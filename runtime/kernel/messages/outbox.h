@@ -64,6 +64,8 @@ class Outbox {
   // Marks the messages as sent in `epoch`. From here to Flush, only controls may be added.
   Summary Seal(uint32_t epoch);
 
+  // Puts a control first in every batch.
+  void Prefix(const Control& control);
   void Flush(Endpoint& endpoint);
 
   // Of all the messages that it has sealed.

@@ -1,5 +1,6 @@
 #include "runtime/kernel/transfer/snapshot.h"
 
+#include <algorithm>
 #include <stdexcept>
 #include <vector>
 
@@ -108,6 +109,18 @@ std::vector<std::string> Snapshot(Shard& shard) {
   });
   end_part(1);
   return parts;
+}
+
+Instant LatestEventIn(const Cut& cut) {
+  Instant latest;
+  wire::SnapshotPart part;
+  for (const std::string& bytes : cut.parts) {
+    Require(part.ParseFromString(bytes) && part.last_ticks_size() == part.last_steps_size());
+    for (int i = 0; i < part.last_ticks_size(); ++i) {
+      latest = std::max(latest, InstantFrom(part.last_ticks(i), part.last_steps(i)));
+    }
+  }
+  return latest;
 }
 
 void Restore(Shard& shard, const Cut& cut) {

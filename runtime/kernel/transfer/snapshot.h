@@ -16,6 +16,9 @@ std::vector<std::string> Snapshot(Shard& shard);
 // In place of running Start, gives a new shard its objects and messages from a cut.
 void Restore(Shard& shard, const Cut& cut);
 
+// The instant of the latest event of any object in the cut.
+Instant LatestEventIn(const Cut& cut);
+
 }  // namespace rubato::internal
 
 #endif  // RUBATO_RUNTIME_KERNEL_TRANSFER_SNAPSHOT_H_

@@ -141,10 +141,12 @@ Governors::Decision WorkerMachine::Synchronize() {
   Seal();
   // At the root a round may end here. The next starts only after the governors have heard of it.
   TakePartInGvt();
-  Bounds bounds = strategy_->Advance();
-  bounds.safe = strategy_safe_ = std::max(bounds.safe, strategy_safe_);
-  bounds.limit = std::max(bounds.limit, bounds.safe);
-  const Governors::Decision decision = governors_.Decide(bounds, gvt());
+  if (!governors_.silenced() || RoundHasEnded()) {
+    const Bounds bounds = strategy_->Advance();
+    bounds_.safe = std::max(bounds.safe, bounds_.safe);
+    bounds_.limit = std::max(bounds.limit, bounds_.safe);
+  }
+  const Governors::Decision decision = governors_.Decide(bounds_, gvt());
   executor_.Prove(decision.safe);
   if (!RoundHasEnded()) {
     if (decision.round == Constraint::Round::kWanted) gvt_.Request();
@@ -165,6 +167,9 @@ void WorkerMachine::TakePartInGvt() {
 
 void WorkerMachine::Flush() {
   if (tracer_) tracer_->CountTraffic();
+  // Its promises leave out the events after an error, so whoever gets one must hear of that first.
+  if (shard_.knows_of_error())
+    shard_.outbox.Prefix({.kind = kLowerEnd, .time = InstantOf(shard_.end)});
   shard_.outbox.Flush(endpoint_);
 }
 
@@ -173,7 +178,7 @@ size_t WorkerMachine::RunBatch(const Governors::Decision& decision) {
   if (tracer_) tracer_->BeginBatch();
   const std::chrono::nanoseconds start = endpoint_.Now();
   const size_t handled =
-      executor_.Run(decision.limit, budget_.events(shard_.pending.size()), decision.room);
+      executor_.Run(decision.limit, budget_.events(shard_.pending.size()), decision.room, start);
   budget_.Ran(handled, start);
   return std::max<size_t>(handled, 1);  // It may have met an event that has to wait.
 }

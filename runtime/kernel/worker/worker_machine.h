@@ -87,7 +87,7 @@ class WorkerMachine final : public Worker {
   std::unique_ptr<Probe> logger_;
   std::optional<Tracer> tracer_;
   std::unique_ptr<Strategy> strategy_;
-  Instant strategy_safe_;
+  Bounds bounds_;  // The strategy's latest.
   Batch arrived_;
   Phase phase_ = Phase::kNew;
   std::optional<ObjectPass> pass_;  // While it is starting or finishing.

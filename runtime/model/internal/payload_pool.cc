@@ -36,6 +36,7 @@ char* PayloadPool::Attach(Message& message, size_t size) {
   if (size > kMaxPayloadBytes) {
     throw ModelError("a message takes ", size, " bytes; the limit is ", kMaxPayloadBytes);
   }
+  account_.Check(size);
   const Shield shield;
   const size_t block_bytes = BlockBytes(size);
   char* block = block_bytes <= kSlabBytes ? TakeSmall(SizeClass(size)) : TakeLarge(block_bytes);

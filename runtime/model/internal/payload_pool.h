@@ -34,6 +34,7 @@ class PayloadPool {
   // A copy that owns its payload.
   Message Duplicate(const Message& message);
 
+  const MemoryAccount& account() const { return account_; }
   size_t bytes_in_use() const { return bytes_in_use_; }
 
  private:

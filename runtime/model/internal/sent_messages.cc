@@ -13,6 +13,7 @@ void SentMessages::Grow() {
   const Shield shield;
   const size_t size = end_ - memory_.data();
   const size_t of_event = end_ - event_;
+  account_.Check(of_event * sizeof(Message));
   if (size == memory_.size()) memory_.resize(2 * size);
   end_ = memory_.data() + size;
   event_ = end_ - of_event;

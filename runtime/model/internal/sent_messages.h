@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "runtime/base/memory_account.h"
 #include "transport/message.h"
 
 namespace rubato::internal {
@@ -17,7 +18,7 @@ namespace rubato::internal {
 // processor overlap the chains of several events.
 class SentMessages {
  public:
-  SentMessages() { Shrink(); }
+  explicit SentMessages(const MemoryAccount& account) : account_(account) { Shrink(); }
   SentMessages(const SentMessages&) = delete;
   SentMessages& operator=(const SentMessages&) = delete;
 
@@ -64,6 +65,7 @@ class SentMessages {
 
   void Grow();
 
+  const MemoryAccount& account_;
   Message* end_ = nullptr;
   Message* limit_ = nullptr;
   Message* event_ = nullptr;
