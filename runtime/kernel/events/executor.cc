@@ -6,6 +6,7 @@
 
 #include "runtime/kernel/messages/message_sort.h"
 #include "runtime/kernel/objects/digest.h"
+#include "runtime/model/internal/recycler.h"
 
 namespace rubato::internal {
 namespace {
@@ -139,6 +140,7 @@ size_t Executor::Run(Instant limit, size_t budget, int64_t room, std::chrono::na
                        !shard_.probes.empty();
   const int64_t before = shard_.bytes();
   shard_.account.Allow(room);
+  TakeBytesCopiedOnWrite();  // Another worker may have had this thread.
   size_t handled = 0;
   const auto loop = [&] {
     while (handled < budget) {

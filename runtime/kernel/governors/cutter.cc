@@ -12,8 +12,8 @@ Constraint Cutter::Constrain() {
   if (phase_ != Phase::kRunning) constraint.limit = Instant{};
   const bool leads =
       wants_cut_ ? phase_ <= Phase::kSettling : taker_ != nullptr && phase_ != Phase::kRunning;
-  if (leads || (at_end_ && phase_ == Phase::kRunning))
-    constraint.round = Constraint::Round::kNeeded;
+  if (at_end_ && phase_ == Phase::kRunning) constraint.round = Constraint::Round::kWanted;
+  if (leads) constraint.round = Constraint::Round::kNeeded;
   return constraint;
 }
 

@@ -6,6 +6,8 @@
 #include <new>
 #include <vector>
 
+#include "runtime/system/fault_guard.h"
+
 namespace rubato::internal {
 namespace {
 
@@ -61,6 +63,7 @@ uint64_t TakeRangeOfTurns() {
 }
 
 void KeepSharedBlock(KeptBlock kept) noexcept {
+  const Shield shield;
   Add(blocks.shared, kept);
   if (blocks.shared.size() < blocks.next_tidying) return;
   ReleaseRepeats(blocks.shared);
@@ -68,6 +71,7 @@ void KeepSharedBlock(KeptBlock kept) noexcept {
 }
 
 void KeepUnsharedBlock(KeptBlock kept, size_t bytes) noexcept {
+  const Shield shield;
   if (std::exchange(blocks.counted_turn, cow_turn.number) != cow_turn.number) {
     blocks.unshared_bytes = 0;
   }
@@ -77,6 +81,7 @@ void KeepUnsharedBlock(KeptBlock kept, size_t bytes) noexcept {
 }
 
 void ReleaseKeptBlocks() noexcept {
+  const Shield shield;
   // These die in every run, so what they alone shared with the state may thaw. Whether the others
   // die depends on saved states and on other threads, so they wait for a turn that froze nothing.
   ReleaseAll(blocks.unshared);

@@ -1,6 +1,7 @@
 #include "runtime/model/internal/recycler.h"
 
 #include <array>
+#include <atomic>
 #include <new>
 #include <utility>
 
@@ -51,7 +52,9 @@ void ReturnBlock(void* block, size_t bytes) {
   thread_local const ShelfCloser closer;
   shelf.bytes += bytes;
   FreeBlock*& list = shelf.lists[bytes / kStep];
-  list = new (block) FreeBlock{list};
+  auto* first = new (block) FreeBlock{list};
+  std::atomic_signal_fence(std::memory_order_release);  // A handler may be given up at any point.
+  list = first;
 }
 
 size_t TakeBytesCopiedOnWrite() { return std::exchange(copied_on_write, 0); }
