@@ -53,7 +53,7 @@ struct Supplier {
   }
 };
 
-int Recurse(const volatile int& depth) { return depth < 0 ? 0 : Recurse(depth + 1) + 1; }
+int Recurse(int64_t depth) { return depth < 0 ? 0 : Recurse(depth + 1) + 1; }
 
 template <bool kCautious>
 struct Shelf {
@@ -206,7 +206,7 @@ TEST(Faults, InStartOrFinishAreNamedToo) {
 void Burn(double seconds) {
   const std::clock_t end = std::clock() + static_cast<std::clock_t>(seconds * CLOCKS_PER_SEC);
   while (std::clock() < end) {
-    for (volatile int i = 0; i < 1'000'000; i = i + 1) {
+    for (std::atomic<int> i = 0; i < 100'000; ++i) {
     }
   }
 }
