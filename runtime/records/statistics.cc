@@ -1,10 +1,35 @@
 #include "runtime/records/statistics.h"
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "absl/strings/str_format.h"
+#include "runtime/base/text.h"
 
 namespace rubato::internal {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string Dump(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace);
+}
+
+// The members of "results". A Json of them all would search its keys one by one at each insertion,
+// and take several times the memory of the text.
+void AppendResults(const std::map<std::string, Summary>& results, std::string& text) {
+  const char* joint = "";
+  for (const auto& [name, summary] : results) {
+    text +=
+        Text(std::exchange(joint, ","), "\n    ", Dump(name), ": {",
+             "\n      \"count\": ", summary.count, ",\n      \"mean\": ", Dump(summary.mean),
+             ",\n      \"stddev\": ", Dump(summary.stddev), ",\n      \"min\": ", Dump(summary.min),
+             ",\n      \"max\": ", Dump(summary.max), "\n    }");
+  }
+  if (!results.empty()) text += "\n  ";
+}
+
+}  // namespace
 
 std::string HexDigest(uint64_t digest) { return absl::StrFormat("%016x", digest); }
 
@@ -13,15 +38,6 @@ const char* NameOf(StopReason reason) {
 }
 
 std::string StatisticsJson(const Invocation& invocation, const RunResult& result) {
-  using Json = nlohmann::ordered_json;
-  Json results = Json::object();
-  for (const auto& [name, summary] : result.results) {
-    results[name] = {{"count", summary.count},
-                     {"mean", summary.mean},
-                     {"stddev", summary.stddev},
-                     {"min", summary.min},
-                     {"max", summary.max}};
-  }
   Json file = {{"format_version", kStatisticsVersion},
                {"rubato_version", invocation.version},
                {"model", invocation.model},
@@ -30,7 +46,7 @@ std::string StatisticsJson(const Invocation& invocation, const RunResult& result
                {"inputs", invocation.inputs},
                {"digest", HexDigest(result.digest)},
                {"stop_reason", NameOf(result.stop_reason)},
-               {"results", results},
+               {"results", Json::object()},
                {"sync", result.sync},
                {"workers", result.per_worker.size()},
                {"wall_seconds", result.wall_seconds},
@@ -43,7 +59,17 @@ std::string StatisticsJson(const Invocation& invocation, const RunResult& result
   for (const char* promised : {"null_messages", "null_requests", "deadlocks"}) counts[promised];
   for (const auto& [name, count] : counts) file.emplace(name, count);
   file["per_worker"] = result.per_worker;
-  return file.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+
+  // Only a key of the outermost object can follow a line end and two spaces.
+  constexpr std::string_view kOpening = "\n  \"results\": {";
+  const std::string frame = Dump(file) + "\n";
+  const size_t inside = frame.find(kOpening) + kOpening.size();
+  std::string text = frame.substr(0, inside);
+  constexpr size_t kUsualResultBytes = 256;
+  text.reserve(frame.size() + kUsualResultBytes * result.results.size());
+  AppendResults(result.results, text);
+  text.append(frame, inside);
+  return text;
 }
 
 }  // namespace rubato::internal

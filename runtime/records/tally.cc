@@ -16,29 +16,58 @@ using Wide = unsigned __int128;
 using Words = std::vector<uint64_t>;  // A long number, least significant word first.
 
 constexpr int kLeastExponent = -1074;
+// Enough for the sum of 2^63 of the largest doubles, with its sign.
+constexpr size_t kSumWords = 35;
 
-void AddShifted(std::span<__int128> sum, uint64_t value, size_t shift, int sign) {
+void AddShifted(__int128* sum, uint64_t value, size_t shift, int sign) {
   const Wide shifted = Wide{value} << shift % 64;
   sum[shift / 64] += sign * static_cast<__int128>(static_cast<uint64_t>(shifted));
   sum[shift / 64 + 1] += sign * static_cast<__int128>(shifted >> 64);
 }
 
-// The sum times `sign`, in two's complement.
-Words Carried(std::span<const __int128> sum, int sign = 1) {
-  Words words;
+// `size` words in two's complement: `sum` times `sign`, placed at word `first`.
+Words Carried(std::span<const __int128> sum, size_t first, size_t size, int sign = 1) {
+  Words words(size);
   __int128 carry = 0;
-  for (const __int128 word : sum) {
-    carry += sign * word;
-    words.push_back(static_cast<uint64_t>(carry));
+  for (size_t i = first; i < size; ++i) {
+    if (i - first < sum.size()) carry += sign * sum[i - first];
+    words[i] = static_cast<uint64_t>(carry);
     carry >>= 64;
   }
   return words;
 }
 
+// Some words of a long number in two's complement. Those below are 0, and those above repeat the
+// sign.
+struct Excerpt {
+  // The fewest words of `all` that say the same, where `all` starts at word `start`. Words from
+  // `limit` up are ignored.
+  Excerpt(std::span<const uint64_t> all, size_t start, size_t limit)
+      : first(start), words(all.first(std::min(all.size(), limit - std::min(start, limit)))) {
+    const auto sign_of = [](uint64_t word) { return word >> 63 != 0 ? ~uint64_t{0} : 0; };
+    while (words.size() > 1 && words.back() == sign_of(words[words.size() - 2])) {
+      words = words.first(words.size() - 1);
+    }
+    for (; !words.empty() && words.front() == 0; ++first) words = words.subspan(1);
+  }
+
+  size_t end() const { return first + words.size(); }
+  // `sum` starts at word `start`, and holds all of these words.
+  void AddTo(__int128* sum, size_t start) const {
+    for (size_t i = 0; i < words.size(); ++i) {
+      const bool is_top = i + 1 == words.size();
+      sum[first - start + i] += is_top ? __int128{static_cast<int64_t>(words[i])} : words[i];
+    }
+  }
+
+  size_t first;
+  std::span<const uint64_t> words;
+};
+
 // Adds sign * a * b to `sum`.
 void AddProduct(std::span<__int128> sum, const Words& a, const Words& b, int sign) {
   for (size_t i = 0; i < a.size(); ++i) {
-    for (size_t j = 0; j < b.size(); ++j) {
+    for (size_t j = 0; a[i] != 0 && j < b.size(); ++j) {
       const Wide product = Wide{a[i]} * b[j];
       sum[i + j] += sign * static_cast<__int128>(static_cast<uint64_t>(product));
       sum[i + j + 1] += sign * static_cast<__int128>(product >> 64);
@@ -52,6 +81,7 @@ Words Divided(Words words, uint64_t divisor) {
   Wide rest = 0;
   for (size_t i = words.size(); i-- > 0;) {
     rest = rest << 64 | words[i];
+    if (rest == 0) continue;
     words[i] = static_cast<uint64_t>(rest / divisor);
     rest %= divisor;
   }
@@ -68,57 +98,104 @@ std::pair<double, int> Leading(const Words& words) {
 
 }  // namespace
 
-void Tally::Add(double sample) {
-  sample += 0.0;  // Turns -0 into 0, or the least of the two would depend on their order.
-  ++count_;
-  min_ = std::min(min_, sample);
-  max_ = std::max(max_, sample);
+inline void Tally::Accumulate(double sample) {
   const auto bits = std::bit_cast<uint64_t>(sample);
   const uint64_t exponent = bits >> 52 & 0x7ff;
   const uint64_t implied = exponent != 0 ? 1 : 0;
   const uint64_t mantissa = bits << 12 >> 12 | implied << 52;
-  const size_t shift = exponent - implied;
-  AddShifted(sum_, mantissa, shift, sample < 0 ? -1 : 1);
+  // From the first word that is kept, so it wraps around if the sample lies below that. A zero adds
+  // nothing wherever it goes, and must not widen the sums down to word 0.
+  size_t shift = mantissa == 0 ? 0 : exponent - implied - size_t{64} * first_;
+  if (shift / 64 + 2 > width_) [[unlikely]] {
+    if (mantissa == 0) return;
+    Widen((exponent - implied) / 64, (exponent - implied) / 64 + 2);
+    shift = exponent - implied - size_t{64} * first_;
+  }
+  __int128* const sum = words_.data();
+  __int128* const squares = sum + width_;
+  AddShifted(sum, mantissa, shift, sample < 0 ? -1 : 1);
   const Wide square = Wide{mantissa} * mantissa;
-  AddShifted(sum_of_squares_, static_cast<uint64_t>(square), 2 * shift, 1);
-  AddShifted(sum_of_squares_, static_cast<uint64_t>(square >> 64), 2 * shift + 64, 1);
+  AddShifted(squares, static_cast<uint64_t>(square), 2 * shift, 1);
+  AddShifted(squares, static_cast<uint64_t>(square >> 64), 2 * shift + 64, 1);
+}
+
+void Tally::Widen(size_t first, size_t end) {
+  if (width_ == 0) first_ = first;
+  first = std::min<size_t>(first, first_);
+  const size_t width = std::max<size_t>(end, first_ + width_) - first;
+  if (width == width_) return;
+  std::vector<__int128> words(3 * width);
+  std::ranges::copy(sum(), words.data() + (first_ - first));
+  std::ranges::copy(squares(), words.data() + width + 2 * (first_ - first));
+  words_ = std::move(words);
+  first_ = first;
+  width_ = width;
+}
+
+void Tally::Add(double sample) {
+  sample += 0.0;  // Turns -0 into 0, or the least of the two would depend on their order.
+  if (count_ < 2) [[unlikely]] {
+    if (count_ == 0) {
+      count_ = 1;
+      min_ = max_ = sample;
+      return;
+    }
+    Accumulate(min_);
+  }
+  ++count_;
+  min_ = std::min(min_, sample);
+  max_ = std::max(max_, sample);
+  Accumulate(sample);
 }
 
 void Tally::Save(wire::Tally& saved) const {
   saved.set_count(count_);
   saved.set_min(min_);
   saved.set_max(max_);
-  for (const uint64_t word : Carried(sum_)) saved.add_sum(word);
-  for (const uint64_t word : Carried(sum_of_squares_)) saved.add_sum_of_squares(word);
+  if (width_ == 0) return;
+  // Each takes one more word, for the last carry.
+  const Words all_of_sum = Carried(sum(), 0, sum().size() + 1);
+  const Excerpt of_sum(all_of_sum, first_, kSumWords);
+  saved.set_first_of_sum(of_sum.first);
+  saved.mutable_sum()->Assign(of_sum.words.begin(), of_sum.words.end());
+  const Words all_of_squares = Carried(squares(), 0, squares().size() + 1);
+  const Excerpt of_squares(all_of_squares, size_t{2} * first_, 2 * kSumWords);
+  saved.set_first_of_squares(of_squares.first);
+  saved.mutable_sum_of_squares()->Assign(of_squares.words.begin(), of_squares.words.end());
 }
 
 void Tally::Merge(const wire::Tally& saved) {
+  if (saved.count() == 1 && std::isfinite(saved.min())) Add(saved.min());
+  if (saved.count() < 2) return;
+  if (count_ == 1) Accumulate(min_);
   count_ += saved.count();
   min_ = std::min(min_, saved.min());
   max_ = std::max(max_, saved.max());
-  // A sign needs no care: Carried drops whatever passes the top word.
-  const auto add = [](std::span<__int128> sum, const auto& words) {
-    for (int i = 0; i < words.size() && std::cmp_less(i, sum.size()); ++i) sum[i] += words[i];
-  };
-  add(sum_, saved.sum());
-  add(sum_of_squares_, saved.sum_of_squares());
+  const auto all = [](const auto& field) { return std::span(field.data(), field.size()); };
+  const Excerpt of_sum(all(saved.sum()), saved.first_of_sum(), kSumWords);
+  if (!of_sum.words.empty()) Widen(of_sum.first, of_sum.end());
+  const Excerpt of_squares(all(saved.sum_of_squares()), saved.first_of_squares(), 2 * kSumWords);
+  if (!of_squares.words.empty()) Widen(of_squares.first / 2, (of_squares.end() + 1) / 2);
+  of_sum.AddTo(words_.data(), first_);
+  of_squares.AddTo(words_.data() + width_, size_t{2} * first_);
 }
 
 Summary Tally::Summarize() const {
   if (count_ == 0) return {};
+  if (count_ == 1) return {.count = 1, .mean = min_, .min = min_, .max = max_};
   Summary summary{.count = count_, .min = min_, .max = max_};
   const auto count = static_cast<uint64_t>(count_);
-  const int sign = Carried(sum_).back() >> 63 != 0 ? -1 : 1;
-  const Words sum = Carried(sum_, sign);
-  const auto [mean, mean_exponent] = Leading(Divided(sum, count));
+  const int sign = Carried(sum(), first_, kSumWords).back() >> 63 != 0 ? -1 : 1;
+  const Words magnitude = Carried(sum(), first_, kSumWords, sign);
+  const auto [mean, mean_exponent] = Leading(Divided(magnitude, count));
   summary.mean = sign * std::ldexp(mean, mean_exponent - 128 + kLeastExponent);
-  if (count == 1) return summary;
 
   // The variance is (n * sum_of_squares - sum^2) / n / (n - 1).
-  std::vector<__int128> spread(2 * sum.size());
-  AddProduct(spread, Carried(sum_of_squares_), {count}, 1);
-  AddProduct(spread, sum, sum, -1);
-  const auto [variance, exponent] = Leading(Divided(Divided(Carried(spread), count), count - 1));
+  std::vector<__int128> spread(2 * kSumWords + 1);
+  AddProduct(spread, Carried(squares(), size_t{2} * first_, 2 * kSumWords), {count}, 1);
+  AddProduct(spread, magnitude, magnitude, -1);
+  const auto [variance, exponent] =
+      Leading(Divided(Divided(Carried(spread, 0, spread.size()), count), count - 1));
   summary.stddev = std::ldexp(std::sqrt(variance), exponent / 2 - 128 + kLeastExponent);
   return summary;
 }

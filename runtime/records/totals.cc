@@ -1,12 +1,85 @@
 #include "runtime/records/totals.h"
 
+#include <algorithm>
+#include <functional>
 #include <stdexcept>
 
+#include "runtime/codec/codec.h"
 #include "runtime/records/counters.h"
 #include "runtime/records/report.pb.h"
 #include "transport/serialized.h"
 
 namespace rubato::internal {
+namespace {
+
+void Append(std::string_view text, std::string& packed) {
+  packed += Encode(static_cast<uint32_t>(text.size()));
+  packed += text;
+}
+
+// Removes a string from the front of `packed`.
+std::string_view Take(std::string_view& packed) {
+  const auto take = [&](size_t size) {
+    if (size > packed.size()) throw std::runtime_error("the results are cut short");
+    return std::exchange(packed, packed.substr(size)).substr(0, size);
+  };
+  return take(Decode<uint32_t>(take(sizeof(uint32_t))));
+}
+
+void CheckCount(const wire::Tally& saved) {
+  if (!IsCount(saved.count())) throw std::runtime_error("the count of a result is damaged");
+}
+
+// Removes a name and its tally from the front of `packed`.
+wire::Tally TakeTally(std::string_view& packed) {
+  Take(packed);
+  const std::string_view bytes = Take(packed);
+  wire::Tally saved;
+  if (!saved.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
+    throw std::runtime_error("a result is damaged");
+  }
+  return saved;
+}
+
+std::string_view FirstName(std::string_view packed) { return Take(packed); }
+
+}  // namespace
+
+PackedTallies::Iterator::Iterator(std::string_view packed) {
+  for (; !packed.empty(); Take(packed), Take(packed)) unread_.push_back(packed);
+  std::ranges::sort(unread_, std::greater<>(), FirstName);
+  ++*this;
+}
+
+PackedTallies::Iterator& PackedTallies::Iterator::operator++() {
+  ended_ = unread_.empty();
+  if (ended_) return *this;
+  current_ = {std::string(FirstName(unread_.back())), Tally()};
+  for (; !unread_.empty() && FirstName(unread_.back()) == current_.first; unread_.pop_back()) {
+    current_.second.Merge(TakeTally(unread_.back()));
+  }
+  return *this;
+}
+
+void PackedTallies::Pack(std::string_view name, const Tally& tally, std::string& packed) {
+  wire::Tally saved;
+  tally.Save(saved);
+  Append(name, packed);
+  Append(Serialized(saved), packed);
+}
+
+void PackedTallies::Add(const wire::Report::Totals& totals) {
+  for (std::string_view rest = totals.packed_results(); !rest.empty();) CheckCount(TakeTally(rest));
+  // To grow by steps would leave as much again in holes of the heap.
+  packed_.reserve(packed_.size() + totals.ByteSizeLong() +
+                  sizeof(uint32_t) * totals.results_size());
+  packed_ += totals.packed_results();
+  for (const auto& result : totals.results()) {
+    CheckCount(result.tally());
+    Append(result.name(), packed_);
+    Append(Serialized(result.tally()), packed_);
+  }
+}
 
 Totals Totals::OfCut(const std::string& bytes) {
   wire::Report::Totals saved;
@@ -30,9 +103,7 @@ std::string Totals::ForCut() const {
   for (const char* name : {"committed_events", "committed_messages"}) kept[name] = count(name);
   kept["messages_past_end"] = count("messages_past_end") - count("antimessages_past_end");
   for (const auto& [name, tally] : tallies) {
-    wire::Report::Totals::Result& result = *saved.add_results();
-    result.set_name(name);
-    tally.Save(*result.mutable_tally());
+    PackedTallies::Pack(name, tally, *saved.mutable_packed_results());
   }
   return Serialized(saved);
 }
@@ -45,11 +116,7 @@ void Totals::Add(const wire::Report::Totals& totals) {
     // A protocol's own may hold anything, and wrap around.
     __builtin_add_overflow(counts[name], count, &counts[name]);
   }
-  for (const auto& result : totals.results()) {
-    if (!IsCount(result.tally().count()))
-      throw std::runtime_error("the count of a result is damaged");
-    tallies[result.name()].Merge(result.tally());
-  }
+  tallies.Add(totals);
 }
 
 }  // namespace rubato::internal

@@ -2,8 +2,11 @@
 #define RUBATO_RUNTIME_RECORDS_TOTALS_H_
 
 #include <cstdint>
-#include <map>
+#include <iterator>
 #include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "runtime/records/run_result.h"
 #include "runtime/records/tally.h"
@@ -17,6 +20,38 @@ namespace rubato::internal {
 // Whether a worker can have counted it. The most workers can add such numbers with no overflow.
 constexpr bool IsCount(int64_t number) { return number >= 0 && number <= int64_t{1} << 50; }
 
+// Tallies by name, kept as bytes, since a run may have very many and holds several copies. Each is
+// the canonical bytes of a pair of strings: its name and a serialized wire::Tally. A name may come
+// many times, and its tallies are merged only when they are read.
+class PackedTallies {
+ public:
+  // Gives each name once, in order, with the merger of its tallies.
+  class Iterator {
+   public:
+    explicit Iterator(std::string_view packed);
+    const std::pair<std::string, Tally>& operator*() const { return current_; }
+    Iterator& operator++();
+    bool operator==(std::default_sentinel_t /*end*/) const { return ended_; }
+
+   private:
+    std::vector<std::string_view> unread_;  // The last name comes first.
+    std::pair<std::string, Tally> current_;
+    bool ended_ = false;
+  };
+
+  // Appends one tally to `packed`.
+  static void Pack(std::string_view name, const Tally& tally, std::string& packed);
+
+  // Takes the results in `totals`, packed or not. Throws if they are damaged.
+  void Add(const wire::Report_Totals& totals);
+
+  Iterator begin() const { return Iterator(packed_); }
+  static std::default_sentinel_t end() { return {}; }
+
+ private:
+  std::string packed_;
+};
+
 // What some workers have committed and counted, added up.
 struct Totals {
   // Those of a cut. Throws if they are damaged.
@@ -29,7 +64,7 @@ struct Totals {
 
   uint64_t digest = 0;
   Counts counts;
-  std::map<std::string, Tally> tallies;
+  PackedTallies tallies;
 };
 
 }  // namespace rubato::internal
