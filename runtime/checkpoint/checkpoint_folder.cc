@@ -66,18 +66,25 @@ void CheckpointFolder::Save(const Checkpoint& checkpoint) {
     OutputFile file(partial);
     checkpoint.Write([&](std::string_view bytes) { file.Write(bytes); });
     file.Sync();
+    file.Close();
     fs::remove(path_ / kFinished);
     fs::rename(partial, PathOf(number));
   } catch (...) {
     fs::remove(partial, ignored);
     throw;
   }
-  const Descriptor folder(open(path_.c_str(), O_RDONLY | O_CLOEXEC));
-  fsync(folder.get());
+  // This one counts as good only once its name is sure to last.
+  bool lasts = true;
+  try {
+    SyncFolder(path_);
+  } catch (const std::runtime_error& error) {
+    lasts = false;
+    warn_(Text(error.what(), "; the last checkpoint stays"));
+  }
   for (const uint64_t old : earlier) {
     if (old != last_good_) fs::remove(PathOf(old), ignored);
   }
-  last_good_ = number;
+  if (lasts) last_good_ = number;
 }
 
 Checkpoint CheckpointFolder::Latest() {
@@ -97,6 +104,12 @@ Checkpoint CheckpointFolder::Latest() {
   throw InputError(path_.string(), " holds no checkpoint that is whole");
 }
 
-void CheckpointFolder::MarkFinished() const { const std::ofstream mark(path_ / kFinished); }
+void CheckpointFolder::MarkFinished() const {
+  try {
+    OutputFile(path_ / kFinished).Finish("");
+  } catch (const std::runtime_error& error) {
+    warn_(Text(error.what(), "; a new run will need another folder"));
+  }
+}
 
 }  // namespace rubato::internal

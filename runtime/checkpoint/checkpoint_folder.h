@@ -19,7 +19,7 @@ class CheckpointFolder final : public CheckpointStore {
   enum class Purpose { kNewRun, kResume };
 
   // Throws InputError. A new run may not replace the checkpoints of one that has not finished.
-  // `warn` hears of each damaged file.
+  // `warn` hears of each damaged file, and of each failure that leaves the checkpoints whole.
   CheckpointFolder(const std::string& path, Purpose purpose, Sink warn);
 
   void Save(const Checkpoint& checkpoint) override;

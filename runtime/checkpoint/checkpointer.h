@@ -16,7 +16,9 @@ namespace rubato::internal {
 class Checkpointer final : public CutTaker {
  public:
   // `first` says all about the run but its cut. If a checkpoint cannot be written, the run goes on,
-  // and `warn` hears of it. With `wall_clock`, the period is real time even on the virtual cluster.
+  // and `warn` hears of it. If an output cannot be put on the disk, the run fails, since some of
+  // that output may be lost for good. With `wall_clock`, the period is real time even on the
+  // virtual cluster.
   Checkpointer(Checkpoint first, CheckpointStore& store, Outputs& outputs, Sink warn,
                bool wall_clock)
       : checkpoint_(std::move(first)),
@@ -34,8 +36,8 @@ class Checkpointer final : public CutTaker {
   bool Take(Cut cut) override {
     const bool last = wants_last_;
     since_.reset();
+    checkpoint_.marks = outputs_.SyncAndMark();
     try {
-      checkpoint_.marks = outputs_.SyncAndMark();
       checkpoint_.cut = std::move(cut);
       store_.Save(checkpoint_);
     } catch (const std::runtime_error& error) {

@@ -1,31 +1,111 @@
 #include "runtime/checkpoint/outputs.h"
 
+#include <sys/resource.h>
+
 #include <algorithm>
+#include <atomic>
 #include <filesystem>
+#include <future>
+#include <map>
 #include <utility>
 
 #include "runtime/records/record_file.h"
 
 namespace rubato::internal {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Most descriptors are left to sockets, and to other runs in this process.
+size_t MostOpenFiles() {
+  rlimit limit = {};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  return std::clamp<rlim_t>(limit.rlim_cur / 8, 1, 512);
+}
+
+// Syncs each file, and leaves it open or closed as it was. A disk serves many requests at once in
+// about the time of one, so many files are shared among threads, each with one more descriptor.
+void SyncAll(const std::vector<OutputFile*>& files, size_t most_threads) {
+  constexpr size_t kMostThreads = 16;
+  constexpr size_t kLeastFilesPerThread = 8;
+  std::atomic<size_t> next = 0;
+  const auto work = [&] {
+    for (size_t i = next++; i < files.size(); i = next++) {
+      const bool was_open = files[i]->is_open();
+      files[i]->Sync();
+      if (!was_open) files[i]->Close();
+    }
+  };
+  const size_t threads =
+      std::min({files.size() / kLeastFilesPerThread, most_threads, kMostThreads});
+  std::vector<std::future<void>> helpers;
+  for (size_t i = 1; i < threads; ++i) helpers.push_back(std::async(work));
+  work();
+  for (std::future<void>& helper : helpers) helper.get();
+}
+
+// A resumed run finds a file in the working folder, or else in `folder`, where the run started.
+std::string PathToContinue(const std::string& path, const fs::path& folder) {
+  std::error_code error;
+  if (fs::exists(path, error)) return path;
+  const fs::path original = folder / path;
+  // A file that had no text yet was removed when the run stopped.
+  const bool only_fits_there = !fs::exists(fs::absolute(path, error).parent_path(), error) &&
+                               fs::exists(original.parent_path(), error);
+  return fs::exists(original, error) || only_fits_there ? original.string() : path;
+}
+
+}  // namespace
 
 Outputs::Outputs(const std::vector<std::string>& paths, Sink standard, const Checkpoint* resumed)
-    : standard_(std::move(standard)), outputs_(paths.size()) {
+    : standard_(std::move(standard)), outputs_(paths.size()), most_open_(MostOpenFiles()) {
   if (resumed != nullptr) Rewind(resumed->marks);
+  std::map<std::string_view, OutputFile*> devices;
   for (size_t i = 0; i < paths.size(); ++i) {
     Output& output = outputs_[i];
     output.written = output.position.size;
     if (paths[i].empty()) continue;
-    // What went to a terminal or a pipe before is not in the file.
-    if (resumed == nullptr || (i == 0 && resumed->output.empty())) {
-      output.file.emplace(paths[i]);
+    if (const auto device = devices.find(paths[i]); device != devices.end()) {
+      output.file = device->second;
       continue;
     }
-    const std::filesystem::path original = std::filesystem::path(resumed->folder) / paths[i];
-    std::error_code error;
-    const bool stayed =
-        !std::filesystem::exists(paths[i], error) && std::filesystem::exists(original, error);
-    output.file.emplace(stayed ? original.string() : paths[i])
-        .Continue(output.position.size, output.position.crc);
+    // What went to a terminal or a pipe before is not in the file.
+    const bool continues = resumed != nullptr && !(i == 0 && resumed->output.empty());
+    MakeRoom();
+    OutputFile& file =
+        files_.emplace_back(continues ? PathToContinue(paths[i], resumed->folder) : paths[i]);
+    output.file = &file;
+    if (continues) file.Continue(output.position.size, output.position.crc);
+    if (file.is_new()) unsynced_folders_.insert(fs::path(file.absolute_path()).parent_path());
+    if (file.is_regular()) {
+      open_.push_back(&file);
+    } else {
+      devices[paths[i]] = &file;
+    }
+  }
+}
+
+void Outputs::MakeRoom() {
+  if (open_.size() < most_open_) return;
+  OutputFile* const oldest = open_.front();
+  open_.pop_front();
+  oldest->Close();
+}
+
+void Outputs::MakeRoomFor(OutputFile& file) {
+  if (file.is_open()) return;
+  MakeRoom();
+  open_.push_back(&file);
+}
+
+template <typename Action>
+void Outputs::UnlessFailed(Action action) {
+  if (failure_) std::rethrow_exception(failure_);
+  try {
+    action();
+  } catch (...) {
+    failure_ = std::current_exception();
+    throw;
   }
 }
 
@@ -43,15 +123,27 @@ void Outputs::Write(Output& output, std::string_view text) {
   output.position.size += text.size();
   text.remove_prefix(repeated);
   output.written += text.size();
-  output.file ? output.file->Write(text) : standard_(text);
+  if (text.empty()) return;
+  UnlessFailed([&] {
+    if (output.file == nullptr) return standard_(text);
+    MakeRoomFor(*output.file);
+    output.file->Write(text);
+  });
 }
 
 std::vector<Mark> Outputs::SyncAndMark() {
+  UnlessFailed([&] {
+    std::vector<OutputFile*> written;
+    for (OutputFile& file : files_) {
+      if (file.needs_sync()) written.push_back(&file);
+    }
+    SyncAll(written, most_open_);
+    for (const std::string& folder : std::exchange(unsynced_folders_, {})) {
+      if (tracks_) SyncFolder(folder);
+    }
+  });
   std::vector<Mark> marks;
-  for (const Output& output : outputs_) {
-    if (output.file) output.file->Sync();
-    marks.push_back(output.position);
-  }
+  for (const Output& output : outputs_) marks.push_back(output.position);
   return marks;
 }
 
@@ -61,7 +153,11 @@ void Outputs::Rewind(const std::vector<Mark>& marks) {
 }
 
 void Outputs::Close() {
-  for (Output& output : outputs_) output.file ? output.file->Finish("") : standard_("");
+  UnlessFailed([&] {
+    if (outputs_.front().file == nullptr) standard_("");
+    MakeRoom();  // For each closed file in turn.
+    for (OutputFile& file : files_) file.Finish("");
+  });
 }
 
 }  // namespace rubato::internal

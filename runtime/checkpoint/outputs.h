@@ -3,7 +3,8 @@
 
 #include <cstdint>
 #include <deque>
-#include <optional>
+#include <exception>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,9 @@ namespace rubato::internal {
 
 // A run's standard output and files. Each byte reaches them once, however often the run goes back
 // to a checkpoint: it would be the same byte.
+//
+// Only a few regular files are open at a time. Pipes and devices stay open, since they could not
+// go on where they were. Once a file has failed, every later call throws that error again.
 class Outputs {
  public:
   // `paths` is indexed by FileId. If the first is empty, standard output goes to `standard`. Files
@@ -21,7 +25,8 @@ class Outputs {
   Outputs(const std::vector<std::string>& paths, Sink standard, const Checkpoint* resumed);
 
   std::vector<Sink> Sinks();
-  // Puts all on the disk, and says how far each has come. Only if `Track` was called.
+  // Puts all that was written on the disk, and says how far each has come. Only if `Track` was
+  // called.
   std::vector<Mark> SyncAndMark();
   void Track() { tracks_ = true; }
   // What follows starts again from these marks.
@@ -31,15 +36,26 @@ class Outputs {
 
  private:
   struct Output {
-    std::optional<OutputFile> file;
+    OutputFile* file = nullptr;  // Null for `standard_`.
     Mark position;
     uint64_t written = 0;
   };
 
   void Write(Output& output, std::string_view text);
+  // Call it before using `file`. If that will open it, the one that was opened longest ago closes.
+  void MakeRoomFor(OutputFile& file);
+  void MakeRoom();
+  // Runs `action`, unless an earlier one has thrown.
+  template <typename Action>
+  void UnlessFailed(Action action);
 
   Sink standard_;
-  std::deque<Output> outputs_;
+  std::vector<Output> outputs_;
+  std::deque<OutputFile> files_;  // Outputs that name one pipe or device share it.
+  std::deque<OutputFile*> open_;  // The regular files that are open, the oldest first.
+  const size_t most_open_;
+  std::set<std::string> unsynced_folders_;  // Those in which this run has made files.
+  std::exception_ptr failure_;
   bool tracks_ = false;
 };
 
