@@ -6,7 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "runtime/drivers/layout.h"
-#include "runtime/input/parameters.h"
+#include "runtime/input/parameter_set.h"
 
 namespace rubato::internal {
 namespace {
@@ -50,7 +50,7 @@ Host HostOf(std::vector<std::string> words) {
     throw InputError(Quoted(words.front()), " is no host name or IPv4 address");
   }
   std::optional<uint32_t> unused;
-  Parameters settings;
+  ParameterSet settings;
   settings.Add("slots", &host.slots, "").AtLeast(1).AtMost(kMaxThreads);
   settings.Add("speed", &host.speed, "").AtLeast(kLeastSpeed).AtMost(kMostSpeed);
   settings.Add("binary", &host.binary, "");

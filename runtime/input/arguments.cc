@@ -1,12 +1,14 @@
 #include "runtime/input/arguments.h"
 
+#include <algorithm>
+
 #include "runtime/base/errors.h"
 
 namespace rubato::internal {
 
-void Setting::Apply(Parameters& parameters, Parameters& flags) const {
-  Parameters& own = is_flag ? flags : parameters;
-  const Parameters& other = is_flag ? parameters : flags;
+void Setting::Apply(ParameterSet& parameters, ParameterSet& flags) const {
+  ParameterSet& own = is_flag ? flags : parameters;
+  const ParameterSet& other = is_flag ? parameters : flags;
   if (own.Find(name) == nullptr && other.Find(name) != nullptr) {
     throw InputError(name, " belongs to the ", is_flag ? "model" : "runtime", "; write ",
                      other.prefix(), name, "=...");
@@ -14,7 +16,7 @@ void Setting::Apply(Parameters& parameters, Parameters& flags) const {
   own.Set(name, value);
 }
 
-std::vector<Setting> ParseArguments(Arguments arguments, const Parameters& flags) {
+std::vector<Setting> ParseArguments(Arguments arguments, const ParameterSet& flags) {
   std::vector<Setting> settings;
   for (size_t i = 0; i < arguments.size(); ++i) {
     const bool is_flag = arguments[i].starts_with("--");
@@ -24,25 +26,28 @@ std::vector<Setting> ParseArguments(Arguments arguments, const Parameters& flags
       continue;
     }
     if (!is_flag) throw InputError(Quoted(name), " is neither name=value nor a --flag");
-    const Parameter* flag = flags.Find(name);
+    const ParameterSet::List named = flags.Named(name);
+    const auto switches = static_cast<size_t>(std::ranges::count_if(
+        named, [](const DeclaredParameter& flag) { return flag.is_switch(); }));
     const bool has_next = i + 1 < arguments.size() && !arguments[i + 1].starts_with("--");
-    if (flag == nullptr) {
-      // Its name is the error, and not a value that may follow it.
+    if (named.empty() || (switches != 0 && switches != named.size())) {
+      // It may or may not take a value: it is unknown, or only some who declare it take one. The
+      // name of an unknown flag is the error, and not a value that follows it.
       settings.push_back(
           {true, name,
            has_next && arguments[i + 1].find('=') == std::string::npos ? arguments[++i] : "true"});
-    } else if (flag->is_switch()) {
+    } else if (switches != 0) {
       settings.push_back({true, name, "true"});
     } else if (has_next) {
       settings.push_back({true, name, arguments[++i]});
     } else {
-      throw InputError("--", name, " needs a value: ", flag->help());
+      throw InputError("--", name, " needs a value: ", named.front().get().help());
     }
   }
   return settings;
 }
 
-void ApplyArguments(Arguments arguments, Parameters& parameters, Parameters& flags) {
+void ApplyArguments(Arguments arguments, ParameterSet& parameters, ParameterSet& flags) {
   for (const Setting& setting : ParseArguments(arguments, flags)) setting.Apply(parameters, flags);
 }
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/input/parameters.h"
+#include "runtime/input/parameter_set.h"
 
 namespace rubato::internal {
 
@@ -14,7 +14,7 @@ using Arguments = std::span<const std::string>;
 // A value for one of a model's parameters, or for a flag.
 struct Setting {
   // Throws InputError.
-  void Apply(Parameters& parameters, Parameters& flags) const;
+  void Apply(ParameterSet& parameters, ParameterSet& flags) const;
 
   bool is_flag = false;
   std::string name;
@@ -22,8 +22,8 @@ struct Setting {
 };
 
 // Reads "name=value", "--flag=value", "--flag value" and "--switch". Both throw InputError.
-std::vector<Setting> ParseArguments(Arguments arguments, const Parameters& flags);
-void ApplyArguments(Arguments arguments, Parameters& parameters, Parameters& flags);
+std::vector<Setting> ParseArguments(Arguments arguments, const ParameterSet& flags);
+void ApplyArguments(Arguments arguments, ParameterSet& parameters, ParameterSet& flags);
 
 }  // namespace rubato::internal
 

@@ -95,46 +95,6 @@ bool Parameter::ParseSwitch(std::string_view text) {
   throw InputError("must be true or false");
 }
 
-const Parameter* Parameters::Find(std::string_view name) const {
-  const auto found = std::ranges::find(list_, name, &Parameter::name_);
-  return found == list_.end() ? nullptr : &*found;
-}
-
-std::vector<std::string> Parameters::Names() const {
-  std::vector<std::string> names;
-  for (const Parameter& parameter : list_) names.push_back(parameter.name_);
-  return names;
-}
-
-void Parameters::Set(std::string_view name, std::string_view text) {
-  if (Find(name) == nullptr) {
-    std::vector<std::string> known = Names();
-    for (std::string& other : known) other.insert(0, prefix_);
-    const std::string typed = Text(prefix_, name);
-    throw InputError("unknown ", prefix_.empty() ? "parameter " : "flag ", Quoted(typed),
-                     internal::Suggest(typed, known));
-  }
-  // Protocols may declare the same flag, and each gets the value.
-  for (Parameter& parameter : list_) {
-    if (parameter.name_ != name) continue;
-    try {
-      parameter.store_(parameter, text);
-    } catch (const InputError& error) {
-      throw InputError(prefix_, name, ": ", Quoted(text), " ", error.what());
-    }
-    parameter.value_ = text;
-    parameter.given_ = true;
-  }
-}
-
-void Parameters::CheckComplete() const {
-  for (const Parameter& parameter : list_) {
-    if (parameter.required_ && !parameter.given_) {
-      throw InputError(prefix_, parameter.name_, "= is missing: ", parameter.help_);
-    }
-  }
-}
-
 std::string internal::Suggest(std::string_view typed, const std::vector<std::string>& known) {
   if (known.empty()) return "; there are none";
   constexpr size_t kLongestCompared = 200;

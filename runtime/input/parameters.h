@@ -15,6 +15,10 @@
 #include "runtime/base/text.h"
 
 namespace rubato {
+namespace internal {
+class DeclaredParameter;
+class ParameterSet;
+}  // namespace internal
 
 // One setting of a model, a protocol or the runtime.
 class Parameter {
@@ -31,19 +35,9 @@ class Parameter {
   // It has no default.
   Parameter& Required();
 
-  // The rest is not public.
-  const std::string& name() const { return name_; }
-  const std::string& help() const { return help_; }
-  const std::vector<std::string>& words() const { return words_; }
-  // The default, until it is given.
-  const std::string& value() const { return value_; }
-  bool given() const { return given_; }
-  bool required() const { return required_; }
-  // Whether it is true or false, so that a flag may leave out its value.
-  bool is_switch() const { return is_switch_; }
-
  private:
   friend class Parameters;
+  friend class internal::DeclaredParameter;
 
   // These throw InputError with what a value must be.
   __int128 ParseWhole(std::string_view text, __int128 least, __int128 most) const;
@@ -85,15 +79,45 @@ class Parameter {
 
   std::string name_;
   std::string help_;
-  std::string value_;
+  std::string default_;
   std::function<void(const Parameter&, std::string_view)> store_;
   std::vector<std::string> words_;
   double least_ = -std::numeric_limits<double>::infinity();
   double most_ = std::numeric_limits<double>::infinity();
   bool least_excluded_ = false;
   bool required_ = false;
-  bool given_ = false;
   bool is_switch_ = false;
+};
+
+// A Parameter as the runtime sees it.
+class internal::DeclaredParameter : public Parameter {
+ public:
+  const std::string& name() const { return name_; }
+  const std::string& help() const { return help_; }
+  const std::vector<std::string>& words() const { return words_; }
+  // The default, until it is given.
+  const std::string& value() const { return given_ ? *given_ : default_; }
+  bool given() const { return given_.has_value(); }
+  bool has_default_value() const { return value() == default_; }
+  bool required() const { return required_; }
+  // Whether it is true or false, so that a flag may leave out its value.
+  bool is_switch() const { return is_switch_; }
+  // The protocol that declared it, if one did.
+  const std::optional<std::string>& protocol() const { return protocol_; }
+
+ private:
+  friend class internal::ParameterSet;
+
+  // Throws InputError with what a value must be.
+  void Store(std::string_view text) {
+    store_(*this, text);
+    given_ = text;
+  }
+
+  std::optional<std::string> given_;
+  std::optional<std::string> protocol_;
+  std::optional<std::string> refusal_;  // Why it did not take the last value.
+  bool is_users_ = false;
 };
 
 // The settings that something declares, each bound to the field that receives it.
@@ -110,7 +134,7 @@ class Parameters {
     Parameter& added = list_.emplace_back();
     added.name_ = std::move(name);
     added.help_ = std::move(help);
-    added.value_ = Parameter::Show(*field);
+    added.default_ = Parameter::Show(*field);
     added.is_switch_ = std::is_same_v<T, bool>;
     added.store_ = [field](const Parameter& self, std::string_view text) {
       self.Parse(text, *field);
@@ -118,25 +142,17 @@ class Parameters {
     return added;
   }
 
-  // The rest is not public: it is how the runtime fills them in.
-
-  // Throws InputError for an unknown name or a bad value.
-  void Set(std::string_view name, std::string_view text);
-
-  // Throws InputError if a required one was not given.
-  void CheckComplete() const;
-
-  const Parameter* Find(std::string_view name) const;
-  std::vector<std::string> Names() const;
-  const std::deque<Parameter>& list() const { return list_; }
-  const std::string& prefix() const { return prefix_; }
-
  private:
+  friend class internal::ParameterSet;
+
   std::string prefix_;
-  std::deque<Parameter> list_;
+  std::deque<internal::DeclaredParameter> list_;
 };
 
 namespace internal {
+
+// Whether a model or a protocol comes with Rubato, or from the program that uses it.
+enum class Origin { kShipped, kUser };
 
 // The end of a message about an unknown name: the likely one, or else all that are known.
 std::string Suggest(std::string_view typed, const std::vector<std::string>& known);

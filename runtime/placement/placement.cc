@@ -11,6 +11,7 @@
 #include "runtime/placement/partition.h"
 #include "runtime/placement/placement_file.h"
 #include "runtime/random/random.h"
+#include "runtime/strategy/topology_builder.h"
 
 namespace rubato::internal {
 namespace {
@@ -113,10 +114,10 @@ std::vector<WorkerId> Place(const std::string& placement, const Blueprint& bluep
 }
 
 Topology TopologyOf(const Blueprint& blueprint, const Directory& directory, bool migrates) {
-  Topology topology(directory.workers());
+  TopologyBuilder topology(directory.workers());
   if (migrates) {
     for (size_t i = 0; i < directory.workers(); ++i) topology.JoinClique(WorkerAt(i), Ticks{});
-    return topology;
+    return std::move(topology).Build();
   }
   if (const std::optional<Ticks> lookahead = blueprint.links.general()) {
     for (size_t i = 0; i < directory.workers(); ++i) {
@@ -129,7 +130,7 @@ Topology TopologyOf(const Blueprint& blueprint, const Directory& directory, bool
     topology.Connect(directory.OwnerOf(ObjectAt(link.from)), directory.OwnerOf(ObjectAt(link.to)),
                      link.lookahead);
   }
-  return topology;
+  return std::move(topology).Build();
 }
 
 }  // namespace rubato::internal

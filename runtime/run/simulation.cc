@@ -1,5 +1,6 @@
 #include "runtime/run/simulation.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_join.h"
@@ -8,10 +9,10 @@
 namespace rubato::internal {
 namespace {
 
-std::map<std::string, std::string> Given(const Parameters& parameters, size_t count) {
+std::map<std::string, std::string> Given(const ParameterSet& parameters, size_t count) {
   std::map<std::string, std::string> values;
-  for (size_t i = 0; i < count; ++i) {
-    const Parameter& parameter = parameters.list()[i];
+  const ParameterSet::List list = parameters.list();
+  for (const DeclaredParameter& parameter : std::span(list).first(count)) {
     if (parameter.given()) values[parameter.name()] = parameter.value();
   }
   return values;
@@ -23,9 +24,7 @@ Simulation::Simulation(std::unique_ptr<AnyModel> model, std::string name)
     : name_(std::move(name)), model_(std::move(model)) {
   model_->Declare(parameters_);
   options_.Declare(flags_);
-  for (const auto& [protocol, entry] : ProtocolRegistry::All()) {
-    (protocols_[protocol] = entry.make())->Declare(flags_);
-  }
+  protocols_ = DeclareProtocols(flags_);
   own_flags_ = flags_.list().size();
 }
 
@@ -83,21 +82,35 @@ Job Simulation::Describe(const Blueprint& blueprint) const {
 }
 
 absl::Status Simulation::CheckProtocol(const Plan& plan) const {
-  const auto objection_of = [&](const Protocol& protocol) -> std::optional<std::string> {
+  const std::string chosen = options_.ProtocolName();
+  if (const auto refusal = flags_.RefusalOf(chosen); refusal && !tries_every_protocol_) {
+    return absl::InvalidArgumentError(Text(*refusal, ", under --sync=", chosen));
+  }
+  const auto objection_of = [&](const std::string& name) -> std::optional<std::string> {
+    const Protocol& protocol = *protocols_.at(name);
+    if (std::optional<std::string> refusal = flags_.RefusalOf(name)) return refusal;
     if (plan.settings.balance && !protocol.IsOptimistic()) {
       return "--balance needs an optimistic protocol, since a migration makes lookahead void";
     }
     return protocol.Objection(plan.topology);
   };
-  const std::optional<std::string> objection = objection_of(plan.protocol);
+  const std::optional<std::string> objection = objection_of(chosen);
   if (!objection) return absl::OkStatus();
   std::vector<std::string> able;
   for (const auto& [other, protocol] : protocols_) {
-    if (!objection_of(*protocol)) able.push_back(other);
+    if (!objection_of(other)) able.push_back(other);
   }
-  return absl::FailedPreconditionError(Text(options_.ProtocolName(),
-                                            " cannot run this model: ", *objection,
+  return absl::FailedPreconditionError(Text(chosen, " cannot run this model: ", *objection,
                                             "; these can: ", absl::StrJoin(able, ", ")));
+}
+
+bool OnlyTunes(const std::string& protocol, const std::string& flag) {
+  ParameterSet flags;
+  Options options;
+  options.Declare(flags);
+  const Protocols protocols = DeclareProtocols(flags);
+  const auto is_its = [&](const DeclaredParameter& own) { return own.protocol() == protocol; };
+  return flags.IsOnlyForProtocols(flag) && std::ranges::any_of(flags.Named(flag), is_its);
 }
 
 }  // namespace rubato::internal

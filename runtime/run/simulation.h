@@ -15,7 +15,7 @@
 #include "runtime/records/output_file.h"
 #include "runtime/records/run_result.h"
 #include "runtime/run/options.h"
-#include "runtime/strategy/strategy.h"
+#include "runtime/strategy/protocols.h"
 
 namespace rubato::internal {
 
@@ -46,9 +46,9 @@ class Simulation {
   Simulation& operator=(const Simulation&) = delete;
 
   const std::string& name() const { return name_; }
-  Parameters& parameters() { return parameters_; }
+  ParameterSet& parameters() { return parameters_; }
   // The runtime's, and those of every protocol. A command may add its own.
-  Parameters& flags() { return flags_; }
+  ParameterSet& flags() { return flags_; }
   Options& options() { return options_; }
   // The text of each file that Build has read, by its path.
   const std::map<std::string, std::string>& inputs() const { return inputs_.texts; }
@@ -60,6 +60,9 @@ class Simulation {
     remote_ = remote;
     options_.has_hosts = true;
   }
+  // For a caller that runs every protocol in turn. One that refuses the value of a flag then counts
+  // as unable to run the model, and not as bad input.
+  void TryEveryProtocol() { tries_every_protocol_ = true; }
 
   // The statuses are those of rubato/run.h.
   absl::StatusOr<RunResult> Run(Observer& observer, Storage storage = {});
@@ -79,15 +82,20 @@ class Simulation {
 
   std::string name_;
   std::unique_ptr<AnyModel> model_;
-  std::map<std::string, std::unique_ptr<Protocol>> protocols_;
+  Protocols protocols_;
   Options options_;
-  Parameters parameters_;
-  Parameters flags_{"--"};
+  ParameterSet parameters_;
+  ParameterSet flags_{"--"};
   size_t own_flags_ = 0;  // Those that a command adds come after them.
+  bool tries_every_protocol_ = false;
   InputFiles inputs_;
   FileUse other_files_;
   RemoteProcesses* remote_ = nullptr;
 };
+
+// Whether --`flag` reaches `protocol` and leaves the runtime alone, so that any value that the
+// protocol takes must give the same result.
+bool OnlyTunes(const std::string& protocol, const std::string& flag);
 
 }  // namespace rubato::internal
 

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "runtime/input/parameters.h"
 #include "runtime/input/registry.h"
@@ -72,6 +73,8 @@ class SimpleProtocol : public Protocol {
 };
 
 namespace internal {
+template <>
+inline constexpr std::string_view kIndispensable<Protocol> = "sequential";
 using ProtocolRegistry = Registry<Protocol>;
 }  // namespace internal
 }  // namespace rubato

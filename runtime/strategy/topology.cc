@@ -2,16 +2,19 @@
 
 #include <algorithm>
 
+#include "runtime/strategy/topology_builder.h"
+
 namespace rubato {
 
-void Topology::JoinClique(WorkerId worker, Ticks lookahead) {
-  nodes_[Index(worker)].clique = lookahead;
+void internal::TopologyBuilder::JoinClique(WorkerId worker, Ticks lookahead) {
+  topology_.nodes_[Index(worker)].clique = lookahead;
 }
 
-void Topology::Connect(WorkerId from, WorkerId to, Ticks lookahead) {
+void internal::TopologyBuilder::Connect(WorkerId from, WorkerId to, Ticks lookahead) {
   if (from == to) return;
-  Ticks& least = nodes_[Index(from)].outputs.try_emplace(to, lookahead).first->second;
-  nodes_[Index(to)].inputs[from] = least = std::min(least, lookahead);
+  std::vector<Topology::Node>& nodes = topology_.nodes_;
+  Ticks& least = nodes[Index(from)].outputs.try_emplace(to, lookahead).first->second;
+  nodes[Index(to)].inputs[from] = least = std::min(least, lookahead);
 }
 
 std::vector<Channel> Topology::Channels(WorkerId worker, Links Node::*links) const {

@@ -10,6 +10,9 @@
 #include "runtime/base/instant.h"
 
 namespace rubato {
+namespace internal {
+class TopologyBuilder;
+}  // namespace internal
 
 // The way from one worker to another. Its lookahead is the least of any two of their objects.
 struct Channel {
@@ -21,13 +24,6 @@ struct Channel {
 // Control messages may go anywhere.
 class Topology {
  public:
-  // These three are not public: they are how the runtime makes one.
-  explicit Topology(size_t workers) : nodes_(workers) {}
-
-  // Gives `worker` a channel to and from each other worker that this is called for.
-  void JoinClique(WorkerId worker, Ticks lookahead);
-  void Connect(WorkerId from, WorkerId to, Ticks lookahead);
-
   size_t workers() const { return nodes_.size(); }
 
   // In the order of their peers.
@@ -40,6 +36,8 @@ class Topology {
   std::vector<WorkerId> CycleWithoutLookahead(WorkerId worker) const;
 
  private:
+  friend class internal::TopologyBuilder;
+
   using Links = std::map<WorkerId, Ticks>;
   // A clique is implied, not stored, so a thousand workers do not cost a million channels.
   struct Node {
@@ -47,6 +45,8 @@ class Topology {
     Links inputs;
     Links outputs;
   };
+
+  explicit Topology(size_t workers) : nodes_(workers) {}
 
   std::vector<Channel> Channels(WorkerId worker, Links Node::*links) const;
 

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "runtime/input/parameters.h"
+#include "runtime/input/parameter_set.h"
 #include "runtime/input/text_file.h"
 
 namespace rubato {
@@ -34,7 +34,7 @@ class Declared : public testing::Test {
     return "";
   }
 
-  Parameters parameters_;
+  internal::ParameterSet parameters_;
   int32_t count_ = 5;
   uint64_t seed_ = 0;
   std::optional<double> rate_;

@@ -120,7 +120,7 @@ absl::StatusOr<Advice> Advise(Simulation& simulation, Observer& observer) {
   const Options target = options;
   options.speeds = options.memory = std::nullopt;
   const absl::StatusOr<RunResult> sequential =
-      Try(simulation, {"sequential", "aggressive"}, observer);
+      Try(simulation, {ReferenceProtocol(), "aggressive"}, observer);
   options = target;
   if (!sequential.ok()) return sequential.status();
   advice.sequential_seconds = sequential->simulated_seconds;

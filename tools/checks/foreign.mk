@@ -20,6 +20,7 @@ $(OUT)/rubato: $(objects)
 # What decides a result is optimized as in a release, and the rest is built quickly.
 $(OUT)/%.o: %.cc
 	mkdir -p $(@D)
-	$(CXX) $(flags) $(if $(filter models/% runtime/base/% runtime/codec/% runtime/model/% runtime/random/% runtime/records/tally.cc,$<),-O2) -c $< -o $@
+	$(CXX) $(flags) $(if $(filter models/% sync/%,$<),-DRUBATO_INTERNAL_SHIPPED) \
+		$(if $(filter models/% runtime/base/% runtime/codec/% runtime/model/% runtime/random/% runtime/records/tally.cc,$<),-O2) -c $< -o $@
 
 -include $(objects:.o=.d)

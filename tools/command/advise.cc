@@ -115,6 +115,7 @@ class AdviseCommand final : public ModelCommand {
     flags.Add("extended", &extended_, "also show each worker, and the objects that stand out");
     report_.Declare(flags);
   }
+  std::vector<std::string_view> FirstFlags() const override { return {"extended", "report"}; }
   bool Decides(std::string_view flag) const override {
     return flag == "sync" || flag == "cancellation";
   }
@@ -125,7 +126,7 @@ class AdviseCommand final : public ModelCommand {
     std::string target;
     for (const char* name :
          {"threads", "processes", "placement", "memory", "balance", "risk-free", "save-every"}) {
-      const Parameter& flag = *simulation.flags().Find(name);
+      const DeclaredParameter& flag = *simulation.flags().Find(name);
       if (flag.given()) target += Text(" --", name, "=", flag.value());
     }
     TerminalObserver observer("advise", PrintOut);

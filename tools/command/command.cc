@@ -12,8 +12,8 @@ std::string Command::TakeOperand(Arguments arguments, std::string_view what) {
 }
 
 void Command::ApplyFlags(Arguments arguments) {
-  Parameters none;
-  Parameters flags("--");
+  ParameterSet none;
+  ParameterSet flags("--");
   Declare(flags);
   ApplyArguments(arguments, none, flags);
   flags.CheckComplete();

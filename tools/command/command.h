@@ -4,10 +4,11 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "runtime/input/arguments.h"
-#include "runtime/input/parameters.h"
+#include "runtime/input/parameter_set.h"
 #include "runtime/input/registry.h"
 
 namespace rubato::internal {
@@ -28,6 +29,9 @@ class Command {
   virtual bool TakesLists() const { return false; }
   // Adds its own flags.
   virtual void Declare(Parameters& /*flags*/) {}
+  // Those that it had in release 1.0, if it simulates. A flag of a user's protocol hides any other
+  // of the same name, so nothing is ever added here. See ParameterSet.
+  virtual std::vector<std::string_view> FirstFlags() const { return {}; }
   // May also throw InputError.
   virtual absl::Status Run(Arguments arguments) = 0;
 

@@ -32,18 +32,32 @@ bool Overrides(const Setting& typed, const Setting& stored) {
          (typed.name == stored.name || (typed.is_flag && std::ranges::any_of(kRivals, are_these)));
 }
 
+// Whether a run that is repeated from its statistics leaves out this entry of them. It should not
+// write over the first one's files, nor start commands on other hosts because a file of results
+// says so.
+bool IsLeftOut(const Config& config, const Config::Entry& entry, const ParameterSet& flags) {
+  constexpr std::array kLeftOut = {"output", "stats",     "object-stats", "report",
+                                   "config", "check-log", "hosts",        "ssh",
+                                   "await",  "key",       "timeout",      "coordinator"};
+  const std::string& name = entry.name;
+  return config.is_statistics && entry.section == Section::kFlags &&
+         !flags.IsOnlyForProtocols(name) &&
+         (name.starts_with("log") || name.starts_with("checkpoint") ||
+          std::ranges::find(kLeftOut, name) != kLeftOut.end());
+}
+
 // One file may serve every command, so each passes over the flags of the others.
 bool IsFlagOfACommand(const std::string& name) {
   return std::ranges::any_of(CommandRegistry::All(), [&](const auto& entry) {
     const std::unique_ptr<Command> command = entry.second.make();
-    Parameters flags("--");
+    ParameterSet flags("--");
     command->Declare(flags);
     return command->Simulates() && flags.Find(name) != nullptr;
   });
 }
 
-Setting SettingOf(const Config::Entry& entry, const Parameters& parameters, const Parameters& flags,
-                  bool takes_lists) {
+Setting SettingOf(const Config::Entry& entry, const ParameterSet& parameters,
+                  const ParameterSet& flags, bool takes_lists) {
   const bool may_be_parameter = entry.section != Section::kFlags;
   const bool may_be_flag = entry.section != Section::kParameters;
   Setting setting{!may_be_parameter || parameters.Find(entry.name) == nullptr, entry.name, ""};
@@ -114,11 +128,12 @@ std::string CommandLine::Model() const {
   return *config_.model;
 }
 
-void CommandLine::ForEach(const Command& command, const Parameters& parameters,
-                          const Parameters& flags,
+void CommandLine::ForEach(const Command& command, const ParameterSet& parameters,
+                          const ParameterSet& flags,
                           const std::function<void(const Setting&)>& visit) const {
   const std::vector<Setting> typed = ParseArguments(words_, flags);
   for (const Config::Entry& entry : config_.entries) {
+    if (IsLeftOut(config_, entry, flags)) continue;
     try {
       const Setting stored = SettingOf(entry, parameters, flags, command.TakesLists());
       const bool passed_over =
@@ -132,13 +147,16 @@ void CommandLine::ForEach(const Command& command, const Parameters& parameters,
   for (const Setting& setting : typed) visit(setting);
 }
 
-void CommandLine::ApplyOnly(Parameters& flags) const {
+void CommandLine::ApplyOnly(ParameterSet& flags) const {
   for (const Config::Entry& entry : config_.entries) {
-    if (entry.section == Section::kParameters || flags.Find(entry.name) == nullptr) continue;
-    flags.Set(entry.name, SettingOf(entry, Parameters(), flags, false).value);
+    if (entry.section == Section::kParameters || flags.FindBuiltIn(entry.name) == nullptr ||
+        IsLeftOut(config_, entry, flags)) {
+      continue;
+    }
+    flags.Set(entry.name, SettingOf(entry, ParameterSet(), flags, false).value);
   }
   for (const Setting& setting : ParseArguments(words_, flags)) {
-    if (setting.is_flag && flags.Find(setting.name) != nullptr)
+    if (setting.is_flag && flags.FindBuiltIn(setting.name) != nullptr)
       flags.Set(setting.name, setting.value);
   }
 }

@@ -27,10 +27,10 @@ class CommandLine {
 
   // Shows the settings of the --config that `command` takes and that nothing typed overrides, and
   // then those that were typed. An error from `visit` gets the place in the file.
-  void ForEach(const Command& command, const Parameters& parameters, const Parameters& flags,
+  void ForEach(const Command& command, const ParameterSet& parameters, const ParameterSet& flags,
                const std::function<void(const Setting&)>& visit) const;
-  // Sets those of `flags` that were given, and looks at no other setting.
-  void ApplyOnly(Parameters& flags) const;
+  // Sets the built-in `flags` that were given, and looks at no other setting.
+  void ApplyOnly(ParameterSet& flags) const;
 
  private:
   std::string operand_;

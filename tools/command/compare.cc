@@ -34,7 +34,7 @@ Trial Try(Simulation& simulation, const std::string& protocol) {
   };
   TerminalObserver observer(protocol, [](std::string_view /*output*/) {});
   trial.result =
-      simulation.Run(observer, {.discards_files = protocol != "sequential", .tap = hash});
+      simulation.Run(observer, {.discards_files = protocol != ReferenceProtocol(), .tap = hash});
   return trial;
 }
 
@@ -72,23 +72,25 @@ Report ReportOf(const std::string& model, std::vector<std::vector<std::string>> 
 class CompareCommand final : public ModelCommand {
  public:
   void Declare(Parameters& flags) override { report_.Declare(flags); }
+  std::vector<std::string_view> FirstFlags() const override { return {"report"}; }
   bool Decides(std::string_view flag) const override { return flag == "sync"; }
 
  private:
   absl::Status RunModel(Simulation& simulation) override {
     if (simulation.options().sync) throw InputError("compare runs every protocol; drop --sync");
     if (report_.Open()) simulation.options().trace = true;
-    const Trial sequential = Try(simulation, "sequential");
+    const std::string reference = ReferenceProtocol();
+    const Trial sequential = Try(simulation, reference);
     if (!sequential.result.ok()) return sequential.result.status();
     std::vector<std::vector<std::string>> rows = {
         {"protocol", "digest", "workers", "seconds", "M events/s",
          sequential.result->predicted_speedup ? "predicted speedup" : "speedup", "rolled back",
          "nulls", "deadlocks", "GVT rounds"},
         RowOf(*sequential.result, *sequential.result)};
-    std::vector<Report::Run> runs = {{"sequential", *sequential.result}};
+    std::vector<Report::Run> runs = {{reference, *sequential.result}};
     absl::Status verdict;
     for (const std::string& protocol : ProtocolRegistry::Names()) {
-      if (protocol == "sequential") continue;
+      if (protocol == reference) continue;
       const Trial trial = Try(simulation, protocol);
       const absl::Status& status = trial.result.status();
       if (absl::IsCancelled(status) || absl::IsInvalidArgument(status)) return status;
@@ -104,7 +106,7 @@ class CompareCommand final : public ModelCommand {
       }
       if (!status.ok() || !trial.Agrees(sequential)) {
         verdict.Update(
-            absl::InternalError(Text(protocol, " differs from sequential; `", ProgramName(),
+            absl::InternalError(Text(protocol, " differs from ", reference, "; `", ProgramName(),
                                      " verify ", simulation.name(), "` looks for the cause")));
       }
     }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <set>
 
 #include "runtime/model/internal/any_model.h"
 #include "runtime/placement/placement.h"
@@ -16,9 +17,9 @@ void Append(Words& words, const Words& more) {
 }
 
 // The names, or once `typed` has a whole one, its values.
-Words SettingsIn(const Parameters& parameters, const std::string& typed) {
+Words SettingsIn(const ParameterSet& parameters, const std::string& typed) {
   Words words;
-  for (const Parameter& parameter : parameters.list()) {
+  for (const DeclaredParameter& parameter : parameters.list()) {
     const std::string name = parameters.prefix() + parameter.name();
     if (!typed.starts_with(name + "=")) {
       words.push_back(parameter.is_switch() && !parameters.prefix().empty() ? name : name + "=");
@@ -34,10 +35,6 @@ Words SettingsIn(const Parameters& parameters, const std::string& typed) {
 
 Words FlagsOf(Command& command, const std::string& typed) {
   AllFlags all(command);
-  std::vector<std::unique_ptr<Protocol>> protocols;
-  for (const auto& [name, entry] : ProtocolRegistry::All()) {
-    if (command.Simulates()) protocols.emplace_back(entry.make())->Declare(all.flags);
-  }
   Words words = SettingsIn(all.flags, typed);
   std::erase_if(words, [&](const std::string& word) {
     return command.Decides(word.substr(2, word.find('=') - 2));
@@ -65,7 +62,7 @@ Words Candidates(Arguments words) {
   if (takes("MODEL") && words.size() == 2) Append(candidates, ModelRegistry::Names());
   if (command->Simulates() && words.size() > 2 && ModelRegistry::All().contains(words[1])) {
     const std::unique_ptr<AnyModel> model = ModelRegistry::Make(words[1]);
-    Parameters parameters;
+    ParameterSet parameters;
     model->Declare(parameters);
     candidates = SettingsIn(parameters, typed);
   }
@@ -78,8 +75,9 @@ class CompleteCommand final : public Command {
 
   absl::Status Run(Arguments arguments) override {
     if (arguments.empty()) throw InputError("give the words so far; the last may be empty");
+    std::set<std::string> shown;  // Several may declare one flag.
     for (const std::string& word : Candidates(arguments)) {
-      if (word.starts_with(arguments.back())) PrintOut(word + "\n");
+      if (word.starts_with(arguments.back()) && shown.insert(word).second) PrintOut(word + "\n");
     }
     return absl::OkStatus();
   }

@@ -2,8 +2,6 @@
 
 #include <sodium.h>
 
-#include <algorithm>
-#include <array>
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
@@ -16,16 +14,6 @@ namespace {
 
 using Section = Config::Entry::Section;
 
-// A repeated run should not write over the first one's files, nor start commands on other hosts
-// because a file of results says so.
-bool IsRepeated(std::string_view flag) {
-  constexpr std::array kLeftOut = {"output", "stats",     "object-stats", "report",
-                                   "config", "check-log", "hosts",        "ssh",
-                                   "await",  "key",       "timeout",      "coordinator"};
-  return !flag.starts_with("log") && !flag.starts_with("checkpoint") &&
-         std::ranges::find(kLeftOut, flag) == kLeftOut.end();
-}
-
 std::string TooNew(std::string_view version, int newest) {
   return Text("it has format version ", version, ", and this release reads up to ", newest,
               "; use a later one");
@@ -34,16 +22,19 @@ std::string TooNew(std::string_view version, int newest) {
 Config FromStatistics(const TextFile& file) {
   using Json = nlohmann::json;
   using Strings = std::map<std::string, std::string>;
-  const auto check_depth = [&](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
+  const auto keeps = [&](int depth, Json::parse_event_t event, Json& parsed) {
     if (depth > toml_input::kMaxNesting) {
       throw InputError(file.path(), ": brackets and braces may nest at most ",
                        toml_input::kMaxNesting, " deep");
     }
-    return true;
+    // Neither is needed, and the parser takes quadratic time over the objects that it keeps.
+    return depth != 1 || event != Json::parse_event_t::key ||
+           (parsed != "results" && parsed != "per_worker");
   };
   Config config;
+  config.is_statistics = true;
   try {
-    const Json root = Json::parse(file.text(), check_depth);
+    const Json root = Json::parse(file.text(), keeps);
     if (const Json& version = root.at("format_version"); version > kStatisticsVersion) {
       throw InputError(file.path(), ": ", TooNew(version.dump(), kStatisticsVersion));
     }
@@ -53,7 +44,7 @@ Config FromStatistics(const TextFile& file) {
       config.entries.push_back({Section::kParameters, name, {value}, file.path()});
     }
     for (const auto& [name, value] : root.at("flags").get<Strings>()) {
-      if (IsRepeated(name)) config.entries.push_back({Section::kFlags, name, {value}, file.path()});
+      config.entries.push_back({Section::kFlags, name, {value}, file.path()});
     }
   } catch (const Json::exception& error) {
     const std::string_view cause = error.what();

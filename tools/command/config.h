@@ -32,6 +32,7 @@ struct Config {
   // The files that have changed since the statistics were written.
   std::vector<std::string> ChangedInputs() const;
 
+  bool is_statistics = false;
   std::optional<std::string> model;
   std::vector<Entry> entries;
   std::map<std::string, std::string> inputs;  // The checksum of each, by its path.

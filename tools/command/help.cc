@@ -1,5 +1,6 @@
 // The commands that describe the program: list and help.
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,10 +23,13 @@ std::string ListOf(std::string_view title) {
   return Text(title, ":\n", Table(rows));
 }
 
-std::string Describe(std::string_view title, const Parameters& parameters,
-                     const Command* command = nullptr) {
+// Lists those that `protocol` has declared, or with none, those that no protocol has.
+std::string Describe(std::string_view title, const ParameterSet& parameters,
+                     const Command* command = nullptr,
+                     const std::optional<std::string>& protocol = std::nullopt) {
   std::vector<std::vector<std::string>> rows;
-  for (const Parameter& parameter : parameters.list()) {
+  for (const DeclaredParameter& parameter : parameters.list()) {
+    if (parameter.protocol() != protocol) continue;
     if (command != nullptr && command->Decides(parameter.name())) continue;
     std::string help = parameter.help();
     if (parameter.words().size() > 1)
@@ -48,27 +52,31 @@ std::string Overview() {
               "Exit status: 0 done, 1 the run failed, 2 bad usage or input, 130 interrupted.\n");
 }
 
+// A command, a model and a protocol may share a name, and each is then described.
 std::string HelpOn(const std::string& topic) {
-  Parameters flags("--");
+  std::vector<std::string> texts;
   if (const auto found = CommandRegistry::All().find(topic);
       found != CommandRegistry::All().end()) {
     const std::unique_ptr<Command> command = found->second.make();
     const std::string text = Text("Usage: ", ProgramName(), " ", topic, " ", command->Usage(),
                                   "\n\n", found->second.help, "\n");
-    return text + Describe("Flags", AllFlags(*command).flags, command.get());
+    texts.push_back(text + Describe("Flags", AllFlags(*command).flags, command.get()));
   }
   if (const auto found = ModelRegistry::All().find(topic); found != ModelRegistry::All().end()) {
     const std::unique_ptr<AnyModel> model = found->second.make();
-    Parameters parameters;
+    ParameterSet parameters;
     model->Declare(parameters);
-    return Text(topic, ": ", found->second.help, "\n", Describe("Parameters", parameters));
+    texts.push_back(
+        Text(topic, ": ", found->second.help, "\n", Describe("Parameters", parameters)));
   }
   if (const auto found = ProtocolRegistry::All().find(topic);
       found != ProtocolRegistry::All().end()) {
-    const std::unique_ptr<Protocol> protocol = found->second.make();
-    protocol->Declare(flags);
-    return Text(topic, ": ", found->second.help, "\n", Describe("Flags", flags));
+    ParameterSet flags("--");
+    const Protocols protocols = DeclareProtocols(flags);
+    texts.push_back(
+        Text(topic, ": ", found->second.help, "\n", Describe("Flags", flags, nullptr, topic)));
   }
+  if (!texts.empty()) return absl::StrJoin(texts, "\n");
   std::vector<std::string> topics;
   for (const auto& names :
        {CommandRegistry::Names(), ModelRegistry::Names(), ProtocolRegistry::Names()}) {

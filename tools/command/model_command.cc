@@ -18,9 +18,10 @@ constexpr std::chrono::minutes kWaitForRankZero{10};
   Candidate candidate{Text(NameOfThisMachine(), ", rank ", rank.rank),
                       static_cast<uint32_t>(rank.rank), Candidate::kAsCoordinator};
   HostFlags host_flags;
-  Parameters flags("--");
+  ParameterSet flags("--");
   host_flags.Declare(flags);
   flags.Add("threads", &candidate.threads, "");
+  const Protocols protocols = DeclareProtocols(flags);  // Their flags may hide those of hosts.
   CommandLine(arguments, /*may_be_missing=*/true).ApplyOnly(flags);
   // The launcher passes a signal to every rank, and rank 0 may need the others for a checkpoint.
   std::signal(SIGINT, SIG_IGN);
@@ -42,10 +43,10 @@ absl::Status ModelCommand::Run(Arguments arguments) {
     Tell(Text(path, " has changed since ", line.config_path(), " was written"));
   }
   const std::unique_ptr<Simulation> simulation = Open(line);
-  Parameters& flags = simulation->flags();
+  ParameterSet& flags = simulation->flags();
   RunFlags run_flags;
-  run_flags.Declare(flags);
-  Declare(flags);
+  run_flags.Declare(*this, flags);
+  if (Decides("sync")) simulation->TryEveryProtocol();
   line.ForEach(*this, simulation->parameters(), flags,
                [&](const Setting& setting) { setting.Apply(simulation->parameters(), flags); });
 
@@ -53,7 +54,8 @@ absl::Status ModelCommand::Run(Arguments arguments) {
   FileUse& files = simulation->other_files();
   files.reads = {line.config_path(), hosts.hosts.value_or(""), hosts.key.value_or("")};
   for (const char* name : {"stats", "object-stats", "report"}) {
-    if (const Parameter* flag = flags.Find(name)) files.writes.push_back(flag->value());
+    if (const DeclaredParameter* flag = flags.FindBuiltIn(name))
+      files.writes.push_back(flag->value());
   }
   std::optional<Coordinator> coordinator;
   if (rank || hosts.ExpectOthers()) {

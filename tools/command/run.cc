@@ -1,8 +1,14 @@
 // The commands run and resume.
 
+#include <malloc.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "runtime/checkpoint/checkpoint_folder.h"
@@ -19,26 +25,44 @@
 namespace rubato::internal {
 namespace {
 
-std::map<std::string, std::string> ValuesOf(const Parameters& parameters) {
+std::map<std::string, std::string> ValuesOf(const ParameterSet& parameters) {
   std::map<std::string, std::string> values;
-  for (const Parameter& parameter : parameters.list()) {
+  for (const DeclaredParameter& parameter : parameters.list()) {
     if (parameter.given() || !parameter.value().empty())
       values[parameter.name()] = parameter.value();
   }
   return values;
 }
 
+// The value of each flag, such that giving them all again repeats the run. Of several that declare
+// one name, the runtime and the chosen protocol count. If their defaults differ, no one value would
+// do, and the flag is left out.
+std::map<std::string, std::string> FlagsOf(Simulation& simulation) {
+  const std::string chosen = simulation.options().ProtocolName();
+  const auto is_idle = [&](const DeclaredParameter& flag) {
+    return flag.protocol() && flag.protocol() != chosen;
+  };
+  std::map<std::string, std::string> values;
+  for (const std::string& name : simulation.flags().Names()) {
+    ParameterSet::List named = simulation.flags().Named(name);
+    const bool is_given = std::ranges::any_of(named, &DeclaredParameter::given);
+    if (is_given) std::erase_if(named, std::not_fn(&DeclaredParameter::given));
+    if (!std::ranges::all_of(named, is_idle)) std::erase_if(named, is_idle);
+    const std::string& value = named.front().get().value();
+    const auto agrees = [&](const DeclaredParameter& flag) { return flag.value() == value; };
+    if (std::ranges::all_of(named, agrees) && (is_given || !value.empty())) values[name] = value;
+  }
+  return values;
+}
+
 Invocation InvocationOf(Simulation& simulation) {
-  Invocation invocation{Version(),
-                        simulation.name(),
-                        ValuesOf(simulation.parameters()),
-                        ValuesOf(simulation.flags()),
-                        {}};
+  Invocation invocation{
+      Version(), simulation.name(), ValuesOf(simulation.parameters()), FlagsOf(simulation), {}};
   for (const auto& [path, text] : simulation.inputs()) invocation.inputs[path] = ChecksumOf(text);
   return invocation;
 }
 
-std::vector<Row> SummaryOf(const RunResult& result) {
+std::vector<Row> CounterRows(const RunResult& result) {
   const int64_t events = result.Count("committed_events");
   std::vector<Row> rows = {
       {"  events", Text(Grouped(events), " in ", Fixed{result.wall_seconds}, " s, ",
@@ -56,12 +80,26 @@ std::vector<Row> SummaryOf(const RunResult& result) {
   if (result.predicted_speedup) {
     rows.push_back({"  predicted speedup", Text(Fixed{*result.predicted_speedup, 2})});
   }
-  for (const auto& [name, summary] : result.results) {
-    rows.push_back({"  " + name, Text("mean ", Fixed{summary.mean, 6}, ", stddev ",
-                                      Fixed{summary.stddev, 6}, ", from ", summary.min, " to ",
-                                      summary.max, ", count ", Grouped(summary.count))});
-  }
   return rows;
+}
+
+Row RowOf(const std::string& name, const Summary& summary) {
+  return {"  " + name,
+          Text("mean ", Fixed{summary.mean, 6}, ", stddev ", Fixed{summary.stddev, 6}, ", from ",
+               summary.min, " to ", summary.max, ", count ", Grouped(summary.count))};
+}
+
+// Very many results go out as several tables, so that they are never all in memory as text.
+void PrintSummary(const std::string& title, const RunResult& result) {
+  constexpr size_t kMostRows = 1000;
+  std::string text = title + "\n";
+  std::vector<Row> rows = CounterRows(result);
+  for (const auto& [name, summary] : result.results) {
+    rows.push_back(RowOf(name, summary));
+    if (rows.size() < kMostRows) continue;
+    PrintError(std::exchange(text, {}) + Table(std::exchange(rows, {})));
+  }
+  PrintError(text + Table(rows));
 }
 
 std::string TitleOf(const std::string& model, const RunResult& result) {
@@ -86,20 +124,23 @@ std::string ObjectCsv(const Trace& trace) {
 // --window alone does not choose the protocol `window`, which is easy to miss.
 void TellOfIdleFlags(Simulation& simulation) {
   const std::string chosen = simulation.options().ProtocolName();
-  Parameters used("--");
-  const std::unique_ptr<Protocol> in_use = ProtocolRegistry::Make(chosen);
-  in_use->Declare(used);
-  for (const auto& [name, entry] : ProtocolRegistry::All()) {
-    Parameters defaults("--");
-    const std::unique_ptr<Protocol> protocol = entry.make();
-    protocol->Declare(defaults);
-    for (const Parameter& flag : defaults.list()) {
-      const Parameter& typed = *simulation.flags().Find(flag.name());
-      if (used.Find(flag.name()) != nullptr || !typed.given() || typed.value() == flag.value())
-        continue;
-      Tell(Text("--", flag.name(), " is for --sync=", name, ", and has no effect under ", chosen));
+  const auto is_in_use = [&](const DeclaredParameter& flag) {
+    return !flag.protocol() || flag.protocol() == chosen;
+  };
+  for (const DeclaredParameter& flag : simulation.flags().list()) {
+    if (flag.has_default_value() ||
+        std::ranges::any_of(simulation.flags().Named(flag.name()), is_in_use)) {
+      continue;
     }
+    Tell(Text("--", flag.name(), " is for --sync=", *flag.protocol(), ", and has no effect under ",
+              chosen));
   }
+}
+
+// A network's file system may report a failed write only when a descriptor is closed.
+void CheckStandardOutput() {
+  const int copy = dup(STDOUT_FILENO);
+  if (copy >= 0 && close(copy) != 0 && errno != EINTR) OrThrow(-1, "cannot write standard output");
 }
 
 class RunCommand : public ModelCommand {
@@ -115,6 +156,10 @@ class RunCommand : public ModelCommand {
     flags.Add("checkpoint-every", &period_, "the real time between two, as in 10s; else a minute");
   }
 
+  std::vector<std::string_view> FirstFlags() const override {
+    return {"checkpoint", "checkpoint-every", "object-stats", "output", "quiet", "report", "stats"};
+  }
+
  protected:
   absl::Status RunModel(Simulation& simulation) override {
     if (!quiet_) TellOfIdleFlags(simulation);
@@ -122,7 +167,8 @@ class RunCommand : public ModelCommand {
     if (stats_path_) stats.emplace(*stats_path_);
     std::optional<OutputFile> objects;
     if (objects_path_) objects.emplace(*objects_path_);
-    if (report_.Open() || objects) simulation.options().trace = true;
+    const bool reports = report_.Open();
+    if (reports || objects) simulation.options().trace = true;
     if (period_) storage_.period = ParseDuration("--checkpoint-every", *period_);
     if (checkpoint_path_)
       folder_.emplace(*checkpoint_path_, CheckpointFolder::Purpose::kNewRun, Tell);
@@ -133,17 +179,23 @@ class RunCommand : public ModelCommand {
       TerminalObserver observer(simulation.name(), PrintOut);
       return simulation.Run(observer, std::move(storage_));
     }();
+    if (result.ok()) CheckStandardOutput();
+    // The workers' heaps are free now, but this thread would not use them for what follows.
+    malloc_trim(0);
     // A model's own error would only come again.
     if (folder_ && (result.ok() || absl::IsAborted(result.status()))) folder_->MarkFinished();
     if (!result.ok()) return result.status();
     // First, so that the results are not lost with a file that cannot be written.
     const std::string title = TitleOf(simulation.name(), *result);
-    std::vector<Row> table = SummaryOf(*result);
-    if (!quiet_) PrintError(Text(title, "\n", Table(table)));
+    if (!quiet_) PrintSummary(title, *result);
     if (stats) stats->Finish(StatisticsJson(InvocationOf(simulation), *result));
     if (objects) objects->Finish(ObjectCsv(*result->trace));
-    table.insert(table.begin(), {"summary", ""});
-    report_.Write({title, {}, table, {}, {{title, *result}}});
+    if (reports) {
+      std::vector<Row> table = CounterRows(*result);
+      for (const auto& [name, summary] : result->results) table.push_back(RowOf(name, summary));
+      table.insert(table.begin(), {"summary", ""});
+      report_.Write({title, {}, std::move(table), {}, {{title, *result}}});
+    }
     return absl::OkStatus();
   }
 
@@ -172,7 +224,9 @@ class ResumeCommand final : public RunCommand {
         folder_.emplace(path, CheckpointFolder::Purpose::kResume, Tell).Latest());
     storage_.output = checkpoint.output;
     storage_.period = checkpoint.period;
-    std::erase_if(checkpoint.job.flags, [](const auto& flag) { return !IsFixed(flag.first); });
+    Simulation blank(ModelRegistry::Make(checkpoint.job.model));
+    std::erase_if(checkpoint.job.flags,
+                  [&](const auto& flag) { return !IsFixed(flag.first, blank.flags()); });
     auto simulation = std::make_unique<Simulation>(checkpoint.job);
     fixed_ = FixedValues(*simulation);
     return simulation;
@@ -191,15 +245,19 @@ class ResumeCommand final : public RunCommand {
     return RunCommand::RunModel(simulation);
   }
 
-  // The log is an output, and has to go on as it began.
-  static bool IsFixed(const std::string& flag) {
-    return Options::DecidesResult(flag) || flag.starts_with("log");
+  // The log is an output, and has to go on as it began. A protocol's flag is never fixed, whatever
+  // its name.
+  static bool IsFixed(const std::string& flag, const ParameterSet& flags) {
+    if (Options::DecidesResult(flag)) return !flags.IsOnlyForProtocols(flag);
+    return flag.starts_with("log") && flags.FindBuiltIn(flag) != nullptr;
   }
 
   static std::map<std::string, std::string> FixedValues(Simulation& simulation) {
     std::map<std::string, std::string> values = ValuesOf(simulation.parameters());
-    for (const auto& [name, value] : ValuesOf(simulation.flags())) {
-      if (IsFixed(name)) values["--" + name] = value;
+    for (const DeclaredParameter& flag : simulation.flags().list()) {
+      if (!flag.protocol() && IsFixed(flag.name(), simulation.flags())) {
+        values["--" + flag.name()] = flag.value();
+      }
     }
     return values;
   }

@@ -4,35 +4,42 @@
 #include <string>
 
 #include "runtime/hosts/coordinator.h"
+#include "runtime/strategy/protocols.h"
 #include "tools/command/command.h"
 
 namespace rubato::internal {
 
 // The flags that every command that simulates adds to those of a Simulation.
 struct RunFlags {
-  void Declare(Parameters& flags) {
+  // Adds them, and those of `command`.
+  void Declare(Command& command, ParameterSet& flags) {
     hosts.Declare(flags);
     flags.Add("config", &config,
               "a TOML file of flags and parameters, or the --stats of a run to repeat");
+    command.Declare(flags);
+    flags.SetFirstFlagsOfCommand(command.FirstFlags());
   }
 
   HostFlags hosts;
   std::string config;  // Only for help: CommandLine takes it.
 };
 
-// For help and completion: all of a command's flags, but those of the protocols.
+// For help and completion: all flags that a command takes.
 struct AllFlags {
   explicit AllFlags(Command& command) {
-    if (command.Simulates()) {
-      options.Declare(flags);
-      run_flags.Declare(flags);
+    if (!command.Simulates()) {
+      command.Declare(flags);
+      return;
     }
-    command.Declare(flags);
+    options.Declare(flags);
+    run_flags.Declare(command, flags);
+    protocols = DeclareProtocols(flags);
   }
 
+  Protocols protocols;
   Options options;
   RunFlags run_flags;
-  Parameters flags{"--"};
+  ParameterSet flags{"--"};
 };
 
 }  // namespace rubato::internal

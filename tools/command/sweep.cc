@@ -111,6 +111,10 @@ class SweepCommand final : public Command {
     report_.Declare(flags);
   }
 
+  std::vector<std::string_view> FirstFlags() const override {
+    return {"output", "repeat", "report"};
+  }
+
   absl::Status Run(Arguments arguments) override {
     if (RankFromLauncher())
       throw InputError("sweep starts its own processes; use --hosts, and no launcher");
@@ -161,15 +165,15 @@ class SweepCommand final : public Command {
  private:
   // Takes its own flags, and makes an axis of each other argument.
   Grid ReadGrid(const CommandLine& line) {
-    Parameters own("--");
+    ParameterSet own("--");
     Declare(own);
     Simulation simulation(ModelRegistry::Make(line.Model()));
     RunFlags run_flags;
-    run_flags.Declare(simulation.flags());
-    Declare(simulation.flags());
+    run_flags.Declare(*this, simulation.flags());
     Grid grid;
     line.ForEach(*this, simulation.parameters(), simulation.flags(), [&](const Setting& setting) {
-      if (setting.is_flag && own.Find(setting.name) != nullptr)
+      if (setting.is_flag && own.Find(setting.name) != nullptr &&
+          !simulation.flags().IsOnlyForProtocols(setting.name))
         return own.Set(setting.name, setting.value);
       grid.Add(Text(setting.is_flag ? "--" : "", setting.name), setting.value);
     });

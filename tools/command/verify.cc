@@ -14,7 +14,7 @@ class VerifyCommand final : public ModelCommand {
 
  private:
   absl::Status RunModel(Simulation& simulation) override {
-    for (const Parameter& flag : simulation.flags().list()) {
+    for (const DeclaredParameter& flag : simulation.flags().list()) {
       if (flag.given() && Decides(flag.name())) {
         throw InputError("verify runs on one thread and writes nothing; drop --", flag.name());
       }

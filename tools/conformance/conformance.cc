@@ -68,6 +68,8 @@ Outcome Run(const Scenario& scenario, const Expected& expected,
   internal::Simulation simulation(
       std::make_unique<internal::ModelOf<RandomModel>>(RandomModel{scenario}));
   simulation.Apply(flags);
+  // Not by its name, which a user's protocol may have taken.
+  simulation.options().catch_faults = scenario.crashes;
   simulation.options().work_limit =
       WorkLimitFor(expected.events + scenario.energy * std::ssize(scenario.kinds));
   Outcome outcome;
@@ -129,8 +131,7 @@ std::string Resume(const Scenario& scenario, const Expected& expected, const Out
       {protocol, "sequential", "null-message", "deadlock", "barrier", "time-warp", "hybrid"});
   std::vector<std::string> flags = {Text("--seed=", scenario.seed),
                                     Text("--virtual=", 1 + dice.Below(4)),
-                                    Text("--chaos=", scenario.seed),
-                                    Text("--catch-faults=", scenario.crashes), "--sync=" + other};
+                                    Text("--chaos=", scenario.seed), "--sync=" + other};
   if (dice.Below(2) == 0 && internal::ProtocolRegistry::Make(other)->IsOptimistic()) {
     flags.emplace_back("--balance");
   }
@@ -207,10 +208,11 @@ absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Co
   const Scenario scenario = Scenario::FromSeed(seed);
   const Expected expected = RunReference(scenario);
   const Outcome sequential =
-      Run(scenario, expected, {Text("--seed=", seed), "--virtual=1", "--sync=sequential"});
+      Run(scenario, expected,
+          {Text("--seed=", seed), "--virtual=1", "--sync=" + internal::ReferenceProtocol()});
   if (const std::string difference = Difference(sequential, expected, sequential);
       !difference.empty()) {
-    return failure("sequential", difference);
+    return failure(internal::ReferenceProtocol(), difference);
   }
   for (const std::string& protocol : protocols) {
     std::string difference = CheckResult(scenario, expected, sequential, protocol, workers, totals);

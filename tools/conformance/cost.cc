@@ -71,7 +71,8 @@ int64_t BytesCopiedToSave(const ShapedModel& model, const RunResult& result) {
 
 std::string CheckOneSize(const ShapedModel& model, const Measurement& run, bool capped) {
   if (!run.result.ok()) return Text(run.result.status().message());
-  const Measurement sequential = Measure(model, {"--virtual=1", "--sync=sequential"});
+  const Measurement sequential =
+      Measure(model, {"--virtual=1", "--sync=" + internal::ReferenceProtocol()});
   if (!sequential.result.ok()) return Text(sequential.result.status().message());
   if (run.result->digest != sequential.result->digest) return "the digest differs";
   if (run.output_crc != sequential.output_crc) return "the output differs";

@@ -3,7 +3,7 @@
 #include <memory>
 #include <random>
 
-#include "runtime/strategy/strategy.h"
+#include "runtime/run/simulation.h"
 
 namespace rubato::conformance {
 
@@ -11,9 +11,10 @@ std::vector<std::string> FlagsOfProtocol(const std::string& name, uint64_t seed)
   std::vector<std::string> flags = {"--sync=" + name};
   std::mt19937_64 dice(~seed);
   const std::unique_ptr<Protocol> protocol = internal::ProtocolRegistry::Make(name);
-  Parameters declared;
+  internal::ParameterSet declared;
   protocol->Declare(declared);
-  for (const Parameter& flag : declared.list()) {
+  for (const internal::DeclaredParameter& flag : declared.list()) {
+    if (!internal::OnlyTunes(name, flag.name())) continue;
     std::vector<std::string> values = flag.words();
     for (const char* value : {"0", "1", "3", "20", "1000"}) values.emplace_back(value);
     std::erase_if(values, [&](const std::string& value) {

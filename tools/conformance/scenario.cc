@@ -66,7 +66,6 @@ Scenario Scenario::FromSeed(uint64_t seed) {
   if (dice.Below(6) == 0)
     scenario.kinds[dice.Below(scenario.kinds.size())] = Scenario::kCautiousGatherer;
   scenario.crashes = dice.Below(4) == 0 && !kUnderSanitizer;
-  scenario.flags.push_back(Text("--catch-faults=", scenario.crashes));
   return scenario;
 }
 
