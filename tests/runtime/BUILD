@@ -98,7 +98,6 @@ rubato_test(
 
 rubato_test(
     name = "checkpoint_test",
-    data = glob(["golden/checkpoint-*"]),
     deps = ["//tests/support:process"],
 )
 

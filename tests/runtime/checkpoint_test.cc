@@ -126,15 +126,5 @@ TEST_F(Checkpoints, TheyAreNotPutOffBySpeculationFarAhead) {
   EXPECT_GT(std::stoi(Latest().substr(Latest().rfind('-') + 1)), 100);
 }
 
-TEST_F(Checkpoints, OneOfVersionOneStillResumes) {
-  fs::create_directory(folder_);
-  fs::copy_file("tests/runtime/golden/checkpoint-1", folder_ + "/checkpoint-1");
-  const Exit exit = RunRubato({"resume", folder_, "--threads=2"});
-  const Exit whole = RunRubato({"run", "battlefield", "--end=100"});
-  EXPECT_THAT(exit.err, HasSubstr("resumed_events"));
-  EXPECT_EQ(DigestOf(exit), DigestOf(whole));
-  EXPECT_TRUE(whole.out.ends_with(exit.out));
-}
-
 }  // namespace
 }  // namespace rubato::test

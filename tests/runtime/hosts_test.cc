@@ -65,13 +65,6 @@ TEST(KeyFile, IsMadeForItsOwnerAloneAndRefusedIfOthersMayReadIt) {
   EXPECT_THROW(internal::ReadKey(path), InputError);
 }
 
-TEST(KeyFile, OneOfVersionOneStillOpens) {
-  // It guards nothing: its secret half is all zeros.
-  const std::string path = WriteTemporary("zeros", "rubato key 1 " + std::string(40, '0') + "\n");
-  fs::permissions(path, fs::perms::owner_read);
-  EXPECT_EQ(internal::ReadKey(path).secret_key, std::string(40, '0'));
-}
-
 const Arguments kPhold = {"run", "phold", "objects=60", "--end=20"};
 
 // Stands in for ssh, and runs the command here.

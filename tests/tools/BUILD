@@ -1,9 +1,10 @@
 load("//tests:test.bzl", "rubato_test")
+load("//tools/bazel:rules.bzl", "rubato_binary")
 
 [
     rubato_test(
         name = name + "_test",
-        data = glob(["golden/*"]),
+        data = ["//tests/releases:files"],
         deps = ["//tests/support:process"],
     )
     for name in [
@@ -14,6 +15,36 @@ load("//tests:test.bzl", "rubato_test")
         "log",
     ]
 ]
+
+rubato_binary(
+    name = "users_program",
+    srcs = [
+        "failing_calls.cc",
+        "users_program.cc",
+    ],
+    deps = [
+        "//models/phold",
+        "//models/ping",
+    ],
+)
+
+rubato_test(
+    name = "outputs_test",
+    data = [":users_program"],
+    deps = [
+        "//runtime/checkpoint",
+        "//tests/support:process",
+    ],
+)
+
+rubato_test(
+    name = "users_names_test",
+    data = [":users_program"],
+    deps = [
+        "//runtime/strategy",
+        "//tests/support:process",
+    ],
+)
 
 rubato_test(
     name = "sweep_test",

@@ -15,7 +15,7 @@ using testing::Not;
 
 using nlohmann::json;
 
-const std::string kGolden = "--config=tests/tools/golden/config-1.toml";
+const std::string kGolden = "--config=tests/releases/1.0/files/config-1.toml";
 const Arguments kTyped = {"run",
                           "phold",
                           "objects=64",
@@ -26,12 +26,6 @@ const Arguments kTyped = {"run",
 
 Exit RunWith(const std::string& toml, const Arguments& arguments = {"run", "phold"}) {
   return RunRubato(With(arguments, {"--config", WriteTemporary("run.toml", toml)}));
-}
-
-TEST(Config, OneOfVersionOneGivesWhatTypingGives) {
-  const Exit exit = RunRubato({"run", kGolden});
-  EXPECT_THAT(exit.err, HasSubstr("phold under time-warp on 3 virtual workers"));
-  EXPECT_EQ(DigestOf(exit), DigestOf(RunRubato(kTyped)));
 }
 
 TEST(Config, TheCommandLineWinsWhereverItStands) {
@@ -76,19 +70,6 @@ TEST(Config, AnErrorNamesTheLineAndSuggests) {
     const Exit exit = RunWith(toml);
     EXPECT_EQ(exit.status, 2) << toml;
     EXPECT_THAT(exit.err, HasSubstr(cause));
-  }
-}
-
-TEST(Statistics, OfVersionOneRepeatTheirRunAndKeepEveryKey) {
-  const std::string golden_path = "tests/tools/golden/statistics-1.json";
-  ASSERT_EQ(RunRubato({"run", "--config", golden_path, "--stats", Temporary("stats")}).status, 0);
-  const json golden = json::parse(ReadWhole(golden_path));
-  const json now = json::parse(ReadWhole(Temporary("stats")));
-  for (const auto& item : golden.items())
-    EXPECT_EQ(now.at(item.key()).type(), item.value().type()) << item.key();
-  for (const char* key : {"format_version", "digest", "committed_events", "committed_messages",
-                          "stop_reason", "results", "sync", "workers"}) {
-    EXPECT_EQ(now[key], golden[key]) << key;
   }
 }
 

@@ -28,29 +28,20 @@ TEST(EventLog, HasTheSameBytesUnderAnyProtocolAndAfterACheckpoint) {
 }
 
 // It holds: run ping --log-objects=pong --log-from=2 --log-to=6
-TEST(EventLog, OneOfVersionOneIsPrintedAndCheckedAgainst) {
-  const std::string golden = "tests/tools/golden/log-1";
-  EXPECT_EQ(RunRubato({"log", golden}).out,
-            "3 object 1 (pong) gets Ball{hits_left=7} from 0 (ping); state {partner=0 serve=0}\n"
-            "5 object 1 (pong) gets Ball{hits_left=5} from 0 (ping); state {partner=0 serve=0}\n");
-  EXPECT_THAT(RunRubato({"log", golden, "--json"}).out,
-              testing::StartsWith(
-                  R"({"time":3.0,"tick":3000000000,"step":0,"object":1,"name":"pong",)"
-                  R"("messages":[{"sender":0,"type":"Ball","fields":{"hits_left":"7"}}],)"));
-  EXPECT_THAT(RunRubato({"run", "ping", "--threads=2", "--check-log", golden}).err,
-              testing::ContainsRegex("checked_events +2"));
+const std::string kGolden = "tests/releases/1.0/files/log-1";
 
-  const Exit other = RunRubato({"run", "ping", "hits=11", "--processes=2", "--check-log", golden});
+TEST(EventLog, ShowsWhereARunDepartsFromIt) {
+  const Exit other = RunRubato({"run", "ping", "hits=11", "--processes=2", "--check-log", kGolden});
   EXPECT_EQ(other.status, 1);
   EXPECT_THAT(other.err, AllOf(HasSubstr("after 0 events"),
                                HasSubstr("log: 3 object 1 (pong) gets Ball{hits_left=7}"),
                                HasSubstr("run: 3 object 1 (pong) gets Ball{hits_left=8}")));
-  EXPECT_THAT(RunRubato({"run", "ping", "--end=4", "--check-log", golden}).err,
+  EXPECT_THAT(RunRubato({"run", "ping", "--end=4", "--check-log", kGolden}).err,
               HasSubstr("run: has no more events"));
 }
 
 TEST(EventLog, ADamagedOneIsPrintedUpToTheDamage) {
-  const std::string whole = ReadWhole("tests/tools/golden/log-1");
+  const std::string whole = ReadWhole(kGolden);
   const Exit exit = RunRubato({"log", WriteTemporary("cut", whole.substr(0, whole.size() - 3))});
   EXPECT_EQ(exit.status, 2);
   EXPECT_THAT(exit.out, AllOf(HasSubstr("hits_left=7"), Not(HasSubstr("hits_left=5"))));
