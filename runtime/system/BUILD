@@ -11,4 +11,6 @@ rubato_library(
         "//runtime/base",
         "@rubato_system//:absl",
     ],
+    # The linker options redirect calls to its functions, whether or not anything else needs them.
+    alwayslink = True,
 )
