@@ -20,7 +20,8 @@ struct Bounds {
   // run irrevocably, and are committed. The worker is finished when it passes the end; a message
   // that proves it wrong stops the run.
   Instant safe;
-  // Events from `safe` up to this run speculatively, and later ones wait.
+  // Events from `safe` up to this run speculatively, and later ones wait. The kernel may stop
+  // short of it, as for --memory, but never goes past it.
   Instant limit;
 };
 
@@ -35,7 +36,8 @@ class Strategy {
 
   virtual void Receive(WorkerId /*from*/, const Control& /*control*/) {}
 
-  // While this is false, a round of GVT waits at this worker.
+  // While this is false, a round of GVT waits at this worker, unless the kernel needs it: to take a
+  // checkpoint, or because it holds a worker short of its limit.
   virtual bool ReadyForGvt() { return true; }
 };
 
