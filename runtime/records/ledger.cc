@@ -7,6 +7,7 @@
 
 #include "runtime/model/internal/effects.h"
 #include "runtime/records/report.pb.h"
+#include "runtime/records/totals.h"
 #include "transport/serialized.h"
 
 namespace rubato::internal {
@@ -112,9 +113,8 @@ std::string Ledger::ReportTotals(EventKey watermark, const Counters& counters,
     counts["antimessages_past_end"] = counters.antimessages_past_end;
   }
   for (size_t channel = 0; channel < tallies_.size(); ++channel) {
-    wire::Report::Totals::Result& result = *totals.add_results();
-    result.set_name(result_names_[channel]);
-    tallies_[channel].Save(*result.mutable_tally());
+    PackedTallies::Pack(result_names_[channel], tallies_[channel],
+                        *totals.mutable_packed_results());
   }
   return Serialized(report);
 }

@@ -142,24 +142,39 @@ TEST(MemoryCap, HoldsBackAWorkerThatRacesAheadUnderAnyProtocol) {
 
 // Passes a load to itself, so its history grows with no message in transit to hold it back.
 struct Juggler {
-  uint32_t load_bytes = 0;
-  int64_t microseconds = 0;
-
   void Start(Context& sim) const { On(sim, {}); }
   void On(Context& sim, const Load& /*load*/) const {
-    sim.Compute(std::chrono::microseconds(microseconds));
-    sim.Send(sim.Self(), 1, Load{std::vector<uint8_t>(load_bytes)});
+    sim.Send(sim.Self(), 1000, Load{std::vector<uint8_t>(16'000)});
   }
 };
 
+struct Store {
+  void On(Context& /*sim*/, const Load& /*load*/) const {}
+};
+
+// Slowly piles up loads, which wait at the store until the end.
+struct Hoarder {
+  ObjectId store;
+
+  void Start(Context& sim) const { On(sim, {}); }
+  void On(Context& sim, const Load& /*load*/) const {
+    sim.Compute(std::chrono::microseconds(20));
+    sim.Send(store, 100'000, Load{std::vector<uint8_t>(2000)});
+    if (sim.Now() < 100) sim.Send(sim.Self(), 1, Load{});
+  }
+};
+
+// The juggler runs far ahead while there is room. Then the store beside it needs that room.
 struct Jugglers {
-  using Objects = Types<Juggler>;
+  using Objects = Types<Juggler, Store, Hoarder>;
   using Messages = Types<Load>;
 
   static void Build(World& world) {
-    world.Add(Juggler{.load_bytes = 16'000});
-    world.Add(Juggler{.microseconds = 20});
-    world.SetDefaultEnd(500);
+    world.Add(Juggler{});
+    const ObjectId store = world.Add(Store{});
+    world.Add(Hoarder{store});
+    world.Add(Store{});
+    world.SetDefaultEnd(101'000);
   }
 };
 

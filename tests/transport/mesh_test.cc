@@ -54,7 +54,7 @@ TEST(FrameCodec, RefusesAnotherVersionAndAShortPayload) {
   std::string frame(codec.Encode(batch, {}));
   frame[1] = 99;  // The version is the first field.
   EXPECT_EQ(codec.Decode(frame, batch).status().message(),
-            "a frame has wire version 99, but this build speaks 1");
+            "a frame has wire version 99, but this build speaks 2");
   batch.payloads.pop_back();
   frame = codec.Encode(batch, {});
   EXPECT_EQ(codec.Decode(frame, batch).status().message(), "a frame's payload is cut short");

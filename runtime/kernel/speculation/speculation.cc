@@ -6,13 +6,6 @@
 #include "runtime/kernel/objects/digest.h"
 
 namespace rubato::internal {
-namespace {
-
-// Past either of these, lazy re-evaluation keeps no outcome.
-constexpr size_t kLargestReevaluatedState = size_t{64} << 10;
-constexpr size_t kFarthestReevaluatedState = 64;
-
-}  // namespace
 
 Speculation::Speculation(Shard& shard, const Endpoint& clock)
     : shard_(shard), history_(shard.account), saver_(shard, clock), lazy_(shard), withheld_(shard) {
@@ -103,7 +96,7 @@ std::optional<Speculation::Outcome> Speculation::OutcomeOf(Record& record, const
   if (record.kind == Record::Kind::kChange) {
     const ObjectKind& kind = shard_.objects.KindOf(after);
     state.reset();
-    if (StateSaver::Distance(kind, record) > kFarthestReevaluatedState) return std::nullopt;
+    if (StateSaver::Distance(kind, record) > kShortTrail) return std::nullopt;
     saver_.Visit(kind, record, [&](void* before) { state = StoreIfSmall(record.before, before); });
   }
   if (!state || after.condition != Condition::kLive) return std::nullopt;

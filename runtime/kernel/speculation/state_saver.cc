@@ -28,8 +28,7 @@ struct Trail {
 
 namespace {
 
-// A trail may have this many events, or one for each so many bytes of its copy if that is more.
-constexpr uint32_t kShortTrail = 64;
+// A trail that is not short has at most one event for each so many bytes of its copy.
 constexpr size_t kBytesPerEvent = 16;
 constexpr size_t kLongestTrail = size_t{1} << 30;
 // Its inputs may take this much, or a few times what the copy does.
@@ -112,8 +111,10 @@ uint32_t StateSaver::LengthFor(Costs& costs, size_t bytes) const {
   if (shard_.settings.save_every) return *shard_.settings.save_every;
   const double copy = costs.copy * TypicalCopyNanoseconds(bytes);
   const double events_per_rebuild = (costs.events + 16) / (costs.rebuilds + 1);
-  const auto longest =
-      static_cast<double>(std::clamp<size_t>(bytes / kBytesPerEvent, kShortTrail, kLongestTrail));
+  const bool reevaluated = shard_.settings.cancellation == Cancellation::kReevaluate &&
+                           bytes <= kLargestReevaluatedState;
+  const auto longest = static_cast<double>(
+      std::clamp<size_t>(reevaluated ? 0 : bytes / kBytesPerEvent, kShortTrail, kLongestTrail));
   if (costs.events > std::max(kRememberedEvents, kShortTrail * longest)) {
     costs.events /= 2;
     costs.rebuilds /= 2;

@@ -16,6 +16,12 @@
 
 namespace rubato::internal {
 
+// A trail may always have this many events.
+inline constexpr uint32_t kShortTrail = 64;
+// Lazy re-evaluation rebuilds the state before each undone event, so it leaves out a state that is
+// larger than this, or further than kShortTrail from its copy.
+inline constexpr size_t kLargestReevaluatedState = size_t{64} << 10;
+
 // Keeps the state from before each speculative event within reach.
 //
 // A small, flat state is copied into the event's record. Any other is saved every n-th event in a
