@@ -39,7 +39,7 @@ class BatchRing {
       added->next = slot->next;
       slot->next = added;
     }
-    while (slots_ > kKeptSlots && !slot->next->next->full.load(std::memory_order_acquire)) {
+    while (slots_ > KeptSlots(batch) && !slot->next->next->full.load(std::memory_order_acquire)) {
       delete std::exchange(slot->next, slot->next->next);
       --slots_;
     }
@@ -67,7 +67,11 @@ class BatchRing {
     Batch batch;
   };
 
-  static constexpr size_t kKeptSlots = 4;
+  // A consumer that shares a core lets dozens of small batches pile up, time and again.
+  static size_t KeptSlots(const Batch& batch) {
+    const size_t bytes = batch.messages.size() * sizeof(Message) + batch.payloads.size();
+    return bytes <= 2048 ? 128 : 4;
+  }
 
   Slot* NewSlot() {
     ++slots_;

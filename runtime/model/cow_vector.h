@@ -65,7 +65,7 @@ class CowVector {
   friend struct internal::CopyOnWrite<CowVector>;
 
   static constexpr size_t kPage = std::bit_floor(std::max<size_t>(1, 512 / sizeof(T)));
-  // To copy a fork is to count each of its children, atomically, so a narrow one is quicker.
+  // To copy a fork is to count each of its children, so a narrow one is quicker.
   static constexpr int kForkBits = 2;
   static constexpr size_t kFanOut = 1 << kForkBits;
   using Page = std::array<T, kPage>;
