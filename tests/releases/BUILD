@@ -24,3 +24,9 @@ rubato_test(
     ],
     deps = ["//tests/support:process"],
 )
+
+rubato_test(
+    name = "release_1_1_test",
+    data = glob(["1.1/**"]),
+    deps = ["//tests/support:process"],
+)

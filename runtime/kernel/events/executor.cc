@@ -343,9 +343,12 @@ void Executor::Audit() {
   // An error leaves events that never commit, and a fault may leak a payload.
   if (shard_.knows_of_error() || shard_.counters.speculative_faults != 0) return;
   Compact();
+  if (shard_.ledger.unwritten() < 0) {
+    throw std::logic_error(Text("worker ", shard_.self, " has left its output uncounted"));
+  }
   if (const int64_t left = shard_.bytes() - shard_.ledger.unwritten(); left != 0) {
     throw std::logic_error(Text("worker ", shard_.self, " has committed every event, but ", left,
-                                " bytes of its history have not been freed"));
+                                " bytes remain: history is not freed, or output is uncounted"));
   }
 }
 
