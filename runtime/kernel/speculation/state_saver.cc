@@ -29,7 +29,7 @@ struct Trail {
 namespace {
 
 // A trail that is not short has at most one event for each so many bytes of its copy.
-constexpr size_t kBytesPerEvent = 16;
+constexpr size_t kBytesPerEvent = 64;
 constexpr size_t kLongestTrail = size_t{1} << 30;
 // Its inputs may take this much, or a few times what the copy does.
 constexpr size_t kFewInputBytes = size_t{64} << 10;
