@@ -186,6 +186,7 @@ std::vector<uint64_t> Work(Office& office, uint64_t seed) {
         for (const auto& [name, balance] : ledger.accounts) references.push_back(&balance);
     }
   }
+  seen.reserve(seen.size() + references.size());
   for (const uint64_t* reference : references) seen.push_back(*reference);
   return seen;
 }

@@ -114,6 +114,8 @@ TEST(Stored, AddsNothingToTheCanonicalBytesUnlessSomethingIsHidden) {
 }
 
 struct Ranked {
+  ~Ranked() = default;  // It is never moved: clang-tidy would blame std::set for copying it.
+
   std::vector<int> ranks;
   Direction direction;
   bool operator()(int a, int b) const { return direction(ranks.at(a), ranks.at(b)); }

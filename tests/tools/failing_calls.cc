@@ -10,6 +10,7 @@
 #include <array>
 #include <atomic>
 #include <cerrno>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <string>
@@ -22,11 +23,11 @@ std::string PathOf(int descriptor) {
   return readlink(link.c_str(), path.data(), path.size() - 1) < 0 ? "" : path.data();
 }
 
-bool Fails(const char* variable, int descriptor, std::atomic<long>& calls) {
+bool Fails(const char* variable, int descriptor, std::atomic<int64_t>& calls) {
   const char* setting = std::getenv(variable);
   if (setting == nullptr) return false;
   char* rest = nullptr;
-  const long number = std::strtol(setting, &rest, 10);
+  const int64_t number = std::strtol(setting, &rest, 10);
   return " " + PathOf(descriptor) == rest && ++calls == number;
 }
 
@@ -39,7 +40,7 @@ int LostWrite() {
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 extern "C" int fsync(int descriptor) {
-  static std::atomic<long> calls = 0;
+  static std::atomic<int64_t> calls = 0;
   if (std::getenv("TELL_FSYNC") != nullptr) {
     std::fprintf(stderr, "fsync %s\n", PathOf(descriptor).c_str());
   }
@@ -47,7 +48,7 @@ extern "C" int fsync(int descriptor) {
 }
 
 extern "C" int close(int descriptor) {
-  static std::atomic<long> calls = 0;
+  static std::atomic<int64_t> calls = 0;
   const bool fails = Fails("FAIL_CLOSE", descriptor, calls);
   const auto result = static_cast<int>(syscall(SYS_close, descriptor));
   return fails ? LostWrite() : result;

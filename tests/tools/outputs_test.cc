@@ -151,8 +151,8 @@ TEST_F(Files, AFailureToWriteTheCheckpointItselfIsAWarning) {
 }
 
 TEST_F(Files, OneThatChangedWhileClosedIsNotWrittenAndTheErrorLasts) {
-  std::vector<std::string> paths;
-  for (int i = 0; i < 600; ++i) paths.push_back(Text(folder_, "/", i));
+  std::vector<std::string> paths(600);
+  for (size_t i = 0; i < paths.size(); ++i) paths[i] = Text(folder_, "/", i);
   internal::Outputs outputs(paths, {}, nullptr);
   const std::vector<internal::Sink> sinks = outputs.Sinks();
   for (const internal::Sink& sink : sinks) sink("first");
