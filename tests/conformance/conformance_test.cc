@@ -40,6 +40,15 @@ TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) 
   EXPECT_GT(totals["resumptions_with_queries_and_migration"], 5);
 }
 
+// There, Time Warp undid 600 to 1,000 events for each that it committed.
+TEST(Conformance, AStormOfRollbacksIsCutShort) {
+  for (const uint64_t seed : {6449, 8194, 10287, 17254}) {
+    Counts totals;
+    EXPECT_EQ(CheckSeed(seed, std::vector<std::string>{"time-warp"}, totals), absl::OkStatus());
+    EXPECT_LT(totals["rolled_back_events"], 200 * totals["committed_events"]) << seed;
+  }
+}
+
 // There, events that were speculative became safe ahead of GVT, so cancelback could not undo them.
 TEST(Conformance, AModelThatFitsIsNotRefusedForMessagesSentAheadOfGvt) {
   Counts totals;

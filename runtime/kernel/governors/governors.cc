@@ -11,6 +11,7 @@
 #include "runtime/kernel/governors/memory_cap.h"
 #include "runtime/kernel/governors/output_flow.h"
 #include "runtime/kernel/governors/resumed_lead.h"
+#include "runtime/kernel/governors/waste_bound.h"
 
 namespace rubato::internal {
 namespace {
@@ -31,6 +32,7 @@ Governors::Governors(const Plan& plan, Shard& shard, Executor& executor, Reporte
   if (plan.topology.workers() > 1) {
     all_.push_back(std::make_unique<LeadBound>(shard, executor));
     all_.push_back(std::make_unique<ChaseGuard>(shard, executor));
+    all_.push_back(std::make_unique<WasteBound>(shard));
   }
   if (plan.settings.takes_cuts) {
     all_.push_back(std::make_unique<Cutter>(shard, executor, reporter, cut_taker));
