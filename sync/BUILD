@@ -21,8 +21,23 @@ rubato_library(
 
 rubato_protocol(
     name = "adaptive_window",
-    hdrs = ["adaptive_window.h"],
+    hdrs = [
+        "adaptive_window.h",
+        "waste_meter.h",
+        "window_width.h",
+    ],
     visibility = ["//tests:__subpackages__"],
+)
+
+rubato_protocol(
+    name = "cancellation_choice",
+    hdrs = ["cancellation_choice.h"],
+)
+
+rubato_protocol(
+    name = "copy_budget",
+    hdrs = ["copy_budget.h"],
+    deps = [":adaptive_window"],
 )
 
 rubato_protocol(
@@ -47,7 +62,9 @@ rubato_protocol(
     srcs = ["hybrid.cc"],
     deps = [
         ":adaptive_window",
+        ":cancellation_choice",
         ":channel_clocks",
+        ":copy_budget",
     ],
 )
 

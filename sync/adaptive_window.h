@@ -2,92 +2,106 @@
 #define RUBATO_SYNC_ADAPTIVE_WINDOW_H_
 
 #include <algorithm>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
+#include <utility>
 
 #include "rubato/strategy.h"
+#include "sync/waste_meter.h"
+#include "sync/window_width.h"
 
 namespace rubato::protocols {
 
-// How far one worker speculates, found by trial. The window starts wide open. When rollbacks undo
-// too much, it closes to less than the lead that the worker really had, so it needs no hint of the
-// time scale. It opens again while it holds the worker back and little is wasted.
+// How far one worker speculates: up to a width in time that all workers share, and up to a number
+// of events of its own. It uses the worker's reduction.
 class AdaptiveWindow {
  public:
-  explicit AdaptiveWindow(Worker& worker) : worker_(worker) {}
+  // With no speculation, this worker would let GVT gain about `gain_by_waiting` in a round.
+  AdaptiveWindow(Worker& worker, Ticks gain_by_waiting)
+      : worker_(worker), gain_by_waiting_(gain_by_waiting), meter_(worker) {}
 
   // The limit of a window that starts at `start`. Call it once for each Advance.
   Instant Limit(Instant start) {
-    const Instant earliest = worker_.Earliest();
-    if (earliest != Instant::Never() && earliest >= start) {
-      held_back_ |= earliest >= LimitAt(start);
-      lead_ = std::max(lead_, static_cast<double>((earliest.tick - start.tick).count));
-    }
     const Activity now = worker_.activity();
-    const int64_t executed = now.executed - judged_.executed;
-    const int64_t rounds = worker_.gvt().rounds;
-    if (executed >= kEvents || (executed > 0 && rounds - judged_rounds_ >= kRounds)) {
-      Adapt(start, (worker_.SharesCore() ? kCostOfSharing : 1) *
-                       static_cast<double>(now.rolled_back - judged_.rolled_back + now.cancelled -
-                                           judged_.cancelled) /
-                       static_cast<double>(2 * (now.speculated - judged_.speculated) + 1));
-      judged_ = now;
-      judged_rounds_ = rounds;
+    const double waste = meter_.Read(now);
+    if (std::exchange(rounds_, worker_.gvt().rounds) != worker_.gvt().rounds) EndRound(now, waste);
+    worker_.Contribute(
+        {{gain_by_waiting_}, {static_cast<int64_t>(waste * kFixedPoint), now.speculated}});
+
+    const auto executed = static_cast<double>(now.executed - executed_by_round_);
+    const bool wastes =
+        waste - waste_by_round_ > std::max(kWasteForRound, WindowWidth::kMuchWaste * executed);
+    if (wastes || width_.wants_rounds() || (executed > kEventsForRound && !width_.wide_open())) {
+      worker_.RequestGvt();
     }
-    return std::min(LimitAt(start), worker_.Reach(kMostEvents).Next());
+    // Nothing is known at the start, so the history is short at first.
+    const auto kept = static_cast<size_t>(std::max<int64_t>(0, now.executed - now.rolled_back));
+    events_ = std::min(most_events_, kFirstEvents + kept / 4);
+    return std::min(After(start, width_.ticks()), worker_.Reach(events_).Next());
   }
 
-  // Whether the worker has used so much of the window that it is time to move it.
+  // Whether the worker has used so much of the window that it is time for a round of GVT.
   bool Nearing(Instant start) {
-    const Instant near = start.After(Ticks{static_cast<int64_t>(width_ / 4)});
-    return worker_.Earliest() >= std::min({near, LimitAt(start), worker_.Reach(kMostEvents / 4)});
+    const bool nearing = worker_.Earliest() >=
+                         std::min(After(start, width_.ticks() / 4), worker_.Reach(events_ / 4));
+    if (nearing && !asked_) asked_ = worker_.effort().clock;
+    return nearing;
   }
 
  private:
-  // It is judged after this many events or rounds of GVT.
-  static constexpr int64_t kEvents = 512;
-  static constexpr int64_t kRounds = 4;
-  // Waste is the mean of the events undone and the messages cancelled, for each speculative event.
-  // The bounds are generous, because the worker would otherwise have been idle, unless it shares a
-  // core.
-  static constexpr double kLowWaste = 0.2;
-  static constexpr double kHighWaste = 0.3;
-  static constexpr double kCostOfSharing = 8;
-  // A history longer than this leaves the cache, however right it is.
-  static constexpr size_t kMostEvents = 4096;
-  // Below a tick, there is no speculation. From here it takes a dozen judgements to try again.
-  static constexpr double kShut = 1.0 / 128;
-  static constexpr int kPatience = 8;
-  static constexpr double kWidest = 1e18;
+  static constexpr double kFixedPoint = 256;
+  // The width changes only with rounds, so a worker asks for one after so much waste, or so many
+  // events.
+  static constexpr double kWasteForRound = 64;
+  static constexpr double kEventsForRound = 2048;
 
-  Instant LimitAt(Instant start) const {
-    return width_ < 1 ? start : start.After(Ticks{static_cast<int64_t>(width_)});
+  // A longer history than the usual leaves the cache. A worker has one only if it needs that to
+  // keep busy through the quickest rounds, and hardly wastes any.
+  static constexpr size_t kFirstEvents = 256;
+  static constexpr size_t kUsualEvents = 4096;
+  static constexpr double kMostEvents = 1 << 17;
+  static constexpr double kRoundsOfHistory = 3;
+  static constexpr double kSlowerRound = 1.05;
+
+  static Instant After(Instant start, double ticks) {
+    return ticks < 1 ? start : start.After(Ticks{static_cast<int64_t>(ticks)});
   }
 
-  void Adapt(Instant start, double waste) {
-    if (waste > kHighWaste && (start >= old_reach_ || --patience_ < 0)) {
-      patience_ = kPatience;
-      const double reach = std::min(width_, lead_);
-      old_reach_ = start.After(Ticks{static_cast<int64_t>(reach)});
-      width_ = reach * std::max(0.5, 1 - (waste - kLowWaste));
-      if (width_ < 1) width_ = kShut;
-    } else if (waste < kLowWaste && held_back_) {
-      width_ = std::min(width_ * (1.5 - 2 * waste), kWidest);
+  void EndRound(const Activity& now, double waste) {
+    const Worker::Effort effort = worker_.effort();
+    const auto executed = static_cast<double>(now.executed);
+    if (asked_ && effort.running.count() > 0) {
+      const double events =
+          executed * (std::chrono::duration<double>(effort.clock - *asked_) / effort.running);
+      round_events_ = round_events_ == 0 ? events : std::min(events, kSlowerRound * round_events_);
+      const bool is_cheap =
+          !worker_.SharesCore() && 8 * waste <= WindowWidth::kMuchWaste * executed;
+      const double needed = is_cheap ? std::min(kRoundsOfHistory * round_events_, kMostEvents) : 0;
+      most_events_ = std::max(static_cast<size_t>(needed), kUsualEvents);
     }
-    held_back_ = false;
-    lead_ /= 2;
+    asked_.reset();
+    executed_by_round_ = now.executed;
+    waste_by_round_ = waste;
+    if (worker_.gvt().time == Instant::Never()) return;
+    const Worker::Reduction all = worker_.reduced();
+    width_.EndRound(worker_.gvt(), {static_cast<double>(all.sums[0]) / kFixedPoint, all.sums[1]},
+                    all.least.tick);
   }
 
   Worker& worker_;
-  double width_ = kWidest;  // In ticks, as is the lead.
-  double lead_ = 0;         // The most, of late, by which its next event was past the start.
-  // Rollbacks before this are the fault of a wider window, and for a while no reason to close it
-  // further.
-  Instant old_reach_;
-  int patience_ = 0;
-  bool held_back_ = false;
-  Activity judged_;
-  int64_t judged_rounds_ = 0;
+  const Ticks gain_by_waiting_;
+  WasteMeter meter_;
+  WindowWidth width_;
+  int64_t rounds_ = 0;
+  // When the latest round ended.
+  double waste_by_round_ = 0;
+  int64_t executed_by_round_ = 0;
+  std::optional<std::chrono::nanoseconds> asked_;  // For the next.
+  double round_events_ = 0;                        // What it could run during a round.
+  size_t most_events_ = kUsualEvents;
+  size_t events_ = kFirstEvents;
 };
 
 }  // namespace rubato::protocols

@@ -24,7 +24,7 @@ struct Options {
 class MovingWindow : public Strategy {
  public:
   MovingWindow(Worker& worker, const Options& options)
-      : worker_(worker), options_(options), adaptive_(worker) {}
+      : worker_(worker), options_(options), adaptive_(worker, Ticks{}) {}
 
   Bounds Advance() override {
     const Gvt& gvt = worker_.gvt();

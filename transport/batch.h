@@ -13,8 +13,13 @@ namespace rubato::internal {
 
 // All that one worker has for another at one moment. A receiver takes in the messages first.
 struct Batch {
+  // A batch of this `plan` belongs to none. Its reports are about planning.
+  static constexpr uint32_t kPlanning = (1 << 24) - 1;
+
   WorkerId from{};
-  uint32_t epoch = 0;  // The sender's GVT round, by which messages in transit are counted.
+  // The two share a word, so that a slot of a ring fits in two cache lines.
+  uint32_t plan : 24 = 0;  // How often the run had replanned.
+  uint32_t epoch : 8 = 0;  // The sender's GVT round, by which messages in transit are counted.
   std::vector<Message> messages;
   std::string payloads;  // The out-of-line payloads, in the order of their messages.
   std::vector<Control> controls;

@@ -2,6 +2,7 @@
 #define RUBATO_TRANSPORT_ENDPOINT_H_
 
 #include <chrono>
+#include <ctime>
 
 #include "runtime/base/ids.h"
 #include "transport/batch.h"
@@ -22,6 +23,9 @@ class Endpoint {
 
   // Time since an arbitrary start. It is simulated on the virtual network.
   virtual std::chrono::nanoseconds Now() const = 0;
+  // Grows by the time in which the worker could have run, but did not have a core. Only its own
+  // thread may ask.
+  virtual std::chrono::nanoseconds TimeOffCore() const { return {}; }
 };
 
 // The endpoint of a worker that has a thread to itself.
@@ -36,6 +40,23 @@ class ThreadEndpoint : public Endpoint {
   std::chrono::nanoseconds Now() const final {
     return std::chrono::steady_clock::now().time_since_epoch();
   }
+
+  // Like Wait, but the time does not count as off the core.
+  void Sleep(std::chrono::milliseconds timeout) {
+    const std::chrono::nanoseconds start = Now();
+    Wait(timeout);
+    slept_ += Now() - start;
+  }
+
+  std::chrono::nanoseconds TimeOffCore() const final {
+    timespec used = {};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return Now() - slept_ - std::chrono::seconds(used.tv_sec) -
+           std::chrono::nanoseconds(used.tv_nsec);
+  }
+
+ private:
+  std::chrono::nanoseconds slept_{};
 };
 
 }  // namespace rubato::internal

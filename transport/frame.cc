@@ -34,6 +34,7 @@ std::string_view FrameCodec::Encode(const Batch& batch, const FrameHeader& heade
   frame.set_sequence(header.sequence);
   frame.set_acknowledged(header.acknowledged);
   frame.set_resendings(header.resendings);
+  frame.set_plan(batch.plan);
   frame.set_epoch(batch.epoch);
   const size_t size = batch.messages.size();
   uint64_t* ticks = Column(frame.mutable_ticks(), size);
@@ -79,6 +80,7 @@ absl::StatusOr<FrameHeader> FrameCodec::Decode(std::string_view bytes, Batch& ba
   }
   batch.Clear();
   batch.from = WorkerAt(frame.from());
+  batch.plan = frame.plan();
   batch.epoch = frame.epoch();
   uint64_t unclaimed = frame.payloads().size();
   for (int i = 0; i < size; ++i) {

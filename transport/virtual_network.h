@@ -33,6 +33,12 @@ class VirtualNetwork {
 
   Endpoint& endpoint(WorkerId worker) { return nodes_[Index(worker)]; }
 
+  // Gives a worker a turn at `time`, if it waits and another has one then or later. So an alarm
+  // alone never keeps a run from being found to hang.
+  void Alarm(WorkerId worker, std::chrono::nanoseconds time) {
+    if (!turns_.empty() && turns_.begin()->first >= time) ScheduleBy(nodes_[Index(worker)], time);
+  }
+
   // Starts the next turn. There is none if every worker waits and nothing is on its way.
   std::optional<WorkerId> BeginTurn();
 

@@ -63,6 +63,23 @@ constexpr Hidden HiddenIn() {
 template <typename T>
 inline constexpr bool kPortable = HiddenIn<T>() != Hidden::kUnstorable;
 
+// Whether a T, or a part of it, is larger than the fields that RUBATO_FIELDS names and their
+// padding could be. It then has others, which its stored bytes lack.
+template <typename T, typename... Outer>
+constexpr bool HasUnnamedFields() {
+  if constexpr ((!NamesFields<T> && Codec<T>::kSize != kVaries) ||
+                (std::is_same_v<T, Outer> || ...)) {
+    return false;
+  } else {
+    return []<typename... Part>(TypeList<Part...>) {
+      constexpr size_t kAlign = alignof(T);
+      constexpr size_t kMost = (((sizeof(Part) + kAlign - 1) / kAlign * kAlign) + ... + 0);
+      return (NamesFields<T> && sizeof(T) > std::max(kMost, size_t{1})) ||
+             (HasUnnamedFields<Part, T, Outer...>() || ...);
+    }(PartTypes<T>());
+  }
+}
+
 struct Storer {
   template <typename T>
   void Put(const T& value) {

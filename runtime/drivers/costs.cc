@@ -13,6 +13,10 @@ void CostFlags::Declare(Parameters& flags) {
   flags.Add("latency", &latency, "of the virtual network; else 1us");
   flags.Add("bandwidth", &bandwidth, "of each of its links, in MB a second; else 10000")
       .AtLeast(1e-3);
+  flags
+      .Add("copy-rate", &copy_rate,
+           "of saving large states and of packing objects that move, in MB a second; else 10000")
+      .AtLeast(1e-3);
 }
 
 Costs CostFlags::Over(Costs costs) const {
@@ -27,7 +31,8 @@ Costs CostFlags::Over(Costs costs) const {
   take("--batch-cost", batch, costs.network.per_batch);
   take("--latency", latency, costs.network.latency);
   if (bandwidth) costs.network.nanoseconds_per_byte = 1e3 / *bandwidth;
-  if (event || saved_state || undone_event) costs.measured = false;
+  if (copy_rate) costs.nanoseconds_per_copied_byte = 1e3 / *copy_rate;
+  if (event || saved_state || undone_event || copy_rate) costs.measured = false;
   return costs;
 }
 

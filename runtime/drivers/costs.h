@@ -21,8 +21,12 @@ struct Costs {
   std::chrono::nanoseconds saved_state{15};
   std::chrono::nanoseconds undone_event{50};
   std::chrono::nanoseconds message{5};  // At each end, between workers.
+  // To save or restore a state that is not small and flat, and to pack or unpack an object that
+  // moves.
+  double nanoseconds_per_copied_byte = 0.1;
   NetworkCosts network;
-  // In place of the first three, each step is charged the time that it really takes here.
+  // In place of what it would charge for events and states, each step is charged the time that it
+  // really takes here.
   bool measured = false;
 };
 
@@ -32,7 +36,8 @@ struct CostFlags {
   // Replaces those that were stated. Throws InputError.
   Costs Over(Costs costs) const;
   bool any() const {
-    return event || saved_state || undone_event || message || batch || latency || bandwidth;
+    return event || saved_state || undone_event || message || batch || latency || bandwidth ||
+           copy_rate;
   }
 
   std::optional<std::string> event;
@@ -42,6 +47,7 @@ struct CostFlags {
   std::optional<std::string> batch;
   std::optional<std::string> latency;
   std::optional<double> bandwidth;
+  std::optional<double> copy_rate;
 };
 
 }  // namespace rubato::internal

@@ -8,8 +8,8 @@
 #include "runtime/drivers/layout.h"
 #include "runtime/drivers/observer.h"
 #include "runtime/drivers/status.h"
-#include "runtime/kernel/events/plan.h"
 #include "runtime/records/collector.h"
+#include "runtime/tuning/plans.h"
 
 namespace rubato::internal {
 
@@ -18,7 +18,7 @@ struct Launch {
   // Shows the observer the progress. Throws Interrupted if it says to stop, once any last
   // checkpoint is written.
   void CheckIn(double simulated_seconds = 0) const {
-    const Blueprint& blueprint = plan.blueprint;
+    const Blueprint& blueprint = plans.first()->plan.blueprint;
     Progress progress{blueprint.scale.ToUnits(collector.committed_time()),
                       {},
                       collector.events(),
@@ -31,11 +31,12 @@ struct Launch {
       throw Interrupted(Text("interrupted; `", ProgramName(), " resume` goes on from here"));
   }
 
-  const Plan& plan;
+  Plans& plans;
   const Layout& layout;
   Collector& collector;
   Observer& observer;
   Checkpointer* checkpointer;  // Null without checkpoints.
+  const Tuning& tuning;
 };
 
 // The drivers. Each steps the same workers until the collector has finished, or throws.

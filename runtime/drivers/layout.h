@@ -10,6 +10,7 @@
 
 #include "runtime/base/ids.h"
 #include "runtime/drivers/costs.h"
+#include "runtime/drivers/speeds.h"
 
 namespace rubato::internal {
 
@@ -17,8 +18,6 @@ inline constexpr size_t kMaxThreads = 256;
 inline constexpr size_t kMaxProcesses = 256;
 inline constexpr size_t kMaxRealWorkers = 1024;
 inline constexpr size_t kMaxVirtualWorkers = 4096;
-inline constexpr double kLeastSpeed = 1e-3;
-inline constexpr double kMostSpeed = 1e3;
 
 // Past either of these, the virtual cluster takes the run for a livelock.
 struct WorkLimit {
@@ -50,8 +49,8 @@ struct Layout {
   std::vector<size_t> threads;  // By process. A virtual worker stands for a process.
   std::vector<double> weights;  // By worker: its share of the objects.
   std::optional<uint64_t> chaos;
-  std::vector<double> speeds;  // Of the virtual workers, over and over.
-  Costs costs;                 // Likewise theirs.
+  Speeds speeds;  // Of the virtual workers, as are the costs.
+  Costs costs;
   WorkLimit work_limit;
 };
 

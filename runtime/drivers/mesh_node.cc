@@ -35,14 +35,14 @@ std::vector<std::string> MeshNode::Addresses() const {
   return addresses;
 }
 
-WorkerThreads& MeshNode::Start(const std::vector<std::string>& addresses, const Plan& plan,
+WorkerThreads& MeshNode::Start(const std::vector<std::string>& addresses, Plans& plans,
                                const Launch* launch) {
   std::vector<ThreadEndpoint*> endpoints;
   for (MeshEndpoint& endpoint : endpoints_) {
     endpoint.Join(addresses);
     endpoints.push_back(&endpoint);
   }
-  return threads_.emplace(plan, layout_, process_, launch, network_, endpoints);
+  return threads_.emplace(plans, layout_, process_, launch, network_, endpoints);
 }
 
 uint64_t UniqueNumber() {

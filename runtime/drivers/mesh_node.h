@@ -22,7 +22,7 @@ class MeshNode {
 
   std::vector<std::string> Addresses() const;
   // `addresses` are those of all workers. Only the first process has a `launch`.
-  WorkerThreads& Start(const std::vector<std::string>& addresses, const Plan& plan,
+  WorkerThreads& Start(const std::vector<std::string>& addresses, Plans& plans,
                        const Launch* launch);
 
  private:

@@ -38,7 +38,7 @@ std::vector<std::string> Split(const std::string& addresses) {
     node.emplace(launch.layout, process, context.emplace(key), kLoopback, run);
     parent.Send(absl::StrJoin(node->Addresses(), " "));
     if (const std::optional<std::string> addresses = parent.Receive()) {
-      WorkerThreads& threads = node->Start(Split(*addresses), launch.plan, nullptr);
+      WorkerThreads& threads = node->Start(Split(*addresses), launch.plans, nullptr);
       while (!parent.Ready()) threads.Watch({parent.descriptor()});
     }
     std::fprintf(stderr, "rubato: process %zu stops, because the first process has ended\n",
@@ -80,7 +80,7 @@ void RunOnProcesses(const Launch& launch) {
   std::string addresses = absl::StrJoin(node.Addresses(), " ");
   for (size_t i = 0; i < children.size(); ++i) addresses += " " + Hear(children[i], i + 1);
   for (const ChildProcess& child : children) child.lifeline().Send(addresses);
-  node.Start(Split(addresses), launch.plan, &launch).Supervise(lifelines, [&] {
+  node.Start(Split(addresses), launch.plans, &launch).Supervise(lifelines, [&] {
     for (size_t i = 0; i < children.size(); ++i) {
       if (children[i].lifeline().Ready()) Hear(children[i], i + 1);
     }

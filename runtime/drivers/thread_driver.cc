@@ -11,7 +11,7 @@ void RunOnThreads(const Launch& launch) {
   std::vector<ThreadEndpoint*> endpoints;
   for (size_t i = 0; i < launch.layout.workers(); ++i)
     endpoints.push_back(&network.port(WorkerAt(i)));
-  WorkerThreads(launch.plan, launch.layout, 0, &launch, network, endpoints).Supervise({}, [] {});
+  WorkerThreads(launch.plans, launch.layout, 0, &launch, network, endpoints).Supervise({}, [] {});
 }
 
 }  // namespace rubato::internal

@@ -3,11 +3,11 @@
 #include <poll.h>
 #include <sys/eventfd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <memory>
 #include <new>
 
-#include "runtime/kernel/worker/worker_machine.h"
 #include "runtime/system/fault_guard.h"
 #include "runtime/system/machine.h"
 
@@ -34,10 +34,10 @@ void Pause() {
 
 }  // namespace
 
-WorkerThreads::WorkerThreads(const Plan& plan, const Layout& layout, size_t process,
+WorkerThreads::WorkerThreads(Plans& plans, const Layout& layout, size_t process,
                              const Launch* launch, ThreadNetwork& network,
                              const std::vector<ThreadEndpoint*>& endpoints)
-    : plan_(plan),
+    : plans_(plans),
       launch_(launch),
       first_(layout.FirstOf(process)),
       network_(network),
@@ -66,18 +66,20 @@ void WorkerThreads::Stop() {
 
 void WorkerThreads::Work(WorkerId id, ThreadEndpoint& endpoint) {
   try {
-    Collector* collector = Index(id) == 0 ? &launch_->collector : nullptr;
-    CutTaker* cut_taker = Index(id) == 0 ? launch_->checkpointer : nullptr;
+    std::optional<Headquarters> headquarters;
+    if (Index(id) == 0)
+      headquarters.emplace(
+          Headquarters{launch_->collector, launch_->checkpointer, launch_->tuning});
     std::optional<FaultGuard> guard;
-    if (plan_.settings.catches_faults) guard.emplace();
+    if (plans_.settings().catches_faults) guard.emplace();
     // Built here, so that its memory is first touched by the core that uses it.
-    const auto worker =
-        std::make_unique<WorkerMachine>(id, plan_, endpoint, collector, cut_taker, process_bytes_);
-    if (--unbuilt_ == 0) plan_.blueprint.DropFirstStates();
+    const auto worker = std::make_unique<PlannedWorker>(
+        id, plans_, endpoint, headquarters ? &*headquarters : nullptr, process_bytes_);
+    if (--unbuilt_ == 0) plans_.first()->plan.blueprint.DropFirstStates();
     while (!stop_.load(std::memory_order_relaxed)) {
       const bool busy = worker->Step();
-      if (collector != nullptr && collector->finished()) break;
-      if (!busy) Idle(endpoint);
+      if (headquarters && headquarters->collector.finished()) break;
+      if (!busy) Idle(endpoint, *worker);
     }
   } catch (...) {
     const std::lock_guard lock(mutex_);
@@ -86,13 +88,15 @@ void WorkerThreads::Work(WorkerId id, ThreadEndpoint& endpoint) {
   eventfd_write(news_.get(), 1);
 }
 
-void WorkerThreads::Idle(ThreadEndpoint& endpoint) const {
+void WorkerThreads::Idle(ThreadEndpoint& endpoint, const PlannedWorker& worker) const {
   const auto start = endpoint.Now();
-  for (auto now = start; now - start < kSpin; now = endpoint.Now()) {
+  for (auto now = start; now - start < kSpin && worker.holds_objects(); now = endpoint.Now()) {
     if (endpoint.Ready()) return;
     has_own_cores_&& now - start < kSelfishSpin ? Pause() : std::this_thread::yield();
   }
-  endpoint.Wait(kSleep);
+  const std::chrono::nanoseconds alarm = worker.alarm().value_or(start + kSleep);
+  endpoint.Sleep(
+      std::clamp(std::chrono::ceil<milliseconds>(alarm - start), milliseconds(0), kSleep));
 }
 
 void WorkerThreads::Watch(const std::vector<int>& descriptors) {

@@ -12,6 +12,7 @@
 
 #include "runtime/base/descriptor.h"
 #include "runtime/drivers/launch.h"
+#include "runtime/tuning/planned_worker.h"
 #include "transport/thread_network.h"
 
 namespace rubato::internal {
@@ -21,7 +22,7 @@ class WorkerThreads {
  public:
   // `endpoints` belong to the workers of `process`, whose rings are in `network`. Only the first
   // process has a `launch`.
-  WorkerThreads(const Plan& plan, const Layout& layout, size_t process, const Launch* launch,
+  WorkerThreads(Plans& plans, const Layout& layout, size_t process, const Launch* launch,
                 ThreadNetwork& network, const std::vector<ThreadEndpoint*>& endpoints);
   ~WorkerThreads() { Stop(); }
 
@@ -34,10 +35,10 @@ class WorkerThreads {
 
  private:
   void Work(WorkerId id, ThreadEndpoint& endpoint);
-  void Idle(ThreadEndpoint& endpoint) const;
+  void Idle(ThreadEndpoint& endpoint, const PlannedWorker& worker) const;
   void Stop();
 
-  const Plan& plan_;
+  Plans& plans_;
   const Launch* const launch_;
   const WorkerId first_;
   ThreadNetwork& network_;

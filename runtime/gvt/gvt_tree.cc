@@ -9,8 +9,12 @@
 
 namespace rubato::internal {
 
-GvtTree::GvtTree(WorkerId self, size_t workers, Instant start, SendControl send)
-    : self_(self), workers_(workers), send_(std::move(send)), result_{start, start} {}
+GvtTree::GvtTree(WorkerId self, size_t workers, size_t fan_out, Instant start, SendControl send)
+    : self_(self),
+      workers_(workers),
+      fan_out_(fan_out),
+      send_(std::move(send)),
+      result_{start, start} {}
 
 void GvtTree::CountSent(int64_t messages, Instant earliest) {
   Balance(epoch_) += messages;
@@ -51,6 +55,12 @@ void GvtTree::Receive(WorkerId from, const Control& control) {
     case kGvtReport:
       --awaited_;
       return Fold(control);
+    case kGvtPart:
+      return Gather({control.time, {control.count, control.other_count}});
+    case kGvtReduced:
+      reduced_ = {control.time, {control.count, control.other_count}};
+      SendDown(control);
+      return;
     case kGvtResult:
       // A round's figures may be lower than the last one's, which still hold.
       result_ = {std::max(result_.time, control.time),
@@ -72,6 +82,7 @@ void GvtTree::Proceed(const Sample& sample) {
     }
     subtree_ = {.kind = kGvtReport, .time = Instant::Never(), .other_time = Instant::Never()};
     awaited_ = SendDown({.kind = *wave_});
+    gathered_.reset();
     collecting_ = true;
     wave_.reset();
   }
@@ -81,20 +92,38 @@ void GvtTree::Proceed(const Sample& sample) {
         .other_time = std::min(sample.horizon, earliest_sent_),
         .count = Balance(epoch_ - 1),
         .other_count = sample.lead_bytes << kRoundFlagBits | sample.flags});
-  if (!IsRoot()) return send_(Parent(), subtree_);
+  if (part_) Gather(*part_);
+  const auto gathered = [this](ControlKind kind) {
+    return Control{.kind = kind,
+                   .time = gathered_->least,
+                   .count = gathered_->sums[0],
+                   .other_count = gathered_->sums[1]};
+  };
+  if (!IsRoot()) {
+    if (gathered_) send_(Parent(), gathered(kGvtPart));
+    return send_(Parent(), subtree_);
+  }
   if (subtree_.count != 0) {
     wave_ = kGvtRecount;
     return Proceed(sample);
   }
+  if (gathered_) Receive(self_, gathered(kGvtReduced));
   subtree_.kind = kGvtResult;
   Receive(self_, subtree_);
 }
 
 size_t GvtTree::SendDown(const Control& control) {
-  const size_t first = std::min(Index(self_) * kFanOut + 1, workers_);
-  const size_t last = std::min(first + kFanOut, workers_);
+  const size_t first = std::min(Index(self_) * fan_out_ + 1, workers_);
+  const size_t last = std::min(first + fan_out_, workers_);
   for (size_t child = first; child < last; ++child) send_(WorkerAt(child), control);
   return last - first;
+}
+
+void GvtTree::Gather(const Worker::Reduction& part) {
+  Worker::Reduction& all = gathered_ ? *gathered_ : gathered_.emplace();
+  all.least = std::min(all.least, part.least);
+  for (size_t i = 0; i < all.sums.size(); ++i)
+    __builtin_add_overflow(all.sums[i], part.sums[i], &all.sums[i]);
 }
 
 void GvtTree::Fold(const Control& report) {

@@ -33,7 +33,7 @@ class GvtTree {
   using SendControl = std::function<void(WorkerId, const Control&)>;
 
   // No message is earlier than `start`.
-  GvtTree(WorkerId self, size_t workers, Instant start, SendControl send);
+  GvtTree(WorkerId self, size_t workers, size_t fan_out, Instant start, SendControl send);
 
   // Messages are tagged with the epoch in which they are sent.
   uint32_t epoch() const { return epoch_; }
@@ -54,25 +54,29 @@ class GvtTree {
   // has sent must have been counted.
   void Proceed(const Sample& sample);
 
+  void Contribute(const Worker::Reduction& part) { part_ = part; }
+  const Worker::Reduction& reduced() const { return reduced_; }
+
   const Gvt& result() const { return result_; }
   uint32_t result_flags() const { return result_extras_ & kFlagMask; }
   int64_t result_lead_bytes() const { return result_extras_ >> kRoundFlagBits; }
 
  private:
-  static constexpr size_t kFanOut = 4;
   static constexpr int64_t kFlagMask = (1 << kRoundFlagBits) - 1;
 
   bool IsRoot() const { return Index(self_) == 0; }
-  WorkerId Parent() const { return WorkerAt((Index(self_) - 1) / kFanOut); }
+  WorkerId Parent() const { return WorkerAt((Index(self_) - 1) / fan_out_); }
   bool Reportable() const { return collecting_ && awaited_ == 0; }
   int64_t& Balance(uint32_t epoch) { return balances_[epoch % balances_.size()]; }
   void Hurry(int64_t round, WorkerId from);
   // Returns the number of children.
   size_t SendDown(const Control& control);
   void Fold(const Control& report);
+  void Gather(const Worker::Reduction& part);
 
   WorkerId self_;
   size_t workers_;
+  size_t fan_out_;
   SendControl send_;
 
   uint32_t epoch_ = 0;
@@ -84,6 +88,9 @@ class GvtTree {
   bool collecting_ = false;
   size_t awaited_ = 0;
   Control subtree_;
+  std::optional<Worker::Reduction> part_;
+  std::optional<Worker::Reduction> gathered_;  // From its subtree.
+  Worker::Reduction reduced_;
   int64_t hurried_round_ = 0;
 
   Gvt result_;

@@ -15,6 +15,9 @@ enum ControlKind : int32_t {
   kGvtReport = -4,
   kGvtResult = -5,
   kGvtHurry = -6,
+  kGvtPart = -7,  // Of a strategy's reduction. It comes just before a report, and the next before a
+                  // result.
+  kGvtReduced = -8,
 
   kLowerEnd = -100,  // To just after an error.
   kOutputWritten = -101,
@@ -37,6 +40,8 @@ enum RoundFlag : uint32_t {
   kHeld = 1 << 8,
   kUnderWay = 1 << 9,
   kStrategyTalked = 1 << 10,
+  kCutEndsPlan = 1 << 11,
+  kErrorKnown = 1 << 12,
 };
 inline constexpr int kRoundFlagBits = 16;
 

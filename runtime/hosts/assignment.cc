@@ -19,6 +19,12 @@ std::string Serialize(const wire::AssignmentHeader& header, const Checkpoint& fr
   return bytes;
 }
 
+std::vector<WorkerId> WorkersIn(const google::protobuf::RepeatedField<uint32_t>& numbers) {
+  std::vector<WorkerId> workers;
+  for (const uint32_t number : numbers) workers.push_back(WorkerAt(number));
+  return workers;
+}
+
 }  // namespace
 
 std::string Assignment::Audition(const Job& job) {
@@ -31,11 +37,16 @@ std::string Assignment::Of(const Launch& launch, const Checkpoint& from) {
   wire::AssignmentHeader header;
   header.mutable_threads()->Add(launch.layout.threads.begin(), launch.layout.threads.end());
   header.mutable_weights()->Add(launch.layout.weights.begin(), launch.layout.weights.end());
-  for (const Directory::Entry& entry : launch.plan.directory.entries()) {
+  const PlacedPlan& first = *launch.plans.first();
+  for (const WorkerId worker : first.workers) header.add_workers(Index(worker));
+  for (const WorkerId owner : first.directory.created_owners())
+    header.add_created_owners(Index(owner));
+  header.set_replans(launch.plans.replans());
+  for (const Directory::Entry& entry : first.directory.entries()) {
     header.add_owners(Index(entry.owner));
   }
-  header.set_takes_cuts(launch.plan.settings.takes_cuts);
-  header.set_traces(launch.plan.settings.traces);
+  header.set_takes_cuts(first.plan.settings.takes_cuts);
+  header.set_traces(first.plan.settings.traces);
   return Serialize(header, from);
 }
 
@@ -48,8 +59,10 @@ Assignment Assignment::Parse(std::string bytes) {
   assignment.layout.driver = Layout::Driver::kHosts;
   assignment.layout.threads.assign(header.threads().begin(), header.threads().end());
   assignment.layout.weights.assign(header.weights().begin(), header.weights().end());
-  for (const uint32_t owner : header.owners()) assignment.owners.push_back(WorkerAt(owner));
-  assignment.takes_cuts = header.takes_cuts();
+  assignment.setup = {
+      {WorkersIn(header.workers()), WorkersIn(header.owners()), WorkersIn(header.created_owners())},
+      header.takes_cuts(),
+      header.replans()};
   assignment.traces = header.traces();
   assignment.from = Checkpoint::Read(in, "the assignment");
   return assignment;

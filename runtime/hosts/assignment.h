@@ -18,8 +18,7 @@ struct Assignment {
   static Assignment Parse(std::string bytes);
 
   Layout layout;
-  std::vector<WorkerId> owners;
-  bool takes_cuts = false;
+  Setup setup;
   bool traces = false;
   Checkpoint from;
 };

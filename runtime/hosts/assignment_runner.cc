@@ -70,8 +70,8 @@ void AssignmentRunner::CarryOut(std::string bytes) {
     return;
   }
   const std::unique_ptr<PreparedRun> prepared =
-      simulation.Prepare(std::move(blueprint), layout, terms_.process, assignment.owners,
-                         from.cut ? &*from.cut : nullptr, assignment.takes_cuts);
+      simulation.Prepare(std::move(blueprint), layout, terms_.process, assignment.setup,
+                         from.cut ? &*from.cut : nullptr);
   MeshNode node(layout, terms_.process, context_, terms_.host, terms_.run);
   Heartbeat heartbeat(context_, terms_.host, terms_.run, terms_.process);
   std::vector<std::string> addresses = node.Addresses();
@@ -81,7 +81,7 @@ void AssignmentRunner::CarryOut(std::string bytes) {
 
   heartbeat.Join(std::span(addresses).subspan(layout.workers()));
   addresses.resize(layout.workers());
-  WorkerThreads& threads = node.Start(addresses, prepared->plan, nullptr);
+  WorkerThreads& threads = node.Start(addresses, prepared->plans, nullptr);
   while (!abandoned_) {
     threads.Watch({});
     const std::optional<size_t> silent = heartbeat.Beat(terms_.timeout);

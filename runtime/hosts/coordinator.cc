@@ -153,7 +153,7 @@ void Coordinator::Run(const Launch& launch, const Checkpoint& from) {
   addresses = SeenFromHere(std::move(addresses), "127.0.0.1");
   heartbeat.Join(std::span(addresses).subspan(launch.layout.workers()));
   addresses.resize(launch.layout.workers());
-  node.Start(addresses, launch.plan, &launch).Supervise({}, [&] {
+  node.Start(addresses, launch.plans, &launch).Supervise({}, [&] {
     for (const std::string& news : registrar_->TakeNews()) launch.observer.Notice(news);
     if (const std::optional<size_t> silent = heartbeat.Beat(timeout_))
       registrar_->Separate(0, *silent);

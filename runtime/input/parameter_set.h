@@ -27,6 +27,8 @@ class ParameterSet : public Parameters {
   // Marks all that `declare` adds as flags of this protocol.
   void AddForProtocol(const std::string& protocol, Origin origin,
                       const std::function<void(Parameters&)>& declare);
+  // Lets the flag that was added last, an optional bool, stand with no value, as a bool may.
+  void MakeLastASwitch() { list_.back().is_switch_ = true; }
   // Names the flags that the command had in release 1.0. Those of the runtime are known.
   void SetFirstFlagsOfCommand(std::vector<std::string_view> names) {
     first_flags_of_command_ = std::move(names);

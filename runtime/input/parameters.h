@@ -37,6 +37,7 @@ class Parameter {
 
  private:
   friend class Parameters;
+  friend class internal::ParameterSet;
   friend class internal::DeclaredParameter;
 
   // These throw InputError with what a value must be.

@@ -10,51 +10,12 @@
 #include "runtime/input/parameters.h"
 #include "runtime/placement/partition.h"
 #include "runtime/placement/placement_file.h"
+#include "runtime/placement/units.h"
 #include "runtime/random/random.h"
 #include "runtime/strategy/topology_builder.h"
 
 namespace rubato::internal {
 namespace {
-
-// What placement deals out: the model's groups, and then each object that is in none.
-class Units {
- public:
-  explicit Units(const Blueprint& blueprint) : count_(blueprint.object_count()) {
-    if (blueprint.groups.empty()) return;
-    std::vector<uint32_t> groups = blueprint.groups;
-    std::erase(groups, 0);
-    std::ranges::sort(groups);
-    groups.erase(std::unique(groups.begin(), groups.end()), groups.end());
-    count_ = groups.size();
-    unit_of_ = blueprint.groups;
-    unit_of_.resize(blueprint.object_count());
-    for (uint32_t& unit : unit_of_) {
-      unit = unit == 0 ? count_++ : std::ranges::lower_bound(groups, unit) - groups.begin();
-    }
-  }
-
-  size_t count() const { return count_; }
-
-  Traffic Between(Traffic traffic) const {
-    if (unit_of_.empty()) return traffic;
-    std::vector<int64_t> work(count_);
-    for (size_t i = 0; i < unit_of_.size(); ++i) work[unit_of_[i]] += traffic.work[i];
-    for (Traffic::Flow& flow : traffic.flows)
-      flow = {unit_of_[flow.from], unit_of_[flow.to], flow.amount};
-    return {std::move(work), std::move(traffic.flows)};
-  }
-
-  std::vector<WorkerId> OwnersOfObjects(std::vector<WorkerId> of_units) const {
-    if (unit_of_.empty()) return of_units;
-    std::vector<WorkerId> owners(unit_of_.size());
-    for (size_t i = 0; i < owners.size(); ++i) owners[i] = of_units[unit_of_[i]];
-    return owners;
-  }
-
- private:
-  size_t count_;
-  std::vector<uint32_t> unit_of_;  // Empty if each object is its own.
-};
 
 std::vector<WorkerId> Deal(const std::string& placement, size_t units,
                            std::span<const double> weights, uint64_t seed) {
@@ -121,9 +82,11 @@ Topology TopologyOf(const Blueprint& blueprint, const Directory& directory, bool
   }
   if (const std::optional<Ticks> lookahead = blueprint.links.general()) {
     for (size_t i = 0; i < directory.workers(); ++i) {
-      if (blueprint.schema.creates() || !directory.share(WorkerAt(i)).objects.empty()) {
+      if (!directory.share(WorkerAt(i)).objects.empty())
         topology.JoinClique(WorkerAt(i), *lookahead);
-      }
+    }
+    for (const WorkerId owner : directory.created_owners()) {
+      if (blueprint.schema.creates()) topology.JoinClique(owner, *lookahead);
     }
   }
   for (const Links::Link& link : blueprint.links.all()) {

@@ -43,16 +43,26 @@ Collector::Collector(std::vector<size_t> processes, std::vector<Sink> files, con
     : processes_(std::move(processes)),
       output_(std::move(files)),
       notice_(std::move(notice)),
-      sources_(processes_.size()),
-      resumed_(from != nullptr ? Totals::OfCut(from->totals) : Totals()) {
-  for (size_t i = 0; i < sources_.size(); ++i) watermarks_.insert(0);
-  result_.per_worker.resize(sources_.size());
+      totals_(from != nullptr ? Totals::OfCut(from->totals) : Totals()) {
+  std::vector<WorkerId> all;
+  for (size_t i = 0; i < processes_.size(); ++i) all.push_back(WorkerAt(i));
+  BeginPlan(std::move(all));
+  result_.per_worker.resize(processes_.size());
   for (size_t i = 0; from != nullptr && i < from->backlog.size(); ++i) {
     wire::Report report;
-    if (!report.ParseFromString(from->backlog[i]) || !TakeEffects(sources_.size(), report)) {
+    if (!report.ParseFromString(from->backlog[i]) || !TakeEffects(kNobody, report)) {
       throw std::runtime_error("a checkpoint's output is damaged");
     }
   }
+}
+
+void Collector::BeginPlan(std::vector<WorkerId> workers) {
+  workers_ = std::move(workers);
+  sources_.assign(workers_.size(), {});
+  watermarks_.clear();
+  for (size_t i = 0; i < sources_.size(); ++i) watermarks_.insert(0);
+  output_.ChargeAllTo(kNobody);
+  totals_.tallies.Compact();
 }
 
 bool Collector::TakeEffects(size_t source, wire::Report& report) {
@@ -78,18 +88,13 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
 
   if (!report.snapshot_part().empty())
     cut_parts_.push_back(std::move(*report.mutable_snapshot_part()));
-  if (report.has_totals() && KeyFrom(report.watermark()) != kFinalWatermark) {
-    cut_totals_.Add(report.totals());
-    ++cut_workers_;
+  if (report.is_last()) {
+    AddLast(from, report);
   } else if (report.has_totals()) {
-    const wire::Report::Totals& totals = report.totals();
-    totals_.Add(totals);
-    result_.per_worker[Index(from)] = {totals.counters().begin(), totals.counters().end()};
-    int64_t& peak = peak_bytes_by_process_[processes_[Index(from)]];
-    peak = std::max(peak, totals.peak_resident_bytes());
+    if (cut_workers_++ == 0) cut_totals_ = totals_;
+    cut_totals_.Add(report.totals());
   }
 
-  if (!report.trace().empty()) AddTrace(from, Decode<WorkerTrace>(report.trace()));
   watermarks_.erase(watermarks_.find(source.watermark));
   source.watermark = KeyFrom(report.watermark());
   watermarks_.insert(source.watermark);
@@ -102,19 +107,43 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
   finished_.store(true, std::memory_order_release);
 }
 
+void Collector::AddLast(WorkerId from, const wire::Report& report) {
+  const size_t worker = Index(workers_[Index(from)]);
+  const wire::Report::Totals& totals = report.totals();
+  totals_.Add(totals);
+  for (const auto& [name, count] : totals.counters()) {
+    int64_t& kept = result_.per_worker[worker][name];
+    if (name == "peak_event_bytes") {
+      totals_.counts[name] -= std::min(kept, count);
+      kept = std::max(kept, count);
+    } else {
+      __builtin_add_overflow(kept, count, &kept);  // A protocol's own may hold anything.
+    }
+  }
+  int64_t& peak = peak_bytes_by_process_[processes_[worker]];
+  peak = std::max(peak, totals.peak_resident_bytes());
+  if (!report.trace().empty()) AddTrace(from, Decode<WorkerTrace>(report.trace()));
+}
+
 void Collector::AddTrace(WorkerId from, WorkerTrace trace) {
   if (!result_.trace) result_.trace = std::make_shared<Trace>();
-  for (const auto& [id, object] : std::exchange(trace.objects, {}))
+  const WorkerId worker = workers_[Index(from)];
+  for (auto& [id, object] : std::exchange(trace.objects, {})) {
+    object.worker = worker;
     result_.trace->objects[id].Add(object);
-  result_.trace->workers.resize(sources_.size());
-  result_.trace->workers[Index(from)] = std::move(trace);
+  }
+  for (const auto& [to, count] : std::exchange(trace.sent_to, {})) {
+    trace.sent_to[workers_.at(Index(to))] = count;
+  }
+  result_.trace->workers.resize(processes_.size());
+  result_.trace->workers[Index(worker)].Append(std::move(trace));
 }
 
 std::optional<Cut> Collector::TakeCut() {
   if (cut_workers_ < sources_.size()) return std::nullopt;
   cut_workers_ = 0;
   Cut cut{{},
-          std::exchange(cut_totals_, resumed_).ForCut(),
+          std::exchange(cut_totals_, {}).ForCut(),
           std::exchange(cut_parts_, {}),
           output_.Backlog()};
   if (!failure_key_) return cut;
@@ -141,7 +170,11 @@ absl::StatusOr<RunResult> Collector::Result() const {
     if (summary.count > 0) result.results[name] = summary;
   }
   for (const auto& [process, bytes] : peak_bytes_by_process_) result.peak_memory_bytes += bytes;
-  // Every worker takes part in every round.
+  for (Counts& counts : result.per_worker) {
+    if (!counts.empty()) continue;  // Else no plan has had that worker.
+    for (const auto& [name, count] : result.per_worker.front()) counts[name] = 0;
+  }
+  // The first worker takes part in every round.
   for (const char* name : {"gvt_rounds", "throttled_rounds", "chases"}) {
     result.counts[name] = result.per_worker.front()[name];
   }

@@ -36,12 +36,19 @@ class Collector {
   // Starts the clock of wall_seconds.
   void Begin() { begun_ = std::chrono::steady_clock::now(); }
 
+  // Says which workers report from now on. They go by their places in this list. Those of the last
+  // plan must all have sent their last reports. At first, it expects every worker.
+  void BeginPlan(std::vector<WorkerId> workers);
+
+  // For the result.
+  std::vector<PlanRecord>& plans() { return result_.plans; }
+
   void Receive(WorkerId from, const std::string& bytes);
 
   // By worker, the charge for its output that has been written since the last call.
   std::map<size_t, int64_t> TakeWritten() {
     std::map<size_t, int64_t> written = output_.TakeReleased();
-    written.erase(sources_.size());
+    written.erase(kNobody);
     return written;
   }
 
@@ -64,6 +71,10 @@ class Collector {
     int64_t events = 0;
   };
 
+  // The source of output for which no worker is charged.
+  static constexpr size_t kNobody = ~size_t{0};
+
+  void AddLast(WorkerId from, const wire::Report& report);
   void AddTrace(WorkerId from, WorkerTrace trace);
   // Takes its output and its error. Returns false if it is damaged.
   bool TakeEffects(size_t source, wire::Report& report);
@@ -71,13 +82,13 @@ class Collector {
   std::vector<size_t> processes_;
   OutputMerger output_;
   Sink notice_;
+  std::vector<WorkerId> workers_;  // Those of the plan, as are the sources.
   std::vector<Source> sources_;
   std::multiset<EventKey> watermarks_;
   std::optional<EventKey> failure_key_;
   std::string failure_;
-  const Totals resumed_;
-  Totals totals_ = resumed_;
-  Totals cut_totals_ = resumed_;
+  Totals totals_;  // Of the cut that the run began at, and of all last reports.
+  Totals cut_totals_;
   std::vector<std::string> cut_parts_;
   size_t cut_workers_ = 0;
   std::map<size_t, int64_t> peak_bytes_by_process_;

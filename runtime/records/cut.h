@@ -22,6 +22,13 @@ struct Cut {
   int64_t lead_bytes = 0;          // What it holds only because some objects are ahead of `time`.
 };
 
+// What workers that go on from a cut must know of it, beside their objects and messages.
+struct Outset {
+  Instant time;    // No event is left before it.
+  Instant latest;  // Of any event that has run.
+  int64_t lead_bytes = 0;
+};
+
 // Whoever wants cuts. The first worker calls it, on its own thread.
 class CutTaker {
  public:
@@ -30,6 +37,9 @@ class CutTaker {
   virtual bool Due(std::chrono::nanoseconds now) = 0;
   // The output that is not in its backlog has been written. Returns whether the run goes on.
   virtual bool Take(Cut cut) = 0;
+  // Whether it wants a cut at which the workers stop for good, to go on under another plan. It is
+  // asked only while no cut is due. That cut never comes if the run ends or fails first.
+  virtual bool EndsPlan() const { return false; }
 };
 
 }  // namespace rubato::internal

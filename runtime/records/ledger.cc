@@ -94,17 +94,18 @@ std::string Ledger::Report(EventKey watermark, const Counters& counters,
 }
 
 std::string Ledger::ReportTotals(EventKey watermark, const Counters& counters,
-                                 const Counts& other_counts, std::string trace) {
+                                 const Counts* other_counts, std::string trace) {
   wire::Report report;
   Fill(report, watermark, counters);
   report.set_trace(std::move(trace));
   wire::Report::Totals& totals = *report.mutable_totals();
   totals.set_digest(counters.digest);
   auto& counts = *totals.mutable_counters();
-  if (watermark == kFinalWatermark) {
+  if (other_counts != nullptr) {
+    report.set_is_last(true);
     totals.set_peak_resident_bytes(PeakResidentBytes());
     for (const auto& [name, field] : kLaterCounters) counts[std::string(name)] = counters.*field;
-    for (const auto& [name, count] : other_counts) counts[name] = count;
+    for (const auto& [name, count] : *other_counts) counts[name] = count;
     for (const auto& [name, field] : kReservedCounters) counts[std::string(name)] = counters.*field;
   } else {
     counts["committed_events"] = counters.committed_events;

@@ -60,9 +60,10 @@ class Ledger {
   // Forgets the output, for a run that writes none.
   void Discard();
 
-  // Both return a serialized wire::Report, and forget the output. Totals end a cut, or the run.
+  // Both return a serialized wire::Report, and forget the output. Totals end a cut, or
+  // with the protocol's `other_counts`, all that the worker does under its plan.
   std::string Report(EventKey watermark, const Counters& counters, std::string snapshot_part = "");
-  std::string ReportTotals(EventKey watermark, const Counters& counters, const Counts& other_counts,
+  std::string ReportTotals(EventKey watermark, const Counters& counters, const Counts* other_counts,
                            std::string trace = "");
 
  private:

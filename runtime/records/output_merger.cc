@@ -100,6 +100,11 @@ void OutputMerger::DropAfter(EventKey key) {
   std::ranges::make_heap(runs_, kLater);
 }
 
+void OutputMerger::ChargeAllTo(size_t source) {
+  for (const std::unique_ptr<Run>& run : runs_) run->source = source;
+  released_.clear();
+}
+
 std::vector<std::string> OutputMerger::Backlog() const {
   std::vector<std::string> reports;
   for (const std::unique_ptr<Run>& run : runs_) {

@@ -36,6 +36,9 @@ class OutputMerger {
   // Forgets what is after `key`.
   void DropAfter(EventKey key);
 
+  // Charges all that it holds to `source`, and forgets what it has let go of.
+  void ChargeAllTo(size_t source);
+
   // By source, the charge for what it has let go of since the last call.
   std::map<size_t, int64_t> TakeReleased() { return std::exchange(released_, {}); }
   // Each a wire::Report with some of what it holds.

@@ -11,6 +11,8 @@
 #include <string_view>
 #include <vector>
 
+#include "runtime/records/plan_record.h"
+
 namespace rubato {
 namespace internal {
 struct Trace;
@@ -60,7 +62,8 @@ struct RunResult {
   double simulated_seconds = 0;             // Likewise.
   Counts counts;
   std::vector<Counts> per_worker;
-  std::shared_ptr<internal::Trace> trace;  // Not public. It is what a report shows.
+  std::shared_ptr<internal::Trace> trace;   // Not public. It is what a report shows.
+  std::vector<internal::PlanRecord> plans;  // Not public. Only a run that may replan has any.
 };
 
 }  // namespace rubato

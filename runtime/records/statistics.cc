@@ -15,6 +15,22 @@ std::string Dump(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace);
 }
 
+Json PlansJson(const std::vector<PlanRecord>& plans) {
+  Json list = Json::array();
+  for (const PlanRecord& plan : plans) {
+    list.push_back({{"seconds", plan.seconds},
+                    {"time", plan.time},
+                    {"pause_seconds", plan.pause_seconds},
+                    {"workers", plan.workers},
+                    {"shares", plan.shares},
+                    {"speeds", plan.speeds},
+                    {"moved_objects", plan.moved_objects},
+                    {"placement", plan.placement},
+                    {"reason", plan.reason}});
+  }
+  return list;
+}
+
 // The members of "results". A Json of them all would search its keys one by one at each insertion,
 // and take several times the memory of the text.
 void AppendResults(const std::map<std::string, Summary>& results, std::string& text) {
@@ -58,6 +74,7 @@ std::string StatisticsJson(const Invocation& invocation, const RunResult& result
   Counts counts = result.counts;
   for (const char* promised : {"null_messages", "null_requests", "deadlocks"}) counts[promised];
   for (const auto& [name, count] : counts) file.emplace(name, count);
+  if (!result.plans.empty()) file.emplace("plans", PlansJson(result.plans));
   file["per_worker"] = result.per_worker;
 
   // Only a key of the outermost object can follow a line end and two spaces.

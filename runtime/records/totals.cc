@@ -81,6 +81,12 @@ void PackedTallies::Add(const wire::Report::Totals& totals) {
   }
 }
 
+void PackedTallies::Compact() {
+  std::string merged;
+  for (const auto& [name, tally] : *this) Pack(name, tally, merged);
+  packed_ = std::move(merged);
+}
+
 Totals Totals::OfCut(const std::string& bytes) {
   wire::Report::Totals saved;
   if (!saved.ParseFromString(bytes)) throw std::runtime_error("a checkpoint's totals are damaged");

@@ -45,6 +45,9 @@ class PackedTallies {
   // Takes the results in `totals`, packed or not. Throws if they are damaged.
   void Add(const wire::Report_Totals& totals);
 
+  // Merges the tallies of each name.
+  void Compact();
+
   Iterator begin() const { return Iterator(packed_); }
   static std::default_sentinel_t end() { return {}; }
 

@@ -18,6 +18,7 @@ rubato_library(
         "//runtime/records",
         "//runtime/strategy",
         "//runtime/system",
+        "//runtime/tuning",
         "@rubato_system//:absl",
     ],
 )

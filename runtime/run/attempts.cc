@@ -6,9 +6,12 @@
 #include <utility>
 
 #include "runtime/drivers/remote_processes.h"
+#include "runtime/placement/placement.h"
 #include "runtime/records/log_reader.h"
 #include "runtime/run/prepared_run.h"
 #include "runtime/run/simulation.h"
+#include "runtime/system/machine.h"
+#include "runtime/tuning/first_plan.h"
 
 namespace rubato::internal {
 
@@ -73,8 +76,8 @@ class Simulation::Attempts {
     files.writes.insert(files.writes.end(), paths.begin(), paths.end());
     for (const auto& [path, text] : simulation_.inputs()) files.reads.push_back(path);
     files.reads.push_back(simulation_.options_.check_log.value_or(""));
-    if (!IsMethod(simulation_.options_.placement))
-      files.reads.push_back(simulation_.options_.placement);
+    const std::optional<std::string>& placement = simulation_.options_.placement;
+    if (placement && !IsMethod(*placement)) files.reads.push_back(*placement);
     files.CheckDistinct();
     if (storage_.discards_files) std::fill(paths.begin() + 1, paths.end(), "/dev/null");
     return paths;
@@ -110,8 +113,11 @@ class Simulation::Attempts {
       const Layout gathered = simulation_.remote_->Gather(from_.job, observer_);
       if (parallel_) layout_ = gathered;
     }
-    const std::unique_ptr<PreparedRun> prepared = Prepare();
-    if (absl::Status status = simulation_.CheckProtocol(prepared->plan); !status.ok())
+    Tuning tuning = simulation_.options_.MakeTuning(layout_);
+    const Setup setup = Arrange(tuning);
+    const std::unique_ptr<PreparedRun> prepared = simulation_.Prepare(
+        std::move(blueprint_), layout_, 0, setup, from_.cut ? &*from_.cut : nullptr);
+    if (absl::Status status = simulation_.CheckProtocol(prepared->first_plan()); !status.ok())
       return status;
 
     std::optional<Checkpointer> checkpointer;
@@ -123,15 +129,19 @@ class Simulation::Attempts {
           *storage_.checkpoints, outputs_,
           [this](std::string_view text) { observer_.Notice(text); }, !layout_.chaos);
     }
-    Collector collector(ProcessOfEachWorker(), Sinks(*prepared), prepared->plan.start,
+    Collector collector(ProcessOfEachWorker(), Sinks(*prepared), prepared->first_plan().start,
                         [this](std::string_view text) { observer_.Notice(text); });
-    const std::optional<Prediction> prediction = Drive(
-        {prepared->plan, layout_, collector, observer_, checkpointer ? &*checkpointer : nullptr});
+    const std::optional<Prediction> prediction =
+        Drive({prepared->plans, layout_, collector, observer_,
+               checkpointer ? &*checkpointer : nullptr, tuning});
     outputs_.Close();
 
     absl::StatusOr<RunResult> result = collector.Result();
     if (!result.ok()) return result;
     result->sync = simulation_.options_.ProtocolName();
+    if (result->plans.empty() && !tuning.first.reason.empty())
+      result->plans.push_back(tuning.first);
+    if (!result->plans.empty()) result->counts.emplace("replans", result->plans.size() - 1);
     if (prediction) {
       result->predicted_speedup = prediction->sequential_seconds / prediction->seconds;
       result->simulated_seconds = prediction->seconds;
@@ -144,9 +154,37 @@ class Simulation::Attempts {
     return result;
   }
 
-  std::unique_ptr<PreparedRun> Prepare() {
+  Setup Arrange(Tuning& tuning) {
+    const Options& options = simulation_.options_;
+    const bool wants_replans = options.Replans() && layout_.workers() > 1;
+    Setup setup;
+    setup.replans = wants_replans && CanReplan(*blueprint_) && blueprint_->object_count() > 0;
+    setup.takes_cuts = setup.replans || storage_.checkpoints != nullptr;
+    if (options.PlacesItself() && !options.balance && layout_.workers() > 1) {
+      const bool is_here = setup.replans && layout_.driver == Layout::Driver::kThisMachine;
+      // A cap on each process may be meant for a share of the model.
+      setup.arrangement = FirstArrangement(
+          *blueprint_, is_here && !tuning.chaos ? UsableCores() : layout_.workers(),
+          setup.replans && !options.memory, tuning);
+      if (!setup.replans) tuning.first.reason = "--replan is off";
+    } else {
+      for (size_t i = 0; i < layout_.workers(); ++i)
+        setup.arrangement.workers.push_back(WorkerAt(i));
+      setup.arrangement.owners = PlaceAsAsked();
+      if (!wants_replans) return setup;
+      setup.arrangement.created_owners = InTurn(setup.arrangement.workers);
+      tuning.first = RecordOf(setup.arrangement, *blueprint_, layout_.workers());
+      tuning.first.placement = options.placement ? "as --placement says" : "in blocks";
+      tuning.first.reason = "no other plan promised to pay";
+    }
+    if (wants_replans && !setup.replans)
+      tuning.first.reason = "the model has objects that cannot move";
+    return setup;
+  }
+
+  std::vector<WorkerId> PlaceAsAsked() {
     const auto profile = [this] { return ProfileTraffic(*simulation_.Build()); };
-    std::string placement = simulation_.options_.placement;
+    std::string placement = simulation_.options_.placement.value_or("block");
     // A file names workers that may be gone.
     if (std::exchange(placed_, true) && !IsMethod(placement)) placement = "block";
     // A profile would run the handlers of such a type twice.
@@ -154,9 +192,7 @@ class Simulation::Attempts {
         (placement == "profile" || placement == "graph")) {
       placement = blueprint_->links.all().empty() ? "block" : "graph";
     }
-    const std::vector<WorkerId> owners = Place(placement, *blueprint_, layout_.weights, profile);
-    return simulation_.Prepare(std::move(blueprint_), layout_, 0, owners,
-                               from_.cut ? &*from_.cut : nullptr, storage_.checkpoints != nullptr);
+    return Place(placement, *blueprint_, layout_.weights, profile);
   }
 
   std::vector<size_t> ProcessOfEachWorker() const {

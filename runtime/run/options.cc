@@ -3,29 +3,25 @@
 #include <algorithm>
 #include <chrono>
 
-#include "absl/strings/numbers.h"
-#include "absl/strings/str_split.h"
 #include "runtime/base/errors.h"
 #include "runtime/input/quantities.h"
 #include "runtime/strategy/strategy.h"
 #include "runtime/system/machine.h"
+#include "runtime/tuning/charges.h"
 
 namespace rubato::internal {
 namespace {
 
 using std::chrono::microseconds;
 
-std::vector<double> ParseSpeeds(const std::string& text) {
-  std::vector<double> speeds;
-  for (const absl::string_view word : absl::StrSplit(text, ',')) {
-    double speed = 0;
-    if (!absl::SimpleAtod(word, &speed) || !(speed >= kLeastSpeed && speed <= kMostSpeed)) {
-      throw InputError("--speeds: ", Quoted(text), " must be numbers from ", kLeastSpeed, " to ",
-                       kMostSpeed, ", as in 1,0.5");
-    }
-    speeds.push_back(speed);
-  }
-  return speeds;
+LinkCosts LinksOf(const Layout& layout) {
+  // About what they are between two threads, and between two processes over CURVE on loopback.
+  constexpr LinkCosts kThreads{.latency = 1e-6, .batch = 0.5e-6, .message = 50e-9, .byte = 0.1e-9};
+  constexpr LinkCosts kMesh{.latency = 50e-6, .batch = 30e-6, .message = 50e-9, .byte = 4e-9};
+  if (!layout.is_virtual()) return layout.processes() > 1 ? kMesh : kThreads;
+  const NetworkCosts& network = layout.costs.network;
+  return {Seconds(network.latency), Seconds(network.per_batch), Seconds(layout.costs.message),
+          network.nanoseconds_per_byte * 1e-9};
 }
 
 std::chrono::nanoseconds QuantumFor(const Layout& layout) {
@@ -34,7 +30,28 @@ std::chrono::nanoseconds QuantumFor(const Layout& layout) {
   if (layout.workers() == 1) return microseconds(1000);
   const bool has_frames = layout.is_virtual() ? layout.costs.network.per_batch > microseconds(2)
                                               : layout.processes() > 1;
-  return has_frames ? kMeshQuantum : kThreadQuantum;
+  // Over a slow network, nothing is gained by sending much more often than a batch takes to arrive.
+  const std::chrono::nanoseconds latency =
+      layout.is_virtual() ? layout.costs.network.latency : microseconds(0);
+  return std::max<std::chrono::nanoseconds>(has_frames ? kMeshQuantum : kThreadQuantum,
+                                            latency / 2);
+}
+
+// Batches that are shorter than a hop and the cost of talking to a few neighbours would gain
+// nothing.
+std::chrono::nanoseconds LeastQuantumFor(const Layout& layout) {
+  const LinkCosts links = LinksOf(layout);
+  const auto neighbours = static_cast<double>(std::min<size_t>(layout.workers() - 1, 8));
+  return std::chrono::nanoseconds(
+      static_cast<int64_t>((links.hop() + 2 * neighbours * links.batch) * 1e9));
+}
+
+// Where a batch takes far longer to arrive than to send, a flatter tree is quicker. A worker
+// handles three batches for each of its children in a round.
+size_t FanOutFor(const LinkCosts& links) {
+  return links.far()
+             ? static_cast<size_t>(std::clamp(links.latency / (3 * links.batch + 1e-9), 4.0, 16.0))
+             : 4;
 }
 
 // What all workers' leads leave behind may end up in one process, so they share a quarter of its
@@ -45,7 +62,7 @@ int64_t AllowanceFor(size_t memory, size_t workers) {
 
 }  // namespace
 
-void Options::Declare(Parameters& flags) {
+void Options::Declare(ParameterSet& flags) {
   flags.Add("sync", &sync, "the protocol; alone, it uses every core")
       .OneOf(ProtocolRegistry::Names());
   flags.Add("threads", &threads, "workers in each process").AtLeast(1).AtMost(kMaxThreads);
@@ -57,6 +74,8 @@ void Options::Declare(Parameters& flags) {
       .AtMost(kMaxVirtualWorkers);
   flags.Add("chaos", &chaos, "a seed for delays and stalls on the virtual cluster");
   flags.Add("speeds", &speeds, "of the virtual workers in turn, as in 1,0.5");
+  flags.Add("speed-changes", &speed_changes,
+            "WORKER:SPEED@TIME on the virtual cluster, as in 2:0.1@50ms,2:1@1s");
   cost_flags.Declare(flags);
   flags.Add("end", &end, "run the events earlier than this time").AtLeast(0);
   flags.Add("seed", &seed, "the random seed");
@@ -64,9 +83,17 @@ void Options::Declare(Parameters& flags) {
       .AtLeast(1)
       .AtMost(1'000'000);
   flags.Add("placement", &placement,
-            "which worker gets which object: block, round-robin, random, graph, profile or a file");
+            "which worker gets which object: block, round-robin, random, graph, profile or a file; "
+            "else block, or with no --sync, whatever pays");
+  flags.Add("replan", &replan,
+            "move objects at a pause whenever that pays; on with a worker count and no --sync, "
+            "--placement or --balance");
+  flags.MakeLastASwitch();
   flags.Add("balance", &balance, "migrate objects from busy to idle workers during the run");
-  flags.Add("cancellation", &cancellation, "what a rollback does with the messages it undoes")
+  flags
+      .Add("cancellation", &cancellation,
+           "what a rollback does with the messages it undoes; else aggressive, or under hybrid, "
+           "whatever pays")
       .OneOf({"aggressive", "lazy", "reevaluate"});
   flags.Add("save-every", &save_every, "events per saved state; auto chooses by measurement")
       .AtLeast(1)
@@ -86,7 +113,7 @@ void Options::Declare(Parameters& flags) {
 }
 
 std::string Options::ProtocolName() const {
-  return sync.value_or(threads || processes || virtual_workers || has_hosts ? "hybrid"
+  return sync.value_or(threads || processes || virtual_workers || has_hosts ? kTunedProtocol
                                                                             : "sequential");
 }
 
@@ -94,8 +121,12 @@ Layout Options::MakeLayout(bool parallel) const {
   if (virtual_workers && (threads || processes)) {
     throw InputError("--virtual simulates its workers, so it takes no --threads or --processes");
   }
-  if (!virtual_workers && (chaos || speeds || cost_flags.any())) {
-    throw InputError(chaos ? "--chaos" : speeds ? "--speeds" : "a cost", " needs --virtual");
+  if (!virtual_workers && (chaos || speeds || speed_changes || cost_flags.any())) {
+    throw InputError(chaos           ? "--chaos"
+                     : speeds        ? "--speeds"
+                     : speed_changes ? "--speed-changes"
+                                     : "a cost",
+                     " needs --virtual");
   }
   if (log && check_log) throw InputError("give --log or --check-log, but not both");
   if (log == "" || check_log == "") throw InputError("the path of the log is empty");
@@ -106,12 +137,15 @@ Layout Options::MakeLayout(bool parallel) const {
     throw InputError("--balance and --risk-free exclude each other: a migration moves the border ",
                      "at which messages are held back");
   }
+  if (balance && replan == true)
+    throw InputError("--balance and --replan are two ways to move objects; give one");
   Layout layout;
   if (virtual_workers) layout.driver = Layout::Driver::kVirtual;
   layout.chaos = chaos;
   layout.work_limit = work_limit;
   layout.costs = cost_flags.Over(unstated_costs);
-  layout.speeds = ParseSpeeds(speeds.value_or("1"));
+  layout.speeds =
+      Speeds(speeds.value_or("1"), speed_changes.value_or(""), virtual_workers.value_or(1));
   const size_t process_count = parallel ? virtual_workers.value_or(processes.value_or(1)) : 1;
   const size_t thread_count =
       threads.value_or(virtual_workers || processes ? 1 : std::min(UsableCores(), kMaxThreads));
@@ -122,12 +156,25 @@ Layout Options::MakeLayout(bool parallel) const {
   return layout;
 }
 
+Tuning Options::MakeTuning(const Layout& layout) const {
+  return {.folds = !sync,
+          .links = LinksOf(layout),
+          .weights = layout.weights,
+          .shares_memory = layout.processes() == 1,
+          .chaos = chaos ? chaos : forced_plans,
+          .first = {}};
+}
+
 KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const {
   const std::chrono::nanoseconds quantum = QuantumFor(layout);
   const size_t all_memory = memory ? ParseMemory(*memory) : UsableMemory() / 2;
-  return {.cancellation = cancellation == "aggressive" ? Cancellation::kAggressive
-                          : cancellation == "lazy"     ? Cancellation::kLazy
-                                                       : Cancellation::kReevaluate,
+  std::optional<Cancellation> policy;
+  if (cancellation) {
+    policy = cancellation == "aggressive" ? Cancellation::kAggressive
+             : cancellation == "lazy"     ? Cancellation::kLazy
+                                          : Cancellation::kReevaluate;
+  }
+  return {.cancellation = policy,
           .save_every = save_every,
           .risk_free = risk_free,
           .balance = balance && layout.workers() > 1,
@@ -138,6 +185,8 @@ KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const
           .allowance = AllowanceFor(all_memory, layout.workers()),
           .catches_faults = catch_faults,
           .quantum = quantum,
+          .least_quantum = layout.chaos ? quantum : LeastQuantumFor(layout),
+          .fan_out = FanOutFor(LinksOf(layout)),
           .shares_cores = !layout.is_virtual() && layout.WorkersBeside(process) > UsableCores()};
 }
 

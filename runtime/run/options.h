@@ -7,15 +7,19 @@
 #include <string>
 
 #include "runtime/drivers/layout.h"
-#include "runtime/input/parameters.h"
+#include "runtime/input/parameter_set.h"
 #include "runtime/kernel/objects/settings.h"
 #include "runtime/system/fault_guard.h"
+#include "runtime/tuning/plans.h"
 
 namespace rubato::internal {
 
+// The protocol of a run that has a worker count and no --sync.
+inline constexpr const char* kTunedProtocol = "hybrid";
+
 // The runtime's own flags.
 struct Options {
-  void Declare(Parameters& flags);
+  void Declare(ParameterSet& flags);
   static bool DecidesResult(std::string_view flag) {
     return flag == "seed" || flag == "end" || flag == "step-limit";
   }
@@ -24,6 +28,10 @@ struct Options {
   std::string ProtocolName() const;
   Layout MakeLayout(bool parallel) const;
   KernelSettings MakeSettings(const Layout& layout, size_t process) const;
+  Tuning MakeTuning(const Layout& layout) const;
+  // Whether the run is to choose where its objects start, and whether it is to move them later.
+  bool PlacesItself() const { return !sync && !placement; }
+  bool Replans() const { return replan.value_or(PlacesItself() && !balance); }
 
   std::optional<std::string> sync;
   std::optional<uint32_t> threads;
@@ -31,11 +39,13 @@ struct Options {
   std::optional<uint32_t> virtual_workers;
   std::optional<uint64_t> chaos;
   std::optional<std::string> speeds;
+  std::optional<std::string> speed_changes;
   std::optional<double> end;
   uint64_t seed = 1;
   uint32_t step_limit = 100'000;
-  std::string placement = "block";
-  std::string cancellation = "aggressive";
+  std::optional<std::string> placement;
+  std::optional<bool> replan;
+  std::optional<std::string> cancellation;
   std::optional<uint32_t> save_every;
   bool risk_free = false;
   bool balance = false;
@@ -51,6 +61,7 @@ struct Options {
   // These are not flags.
   bool trace = false;  // Measure each worker and object, for a report.
   bool has_hosts = false;
+  std::optional<uint64_t> forced_plans;  // As --chaos does for plans, on real workers.
   Costs unstated_costs;
   WorkLimit work_limit;
 };

@@ -2,36 +2,34 @@
 #define RUBATO_RUNTIME_RUN_PREPARED_RUN_H_
 
 #include <memory>
-#include <span>
+#include <optional>
 #include <utility>
 
 #include "runtime/drivers/layout.h"
-#include "runtime/kernel/events/plan.h"
-#include "runtime/placement/placement.h"
 #include "runtime/records/log_writer.h"
+#include "runtime/tuning/plans.h"
 
 namespace rubato::internal {
 
-// A plan, with all that it refers to but the protocol and the cut. Workers use up its first states,
-// so it serves one attempt at a run.
+// A run's plans, with all that they refer to but the protocol and the cut. Workers use up its first
+// states, so it serves one attempt at a run.
 struct PreparedRun {
-  PreparedRun(std::unique_ptr<Blueprint> built, Layout workers, std::span<const WorkerId> owners,
+  PreparedRun(std::unique_ptr<Blueprint> built, Layout workers, const Setup& setup,
               const Protocol& protocol, const KernelSettings& settings, const Cut* start,
               const std::optional<LogSelection>& logged)
       : blueprint(std::move(built)),
         layout(std::move(workers)),
-        directory(*blueprint, settings, owners, layout.workers()),
-        topology(TopologyOf(*blueprint, directory, settings.balance)),
         log(logged ? std::make_unique<LogWriter>(*logged, *blueprint) : nullptr),
-        plan{*blueprint, directory,      topology, protocol,
-             settings,   layout.weights, start,    log.get()} {}
+        plans(std::make_shared<PlacedPlan>(setup.arrangement, *blueprint, protocol, settings,
+                                           layout.weights, start, log.get()),
+              settings, setup.replans) {}
+
+  const Plan& first_plan() const { return plans.first()->plan; }
 
   const std::unique_ptr<Blueprint> blueprint;
   const Layout layout;
-  const Directory directory;
-  const Topology topology;
   const std::unique_ptr<LogWriter> log;
-  const Plan plan;
+  Plans plans;
 };
 
 }  // namespace rubato::internal

@@ -54,15 +54,16 @@ std::unique_ptr<Blueprint> Simulation::Build() {
 
 std::unique_ptr<PreparedRun> Simulation::Prepare(std::unique_ptr<Blueprint> blueprint,
                                                  const Layout& layout, size_t process,
-                                                 std::span<const WorkerId> owners, const Cut* start,
-                                                 bool takes_cuts) const {
+                                                 const Setup& setup, const Cut* start) const {
   blueprint->simulates_clock = layout.is_virtual();
   KernelSettings settings = options_.MakeSettings(layout, process);
-  settings.takes_cuts = takes_cuts;
+  settings.takes_cuts = setup.takes_cuts;
+  // A plan has at most a worker for each core, if it may choose. CoreWatch notices all else.
+  if (setup.replans) settings.shares_cores = false;
   std::optional<LogSelection> logged;
   if (options_.log || options_.check_log)
     logged = {options_.log_objects, options_.log_from, options_.log_to};
-  return std::make_unique<PreparedRun>(std::move(blueprint), layout, owners, ChosenProtocol(),
+  return std::make_unique<PreparedRun>(std::move(blueprint), layout, setup, ChosenProtocol(),
                                        settings, start, logged);
 }
 

@@ -70,8 +70,7 @@ class Simulation {
   // The steps of Run that every process takes. They throw.
   std::unique_ptr<Blueprint> Build();
   std::unique_ptr<PreparedRun> Prepare(std::unique_ptr<Blueprint> blueprint, const Layout& layout,
-                                       size_t process, std::span<const WorkerId> owners,
-                                       const Cut* start, bool takes_cuts) const;
+                                       size_t process, const Setup& setup, const Cut* start) const;
 
  private:
   class Attempts;

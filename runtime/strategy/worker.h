@@ -1,6 +1,8 @@
 #ifndef RUBATO_RUNTIME_STRATEGY_WORKER_H_
 #define RUBATO_RUNTIME_STRATEGY_WORKER_H_
 
+#include <array>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
@@ -39,10 +41,26 @@ struct Activity {
 // A worker, as its strategy sees it.
 class Worker {
  public:
+  // What its work has cost so far.
+  struct Effort {
+    std::chrono::nanoseconds clock{};    // The worker's own. The virtual cluster simulates it.
+    std::chrono::nanoseconds running{};  // On events, with their saving and their rollbacks.
+    int64_t copied_bytes = 0;            // To save and restore states that are not small and flat.
+    int64_t state_bytes = 0;             // What one such copy took when the worker began, about.
+    int64_t remote_cancelled = 0;        // Antimessages to other workers.
+    int64_t reused = 0;                  // Messages that lazy cancellation did not have to cancel.
+  };
+
+  // What a round of GVT can gather from all workers: the least of an instant, and two sums.
+  struct Reduction {
+    Instant least = Instant::Never();
+    std::array<int64_t, 2> sums{};
+  };
+
   virtual WorkerId id() const = 0;
   virtual const Topology& topology() const = 0;
   virtual const TimeScale& scale() const = 0;
-  // Whether other workers could use the time that this one spends speculating.
+  // Whether other workers or programs could use the time that this one spends speculating.
   virtual bool SharesCore() const = 0;
 
   // The instant of its earliest unprocessed message, or Never if it has none before the end.
@@ -59,6 +77,10 @@ class Worker {
   virtual Instant Reach(size_t events) const = 0;
 
   virtual Activity activity() const = 0;
+  virtual Effort effort() const { return {}; }
+  // Chooses lazy or aggressive cancellation for its rollbacks from now on. It does nothing if the
+  // user has given --cancellation.
+  virtual void CancelLazily(bool /*lazy*/) {}
 
   // Sends a control message, which arrives after all that this worker sent `to` before. It shares a
   // batch with any messages that are about to leave.
@@ -68,6 +90,10 @@ class Worker {
   // Asks for a round of GVT, unless one is under way. No worker stops for it.
   virtual void RequestGvt() = 0;
   virtual const Gvt& gvt() const = 0;
+  // Gives every round from now on this worker's part, in place of any that it gave before.
+  virtual void Contribute(const Reduction& /*part*/) {}
+  // What the latest round has gathered. All workers see the same.
+  virtual Reduction reduced() const { return {}; }
 
   // A counter for the statistics file. The reference stays valid, so ask for it once.
   virtual int64_t& Counter(std::string_view name) = 0;

@@ -33,7 +33,12 @@ TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) 
                            "speculative_faults",
                            "cautious_events",
                            "throttled_rounds",
-                           "cost_checks"}) {
+                           "cost_checks",
+                           "replans",
+                           "folded_runs",
+                           "replanned_runs_that_create",
+                           "replanned_runs_with_checkpoints",
+                           "model_errors_while_replanning"}) {
     EXPECT_GT(totals[name], 50) << name;
   }
   EXPECT_GT(totals["resumptions_with_backlog"], 5);
@@ -47,6 +52,12 @@ TEST(Conformance, AStormOfRollbacksIsCutShort) {
     EXPECT_EQ(CheckSeed(seed, std::vector<std::string>{"time-warp"}, totals), absl::OkStatus());
     EXPECT_LT(totals["rolled_back_events"], 200 * totals["committed_events"]) << seed;
   }
+}
+
+// There, each worker waited for promises that the others held back.
+TEST(Conformance, HybridPromisesAgainAfterARollback) {
+  Counts totals;
+  EXPECT_EQ(CheckSeed(163, std::vector<std::string>{"hybrid"}, totals), absl::OkStatus());
 }
 
 // There, events that were speculative became safe ahead of GVT, so cancelback could not undo them.

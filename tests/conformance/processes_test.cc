@@ -14,6 +14,7 @@ TEST(Conformance, HoldsOnProcessesWithAndWithoutThreads) {
               absl::OkStatus());
   }
   EXPECT_GT(totals["remote_messages"], 0);
+  EXPECT_GT(totals["replans"], 0);
 }
 
 }  // namespace

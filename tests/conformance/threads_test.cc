@@ -16,6 +16,7 @@ TEST(Conformance, HoldsOnThreads) {
               absl::OkStatus());
   }
   EXPECT_GT(totals["remote_messages"], 0);
+  EXPECT_GT(totals["replans"], 0);
 }
 
 }  // namespace

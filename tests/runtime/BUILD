@@ -116,3 +116,16 @@ rubato_test(
         "//tests/support:process",
     ],
 )
+
+rubato_test(
+    name = "divider_test",
+    deps = ["//runtime/placement"],
+)
+
+rubato_test(
+    name = "tuning_test",
+    deps = [
+        "//models",
+        "//tests/support",
+    ],
+)

@@ -76,8 +76,9 @@ Arguments OnHosts(const std::string& hostfile) {
 
 TEST(Hosts, ShareTheObjectsBySlotsAndSpeed) {
   const std::string stats = testing::TempDir() + "stats";
-  const Exit exit = RunRubato(With(With(kPhold, OnHosts("a slots=2\nb speed=4")),
-                                   {"remote=0", "population=1", "lookahead=1", "--stats", stats}));
+  const Exit exit = RunRubato(
+      With(With(kPhold, OnHosts("a slots=2\nb speed=4")),
+           {"remote=0", "population=1", "lookahead=1", "--sync=hybrid", "--stats", stats}));
   EXPECT_THAT(exit.err, HasSubstr("hybrid on 4 workers"));
   for (const int objects : {0, 10, 40}) {
     EXPECT_THAT(ReadWhole(stats), HasSubstr(Text("\"committed_events\": ", 19 * objects, ",")));

@@ -212,9 +212,9 @@ TEST(Balancing, GivesASlowWorkerLessAndFollowsAHotSpot) {
               1.4)
         << sync;
   }
-  EXPECT_GT(
-      GainOfBalancing("stress", {"pattern=hot-spot", "objects=512", "length=100", "--virtual=2"}),
-      1.4);
+  EXPECT_GT(GainOfBalancing("stress", {"pattern=hot-spot", "objects=512", "length=100",
+                                       "--virtual=2", "--sync=hybrid"}),
+            1.4);
 }
 
 TEST(Balancing, LeavesAnEvenLoadAloneAndIsRefusedWhereItCannotWork) {

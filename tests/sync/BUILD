@@ -3,6 +3,7 @@ load("//tests:test.bzl", "rubato_test")
 rubato_test(
     name = "protocols_test",
     deps = [
+        "//models/health",
         "//models/life",
         "//models/phold",
         "//models/pucks",

@@ -98,10 +98,11 @@ TEST(Hybrid, KeepsNoHistoryForWhatLookaheadProvesSafe) {
 }
 
 TEST(Hybrid, SpeculatesWithoutLookaheadAndWastesLessThanTimeWarp) {
-  const RunResult result = Phold("hybrid", {"lookahead=0"});
+  const Arguments sparse = {"lookahead=0", "population=1", "remote=1", "--end=300", "--virtual=16"};
+  const RunResult result = Phold("hybrid", sparse);
   EXPECT_GT(result.Count("states_saved"), result.Count("committed_events") / 2);
   EXPECT_LT(result.Count("rolled_back_events"),
-            Phold("time-warp", {"lookahead=0"}).Count("rolled_back_events") / 2);
+            Phold("time-warp", sparse).Count("rolled_back_events") / 2);
 }
 
 TEST(Hybrid, StopsSpeculatingWhereThatMostlyFails) {
@@ -111,10 +112,41 @@ TEST(Hybrid, StopsSpeculatingWhereThatMostlyFails) {
   EXPECT_GT(result.Count("speculative_events"), 0);
 }
 
+double SpeedupOf(std::string_view model, const Arguments& arguments, const std::string& protocol) {
+  return Simulate(model, With(arguments, {"--sync=" + protocol}))
+      .result.predicted_speedup.value_or(0);
+}
+
+TEST(Hybrid, WaitsOnManyWorkersWhereEveryLinkHasLookahead) {
+  const Arguments life = {"width=512", "height=512", "generations=1000", "--virtual=32"};
+  EXPECT_GT(SpeedupOf("life", life, "hybrid"), 0.85 * SpeedupOf("life", life, "null-message"));
+}
+
+TEST(Hybrid, WaitsWhereAStateTakesLongerToCopy) {
+  const Arguments large = {"objects=8",   "population=1",         "remote=1",
+                           "lookahead=0", "state_bytes=10000000", "--end=60",
+                           "--virtual=2"};
+  EXPECT_GT(SpeedupOf("phold", large, "hybrid"), 0.5 * SpeedupOf("phold", large, "barrier"));
+}
+
+TEST(Hybrid, SpeculatesFarWhereThatIsFreeAndCancelsLazilyWhereThatPays) {
+  const Arguments health = {"--end=2000", "--virtual=32"};
+  EXPECT_GT(SpeedupOf("health", health, "hybrid"),
+            0.9 * SpeedupOf("health", With(health, {"--cancellation=lazy"}), "time-warp"));
+  const RunResult result = Simulate("health", With(health, {"--sync=hybrid"})).result;
+  EXPECT_GT(result.Count("messages_reused"), result.Count("antimessages"));
+}
+
+TEST(Hybrid, KeepsALongerHistoryOnASlowNetwork) {
+  const Arguments slow = {"objects=4096", "remote=0.0001", "lookahead=0",
+                          "--end=40",     "--virtual=4",   "--latency=500us"};
+  EXPECT_GT(SpeedupOf("phold", slow, "hybrid"), 2 * SpeedupOf("phold", slow, "time-warp"));
+}
+
 // Here sectors that disagree about a disc have it collide at every tick, for as long as the
 // antimessages stay behind.
 TEST(TimeWarp, StopsAWrongComputationThatOutrunsItsAntimessages) {
-  const Arguments game = {"discs=100", "sector=4", "--end=1.5"};
+  const Arguments game = {"discs=100", "sector=4", "--end=4"};
   const RunResult result =
       Simulate("pucks", With(game, {"--sync=time-warp", "--virtual=16"})).result;
   EXPECT_GT(result.Count("chases"), 0);

@@ -32,7 +32,9 @@ absl::StatusOr<RunResult> Try(Simulation& simulation, const Advice::Candidate& c
                               Observer& observer,
                               double seconds = std::numeric_limits<double>::infinity()) {
   simulation.options().sync = candidate.sync;
+  // As in the flags that it would recommend, the default is left unsaid.
   simulation.options().cancellation = candidate.cancellation;
+  if (candidate.cancellation == "aggressive") simulation.options().cancellation.reset();
   Deadline deadline(observer, seconds);
   return simulation.Run(deadline, {.discards_files = true});
 }
@@ -42,7 +44,7 @@ void MoveToVirtualCluster(Options& options, Advice& advice) {
     throw InputError(
         "advise simulates its hosts; describe them with --virtual, --speeds and --latency");
   if (options.sync) throw InputError("advise tries every protocol; drop --sync");
-  if (options.cancellation != "aggressive")
+  if (options.cancellation.value_or("aggressive") != "aggressive")
     throw InputError("advise tries every policy; drop --cancellation");
   const CostFlags stated = std::exchange(options.cost_flags, {});
   const std::optional<std::string> speeds = std::exchange(options.speeds, {});

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-# A command line. Its first word is "rubato", "floor" or "peer".
+# A command line. Its first word is "rubato", "floor" or "peer", or "busy" for Rubato while a busy
+# loop holds a core.
 Command = tuple[str, ...]
 
 
@@ -21,6 +22,7 @@ class Row:
     target: float
     figure: str = "event_rate"
     at_most: bool = False
+    mean_of: tuple[Row, ...] = ()  # If any, the row is their geometric mean.
 
 
 PARALLEL = ("null-message", "deadlock", "barrier", "window", "time-warp", "hybrid")
@@ -70,6 +72,8 @@ def state_rows() -> Iterator[Row]:
     heavy = "phold state_bytes=65536 lookahead=0 --end=100 --save-every=1"
     copies = run(heavy, "time-warp")
     yield Row("state/cow", run(heavy + " cow=true", "time-warp"), (copies,), "of full copies", 5)
+    large = "phold objects=8 population=1 remote=1 lookahead=0 state_bytes=10000000 --end=60"
+    yield Row("state/large", run(large, "hybrid"), (run(large, "barrier"),), "of barrier", 0.9)
     capped = "phold objects=4096 state_bytes=4096 lookahead=0 --end=20 --memory=64MiB"
     yield Row("state/capped", run(capped, "time-warp"), (), "MB", 134, "megabytes", True)
 
@@ -92,6 +96,64 @@ def speedup_rows(circuits: Path | None) -> Iterator[Row]:
         for sync in PARALLEL:
             command = run(heavy, sync, workers)
             yield Row(f"work/{sync}/{workers}", command, (run(heavy),), "speedup", target)
+
+
+def tuned_rows(circuits: Path | None) -> Iterator[Row]:
+    """With a worker count and no other flag."""
+    models = {
+        "phold": ("phold", "--end=1000"),
+        "phold-large": ("phold", "objects=1048576", "population=1", "--end=16"),
+        "queues": ("queues", "stations=4096", "--end=1000"),
+        "life": ("life", "generations=4000"),
+        "pucks": ("pucks", "discs=4096", "--end=120"),
+        "circuit": ("circuit", f"netlist={circuits}/s38584.bench", "cycles=2000"),
+        "battlefield": ("battlefield", "units=70"),
+        "health": ("health", "--end=100000"),
+    }
+    if not circuits:
+        del models["circuit"]
+    for case, program, flag, target in (
+        ("threads", "rubato", "--threads=2", 1.2),
+        ("processes", "rubato", "--processes=2", 0.9),
+        ("busy", "busy", "--threads=2", 0.8),
+        ("8-threads", "rubato", "--threads=8", 0.8),
+    ):
+        rows = tuple(
+            Row(f"tuned/{case}/{name}", (program, *m, flag), (("rubato", *m),), "speedup", target)
+            for name, m in models.items()
+        )
+        yield from rows
+        if case == "threads":
+            yield replace(rows[0], name="tuned/threads/mean", target=1.6, mean_of=rows)
+
+
+CLUSTERS = {
+    "server": "--virtual=64 --event-cost=50ns --latency=1us --batch-cost=100ns --bandwidth=10000",
+    "lab": "--virtual=8 --speeds=1,0.5,1,0.25 --event-cost=1us --latency=50us --batch-cost=5us"
+    " --bandwidth=1100",
+    "office": "--virtual=8 --event-cost=50ns --latency=500us --batch-cost=20us --bandwidth=110",
+}
+
+
+def cluster_rows(circuits: Path | None) -> Iterator[Row]:
+    """On the virtual cluster, with no flag but those that describe it."""
+    costs = ("--save-cost=15ns", "--undo-cost=50ns", "--message-cost=5ns")
+    for name, model, targets in (
+        ("phold", "phold objects=4096 --end=120", (28, 3.9, 0.8)),
+        ("phold-zero", "phold objects=4096 --end=120 lookahead=0", (25, 3.8, 0.8)),
+        ("queues", "queues stations=4096 --end=600", (44, 4.3, 4.2)),
+        ("pucks", "pucks discs=4096 --end=120", (2.5, 2.3, 0.8)),
+        ("life", "life generations=2000", (3.8, 1.9, 0.8)),
+        ("circuit", "circuit cycles=300", (21, 3.0, 0.8)),
+        ("battlefield", "battlefield units=30", (2.8, 0.95, 0.8)),
+        ("health", "health --end=20000", (11.7, 3.4, 0.8)),
+    ):
+        if name == "circuit" and not circuits:
+            continue
+        files = (f"netlist={circuits}/s38584.bench",) if name == "circuit" else ()
+        for (cluster, flags), target in zip(CLUSTERS.items(), targets):
+            command = ("rubato", *model.split(), *files, *flags.split(), *costs)
+            yield Row(f"{cluster}/{name}", command, (), "predicted", target, "predicted_speedup")
 
 
 def hard_rows() -> Iterator[Row]:
@@ -139,6 +201,8 @@ def all_rows(circuits: Path | None) -> list[Row]:
         *hybrid_rows(),
         *state_rows(),
         *speedup_rows(circuits),
+        *tuned_rows(circuits),
+        *cluster_rows(circuits),
         *hard_rows(),
         *growth_rows(),
         *balance_rows(),

@@ -15,6 +15,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,6 +33,19 @@ def timed(words: list[str], output: Path) -> float:
         return time.perf_counter() - start
 
 
+@contextmanager
+def busy_core() -> Iterator[None]:
+    """Keeps one of the cores busy with another program."""
+    core = str(max(os.sched_getaffinity(0)))
+    # A scheduler may share a core by session, so it has its own.
+    command = ["taskset", "-c", core, "sh", "-c", "while :; do :; done"]
+    with subprocess.Popen(command, start_new_session=True) as loop:
+        try:
+            yield
+        finally:
+            loop.kill()
+
+
 def measure(command: Command, scratch: Path, events: float) -> Figures:
     """Runs a command once. A peer is taken to commit `events`, as Rubato did on its row."""
     output = scratch / "output"
@@ -41,7 +56,8 @@ def measure(command: Command, scratch: Path, events: float) -> Figures:
         return {"event_rate": json.loads(output.read_text())["events_per_second"]}
     path = scratch / "stats.json"
     rubato = [str(ROOT / "bazel-bin/rubato"), "run", *command[1:], "--quiet", f"--stats={path}"]
-    seconds = timed(rubato, output)
+    with busy_core() if command[0] == "busy" else nullcontext():
+        seconds = timed(rubato, output)
     stats = json.loads(path.read_text())
     return {
         "events": stats["committed_events"],
@@ -59,15 +75,19 @@ def run_round(rows: list[Row], scratch: Path) -> dict[Command, Figures]:
     figures: dict[Command, Figures] = {}
     events = 0.0
     for row in rows:
-        for command in (*row.references, row.command):
-            if command not in figures:
-                figures[command] = measure(command, scratch, events)
+        for part in row.mean_of or (row,):
+            for command in (*part.references, part.command):
+                if command not in figures:
+                    figures[command] = measure(command, scratch, events)
         events = figures[row.command].get("events", events)
     return figures
 
 
 def ratios(row: Row, rounds: list[dict[Command, Figures]]) -> list[float]:
     """One for each round, against the reference that has the best median."""
+    if row.mean_of:
+        parts = [ratios(part, rounds) for part in row.mean_of]
+        return [statistics.geometric_mean(of_round) for of_round in zip(*parts)]
     values = [figures[row.command][row.figure] for figures in rounds]
     candidates = [[figures[ref][row.figure] for figures in rounds] for ref in row.references]
     best = max(candidates, key=statistics.median, default=[1.0] * len(rounds))

@@ -15,7 +15,8 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -112,27 +113,71 @@ def gain_of_balancing(trial: Trial, run: list[str]) -> float:
     return seconds / float(trial.figures()["wall_seconds"])
 
 
-def measure_balance(trial: Trial) -> None:
-    """Two hosts have a core each. Then two other programs leave the second a third of its own."""
-    first, second = (str(core) for core in sorted(os.sched_getaffinity(0))[:2])
-    pinned = trial.lab.folder / "pinned"
-    pinned.write_text(f'#!/bin/sh\nexec taskset -c {second} {shlex.quote(RUBATO)} "$@"\n')
-    pinned.chmod(0o755)
-    hostfile = trial.lab.private / "pair"
-    hostfile.write_text(f"lab0\nlab1 binary={pinned}\n")
-    run = ["taskset", "-c", first, RUBATO, "run"]
-    hosts = [*trial.hosts, f"--hosts={hostfile}"]
-    gain = gain_of_balancing(trial, [*run, "stress", "pattern=hot-spot", "length=200", *hosts])
-    print(f"--balance gains {gain:.2f}-fold on a hot spot that moves")
+class Pair:
+    """Two hosts that have a core each."""
 
-    spin = trial.lab.on(1, ["taskset", "-c", second, "sh", "-c", "while :; do :; done"])
-    # A scheduler may share a core by session, so each has its own.
-    spinners = [subprocess.Popen(spin, start_new_session=True) for _ in range(2)]
-    gain = gain_of_balancing(trial, [*run, "phold", "work=7200", "--end=24", *hosts])
+    def __init__(self, trial: Trial) -> None:
+        first, self._second = (str(core) for core in sorted(os.sched_getaffinity(0))[:2])
+        self._lab = trial.lab
+        pinned = trial.lab.folder / "pinned"
+        pinned.write_text(f'#!/bin/sh\nexec taskset -c {self._second} {shlex.quote(RUBATO)} "$@"\n')
+        pinned.chmod(0o755)
+        hostfile = trial.lab.private / "pair"
+        hostfile.write_text(f"lab0\nlab1 binary={pinned}\n")
+        self._run = ["taskset", "-c", first, RUBATO, "run"]
+        self._hosts = [*trial.hosts, f"--hosts={hostfile}"]
+
+    def command(self, model: str) -> list[str]:
+        return [*self._run, *model.split(), *self._hosts]
+
+    @contextmanager
+    def slowed(self, times: int) -> Iterator[None]:
+        """Has other programs make the second host so many times slower."""
+        spin = self._lab.on(1, ["taskset", "-c", self._second, "sh", "-c", "while :; do :; done"])
+        # A scheduler may share a core by session, so each has its own.
+        spinners = [subprocess.Popen(spin, start_new_session=True) for _ in range(times - 1)]
+        try:
+            yield
+        finally:
+            for spinner in spinners:
+                spinner.kill()
+                spinner.wait()
+
+
+def measure_balance(trial: Trial) -> None:
+    pair = Pair(trial)
+    hot_spot = pair.command("stress pattern=hot-spot length=200 --sync=hybrid")
+    gain = gain_of_balancing(trial, hot_spot)
+    print(f"--balance gains {gain:.2f}-fold on a hot spot that moves")
+    with pair.slowed(3):
+        gain = gain_of_balancing(trial, pair.command("phold work=7200 --end=24 --sync=hybrid"))
     print(f"--balance gains {gain:.2f}-fold when one host is three times slower")
-    for spinner in spinners:
-        spinner.kill()
-        spinner.wait()
+
+
+def measure_slowdown(trial: Trial) -> None:
+    """The second host falls to a tenth of its speed, before a run and then during one."""
+    pair = Pair(trial)
+    end = 50
+    command = pair.command(f"phold work=7200 --end={end}")
+    with pair.slowed(10):
+        expected = trial.outcome(trial.start(command))
+    fresh = end / trial.figures()["wall_seconds"]
+
+    run = trial.start(command)
+    while run.poll() is None and not trial.lab.processes(1, "rubato"):
+        time.sleep(0.01)
+    time.sleep(end / fresh / 6)
+    with pair.slowed(10):
+        trial.require(trial.outcome(run) == expected, "the digest differs")
+    trial.output.unlink()
+    plans = trial.figures()["plans"]
+    slowed = [plan for plan in plans if plan["speeds"] and plan["speeds"][1] < 0.7]
+    trial.require(bool(slowed) and plans[1]["workers"] == 2, f"it did not replan: {plans}")
+    regained = (end - slowed[0]["time"]) / (trial.figures()["wall_seconds"] - slowed[0]["seconds"])
+    print(
+        f"after a host slows tenfold, the run regains {regained / fresh:.0%} of a fresh start's "
+        f"rate; its plans had {', '.join(str(plan['workers']) for plan in plans)} workers"
+    )
 
 
 def inject(trial: Trial, fault: str, run: subprocess.Popen[bytes], dice: random.Random) -> None:
@@ -193,6 +238,7 @@ def main() -> None:
     parser.add_argument("--faults", type=int, default=104, help="how many seeds")
     parser.add_argument("--seed", type=int, default=0, help="the first")
     parser.add_argument("--balance", action="store_true", help="also time load management")
+    parser.add_argument("--slowdown", action="store_true", help="also time a run that replans")
     options = parser.parse_args()
     packages = ["iproute2", "openmpi-bin", "openssh-client", "openssh-server"]
     subprocess.run([ROOT / "tools/setup", *packages], check=True)
@@ -206,6 +252,8 @@ def main() -> None:
             trial = Trial(lab, generations=400)
             if options.balance:
                 measure_balance(trial)
+            if options.slowdown:
+                measure_slowdown(trial)
             seeds = range(options.seed, options.seed + options.faults)
             for outcome, count in sorted(Counter(check_fault(trial, s) for s in seeds).items()):
                 print(f"{count:3} x {outcome}")

@@ -80,6 +80,16 @@ std::vector<Row> CounterRows(const RunResult& result) {
   if (result.predicted_speedup) {
     rows.push_back({"  predicted speedup", Text(Fixed{*result.predicted_speedup, 2})});
   }
+  if (!result.plans.empty()) {
+    const PlanRecord& plan = result.plans.back();
+    const size_t replans = result.plans.size() - 1;
+    rows.push_back({"  plan", Text(plan.workers, " of ", result.per_worker.size(), " workers",
+                                   plan.workers > 1 ? ", objects placed " + plan.placement : "",
+                                   replans == 0 ? ""
+                                                : Text(", after ", replans,
+                                                       replans == 1 ? " replan" : " replans"))});
+    rows.push_back({"  because", plan.reason});
+  }
   return rows;
 }
 

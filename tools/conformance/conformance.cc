@@ -17,6 +17,8 @@
 namespace rubato::conformance {
 namespace {
 
+constexpr uint64_t kSeedsPerReplanning = 4;
+
 struct Api {
   using Sim = Context;
   using Bundle = rubato::Bundle;
@@ -63,13 +65,28 @@ struct Shelf final : internal::CheckpointStore {
   std::vector<internal::Checkpoint> all;
 };
 
+// How a run is to change its plan.
+enum class Replanning {
+  kNever,
+  kOnAllWorkers,  // As with --replan.
+  kFreely,        // As with no --sync, --placement or --cancellation.
+};
+
 Outcome Run(const Scenario& scenario, const Expected& expected,
-            const std::vector<std::string>& flags, internal::Storage storage = {}) {
+            const std::vector<std::string>& flags, internal::Storage storage = {},
+            Replanning replanning = Replanning::kNever) {
   internal::Simulation simulation(
       std::make_unique<internal::ModelOf<RandomModel>>(RandomModel{scenario}));
   simulation.Apply(flags);
   // Not by its name, which a user's protocol may have taken.
   simulation.options().catch_faults = scenario.crashes;
+  if (replanning != Replanning::kNever) {
+    internal::Options& options = simulation.options();
+    options.replan = true;
+    options.forced_plans = scenario.seed;
+    if (replanning == Replanning::kFreely)
+      options.sync = options.placement = options.cancellation = std::nullopt;
+  }
   simulation.options().work_limit =
       WorkLimitFor(expected.events + scenario.energy * std::ssize(scenario.kinds));
   Outcome outcome;
@@ -154,7 +171,8 @@ std::string Resume(const Scenario& scenario, const Expected& expected, const Out
 // Returns what went wrong, if anything did.
 std::string CheckResult(const Scenario& scenario, const Expected& expected,
                         const Outcome& sequential, const std::string& protocol,
-                        const std::vector<std::string>& workers, Counts& totals) {
+                        const std::vector<std::string>& workers, Replanning replanning,
+                        Counts& totals) {
   std::vector<std::string> flags = FlagsOfProtocol(protocol, scenario.seed);
   flags.push_back(Text("--seed=", scenario.seed));
   for (const std::string& flag : scenario.flags) {
@@ -163,7 +181,8 @@ std::string CheckResult(const Scenario& scenario, const Expected& expected,
     }
   }
   flags.insert(flags.end(), workers.begin(), workers.end());
-  if (scenario.balance && internal::ProtocolRegistry::Make(protocol)->IsOptimistic()) {
+  if (scenario.balance && replanning == Replanning::kNever &&
+      internal::ProtocolRegistry::Make(protocol)->IsOptimistic()) {
     flags.emplace_back("--balance");
   }
   premature_uses = cautious_events = 0;
@@ -173,7 +192,7 @@ std::string CheckResult(const Scenario& scenario, const Expected& expected,
   storage.period = std::chrono::nanoseconds(scenario.checkpoint_nanoseconds) +
                    std::chrono::milliseconds(workers.empty() ? 0 : 5);
   if (scenario.checkpoint_nanoseconds != 0) storage.checkpoints = &shelf;
-  const Outcome outcome = Run(scenario, expected, flags, storage);
+  const Outcome outcome = Run(scenario, expected, flags, storage, replanning);
   if (absl::IsFailedPrecondition(outcome.result.status())) {
     ++totals["refusals"];
     return "";
@@ -185,15 +204,26 @@ std::string CheckResult(const Scenario& scenario, const Expected& expected,
     totals["speculative_errors"] += premature_uses;
     totals["cautious_events"] += cautious_events;
     for (const auto& [name, count] : outcome.result->counts) totals[name] += count;
+    const auto folded = [](const internal::PlanRecord& plan) { return plan.workers == 1; };
+    if (outcome.result->plans.size() > 1) {
+      if (scenario.creates) ++totals["replanned_runs_that_create"];
+      if (shelf.all.size() > 1) ++totals["replanned_runs_with_checkpoints"];
+      if (replanning == Replanning::kFreely && std::ranges::any_of(outcome.result->plans, folded))
+        ++totals["folded_runs"];
+    }
   } else {
+    if (replanning != Replanning::kNever) ++totals["model_errors_while_replanning"];
     ++totals["model_errors"];
   }
   if (difference.empty() && !shelf.all.empty()) {
     difference = Resume(scenario, expected, sequential, protocol, outcome, shelf, totals);
   }
   if (difference.empty()) return "";
-  return Text("with ", absl::StrJoin(flags, " "), shelf.all.empty() ? "" : " and checkpoints", ", ",
-              difference);
+  return Text("with ", absl::StrJoin(flags, " "), shelf.all.empty() ? "" : " and checkpoints",
+              replanning == Replanning::kNever    ? ""
+              : replanning == Replanning::kFreely ? ", tuning itself"
+                                                  : ", replanning",
+              ", ", difference);
 }
 
 }  // namespace
@@ -215,7 +245,16 @@ absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Co
     return failure(internal::ReferenceProtocol(), difference);
   }
   for (const std::string& protocol : protocols) {
-    std::string difference = CheckResult(scenario, expected, sequential, protocol, workers, totals);
+    std::string difference =
+        CheckResult(scenario, expected, sequential, protocol, workers, Replanning::kNever, totals);
+    if (difference.empty() && seed % kSeedsPerReplanning == 0) {
+      difference = CheckResult(scenario, expected, sequential, protocol, workers,
+                               Replanning::kOnAllWorkers, totals);
+    }
+    if (difference.empty() && protocol == internal::kTunedProtocol) {
+      difference = CheckResult(scenario, expected, sequential, protocol, workers,
+                               Replanning::kFreely, totals);
+    }
     if (difference.empty() && workers.empty()) difference = CheckCost(seed, protocol, totals);
     if (!difference.empty()) return failure(protocol, difference);
   }

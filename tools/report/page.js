@@ -58,7 +58,10 @@ function showVirtualTime(parent, run) {
   const gvt = lineOf('GVT (committed)', '#1d2430', run.workers[0].samples, (sample) => sample[COMMITTED]);
   const time = (sample) => sample[TIME];
   const lead = (sample) => Math.max(0, sample[TIME] - sample[COMMITTED]);
-  addLines(addPanel(parent, 'Virtual time'), run, [...lines(time), gvt, marks(time)], 'virtual time');
+  const last = Math.max(0, ...run.workers[0].samples.map((sample) => sample[COMMITTED]));
+  const uprights = run.plans.slice(1).flatMap(({seconds}) => [[seconds, 0], [seconds, last], [seconds, NaN]]);
+  const replans = uprights.length === 0 ? [] : [{...lineOf('replans', '#8a93a3', uprights, time), borderDash: [3, 3], borderWidth: 1}];
+  addLines(addPanel(parent, 'Virtual time'), run, [...lines(time), gvt, marks(time), ...replans], 'virtual time');
   addLines(addPanel(parent, 'Lead over GVT'), run, [...lines(lead), marks(lead)], 'virtual time');
   addLines(addPanel(parent, 'Events rolled back'), run, lines((sample) => sample[ROLLED_BACK]), 'events, in all');
   addLines(addPanel(parent, 'Memory for messages and history'), run, lines((sample) => sample[BYTES] / 1e6), 'MB');
@@ -88,6 +91,14 @@ function showTraffic(parent, run) {
   }));
 }
 
+function showPlans(parent, run) {
+  if (run.plans.length === 0) return;
+  const panel = addPanel(parent, 'Plans');
+  panel.className = 'wide plans';
+  const heading = ['plan', 'from second', 'virtual time', 'pause, ms', 'workers', 'objects moved', 'placed', 'because'];
+  addTable(panel, [heading, ...run.plans.map((plan) => plan.cells)]);
+}
+
 function showRun(run) {
   for (const chart of charts) chart.destroy();
   charts = [];
@@ -96,6 +107,7 @@ function showRun(run) {
   if (run.workers.length < run.workerCount) {
     add(parent, 'p', `The charts show ${run.workers.length} of the ${run.workerCount} workers.`).className = 'wide';
   }
+  showPlans(parent, run);
   showVirtualTime(parent, run);
   showTimeSplit(parent, run);
   showTraffic(parent, run);

@@ -24,6 +24,7 @@ constexpr size_t kMostRows = 1000;
 constexpr size_t kMostBars = 64;
 constexpr size_t kMostCharted = 16;  // Workers.
 constexpr size_t kMostObjects = 20;
+constexpr size_t kMostPlans = 200;
 constexpr size_t kLongestText = 400;
 
 std::string Short(const std::string& text) { return text.substr(0, kLongestText); }
@@ -72,10 +73,30 @@ json CostliestJson(const Trace& trace) {
   return rows;
 }
 
+// The first plans, and the last.
+json PlansJson(const std::vector<PlanRecord>& plans) {
+  json rows = json::array();
+  for (size_t i = 0; i < plans.size(); ++i) {
+    if (i >= kMostPlans && i + 1 < plans.size()) continue;
+    const PlanRecord& plan = plans[i];
+    rows.push_back(
+        {{"seconds", plan.seconds},
+         {"cells",
+          {Text(i + 1), Text(Fixed{plan.seconds, 4}), Text(Fixed{plan.time}),
+           Text(Fixed{plan.pause_seconds * 1e3, 2}), Text(plan.workers), Text(plan.moved_objects),
+           plan.workers > 1 ? plan.placement : "", plan.reason}}});
+  }
+  return rows;
+}
+
 json RunJson(const Report::Run& run) {
   const Trace& trace = *run.result.trace;
   json workers = json::array();
-  const double origin = std::ranges::min_element(trace.workers, {}, &WorkerTrace::origin)->origin;
+  double origin = trace.workers.front().origin;
+  for (const WorkerTrace& worker : trace.workers) {
+    // A worker that no plan has used has no trace.
+    if (!worker.samples.empty()) origin = std::min(origin, worker.origin);
+  }
   const size_t charted = std::min(kMostCharted, trace.workers.size());
   for (size_t i = 0; i < charted; ++i) {
     const size_t number = i * trace.workers.size() / charted;
@@ -86,6 +107,7 @@ json RunJson(const Report::Run& run) {
           {"simulated", run.result.predicted_speedup.has_value()},
           {"workerCount", trace.workers.size()},
           {"workers", workers},
+          {"plans", PlansJson(run.result.plans)},
           {"traffic", TrafficJson(trace)},
           {"objects", CostliestJson(trace)}};
 }

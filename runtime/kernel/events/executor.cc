@@ -122,6 +122,7 @@ size_t Executor::Loop(EventKey limit, size_t budget) {
     Object& object = shard.objects[ObjectOf(key)];
     if (InstantOf(key) <= object.last()) [[unlikely]] {
       HandleStraggler(object, bundle);
+      if (!kOptions && !speculation_.lazy().empty()) budget = handled + 1;
     } else if (awaits) [[unlikely]] {
       AwaitMessage(object, bundle);
     } else if (key < safe) {
@@ -135,9 +136,7 @@ size_t Executor::Loop(EventKey limit, size_t budget) {
 }
 
 size_t Executor::Run(Instant limit, size_t budget, int64_t room, std::chrono::nanoseconds start) {
-  const KernelSettings& settings = shard_.settings;
-  const bool options = settings.cancellation != Cancellation::kAggressive || settings.risk_free ||
-                       !shard_.probes.empty();
+  const bool always_options = shard_.settings.risk_free || !shard_.probes.empty();
   const int64_t before = shard_.bytes();
   shard_.account.Allow(room);
   TakeBytesCopiedOnWrite();  // Another worker may have had this thread.
@@ -145,10 +144,12 @@ size_t Executor::Run(Instant limit, size_t budget, int64_t room, std::chrono::na
   const auto loop = [&] {
     while (handled < budget) {
       const size_t part = std::min(budget - handled, kEventsPerLook);
+      const bool options = always_options || !speculation_.lazy().empty();
       const size_t done =
           options ? Loop<true>(KeyOf(limit), part) : Loop<false>(KeyOf(limit), part);
       handled += done;
-      if (done < kEventsPerLook || clock_.Now() - start > kLongestBatch) return;
+      const bool needs_options = !options && !speculation_.lazy().empty();
+      if ((done < kEventsPerLook && !needs_options) || clock_.Now() - start > kLongestBatch) return;
     }
   };
   try {

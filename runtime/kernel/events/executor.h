@@ -79,7 +79,7 @@ class Executor final : private Suspect {
   };
 
   // Without kOptions, the checks for lazy cancellation, withheld messages and probes are compiled
-  // out.
+  // out, and it stops at a rollback that would need them.
   template <bool kOptions>
   size_t Loop(EventKey limit, size_t budget);
 

@@ -14,8 +14,9 @@ namespace rubato::internal {
 // one hop ahead of its antimessages. GVT then creeps after it, perhaps a tick at a time, and no
 // real event commits.
 //
-// If for many rounds of GVT work is undone (kUndoing) and none commits (kCommitting), all workers
-// undo their speculation, and pause it until the antimessages have arrived.
+// If for two rounds of GVT work is undone (kUndoing) and none commits (kCommitting), the workers
+// that are undoing it undo all their speculation, and pause it until the antimessages have arrived.
+// If that does not help, all workers do.
 class ChaseGuard final : public Governor {
  public:
   ChaseGuard(Shard& shard, Executor& executor) : counters_(shard.counters), executor_(executor) {}
@@ -36,19 +37,23 @@ class ChaseGuard final : public Governor {
   }
 
   void EndRound(const RoundResult& round) override {
-    flags_ = 0;
+    const bool has_undone = (std::exchange(flags_, 0) & kUndoing) != 0;
     after_gvt_ = round.gvt.time.Next();
     paused_rounds_ = std::max(0, paused_rounds_ - 1);
     if (round.Has(kUndoing)) ++futile_rounds_;
     if (round.Has(kCommitting)) futile_rounds_ = 0;
-    if (futile_rounds_ < kFutileRounds) return;
-    futile_rounds_ = 0;
+    if (!round.Has(kUndoing) ||
+        (futile_rounds_ != kSuspiciousRounds && futile_rounds_ < kFutileRounds))
+      return;
+    if (futile_rounds_ == kSuspiciousRounds) ++counters_.chases;
+    if (futile_rounds_ == kSuspiciousRounds && !has_undone) return;
+    futile_rounds_ %= kFutileRounds;
     paused_rounds_ = kPausedRounds;
-    ++counters_.chases;
     executor_.CancelBack(round.gvt.horizon);
   }
 
  private:
+  static constexpr int kSuspiciousRounds = 2;
   static constexpr int kFutileRounds = 8;
   // After one round all have cancelled, and after the next their antimessages are in.
   static constexpr int kPausedRounds = 2;

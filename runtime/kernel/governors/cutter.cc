@@ -21,7 +21,7 @@ bool Cutter::EndStep(std::chrono::nanoseconds start) {
   if (!at_end_ && executor_.committed() >= shard_.end) return at_end_ = true;
   if (phase_ == Phase::kReporting) {
     if (parts_.empty()) {
-      reporter_.ReportTotals(executor_.committed());
+      reporter_.ReportCut(executor_.committed());
       phase_ = Phase::kReported;
     } else {
       reporter_.Report(executor_.committed(), std::move(parts_.back()));
@@ -30,7 +30,10 @@ bool Cutter::EndStep(std::chrono::nanoseconds start) {
     return true;
   }
   if (taker_ == nullptr || round_.gvt.time == Instant::Never()) return false;
-  if (phase_ == Phase::kRunning && !wants_cut_) return wants_cut_ = taker_->Due(start);
+  if (phase_ == Phase::kRunning && !wants_cut_) {
+    if (taker_->Due(start)) return wants_cut_ = true;
+    return wants_cut_ = ends_plan_ = taker_->EndsPlan() && !round_.Has(kErrorKnown);
+  }
   std::optional<Cut> cut = reporter_.TakeCut();
   if (!cut) return false;
   cut->time = round_.gvt.time;
@@ -40,22 +43,26 @@ bool Cutter::EndStep(std::chrono::nanoseconds start) {
 }
 
 void Cutter::AddTo(GvtTree::Sample& report, bool quiet) {
-  if (wants_cut_) report.flags |= kCut;
+  if (wants_cut_) report.flags |= ends_plan_ ? kCut | kCutEndsPlan : kCut;
+  if (shard_.knows_of_error()) report.flags |= kErrorKnown;
   if (phase_ == Phase::kRunning || !quiet) report.flags |= kCutUnsettled;
 }
 
 void Cutter::EndRound(const RoundResult& round) {
-  if (round.gvt.time == Instant::Never()) wants_cut_ = false;
+  if (round.gvt.time == Instant::Never() || (ends_plan_ && round.Has(kErrorKnown))) {
+    wants_cut_ = ends_plan_ = false;
+  }
   if (phase_ <= Phase::kSettling || round.gvt.time == Instant::Never()) round_ = round;
-  if (!round.Has(kCut) || round.gvt.time == Instant::Never()) {
+  const bool called_off = round.Has(kCutEndsPlan) && round.Has(kErrorKnown);
+  if (!round.Has(kCut) || called_off || round.gvt.time == Instant::Never()) {
     phase_ = Phase::kRunning;
   } else if (phase_ == Phase::kRunning) {
     executor_.CancelBack(round.gvt.horizon);
     phase_ = Phase::kSettling;
   } else if (phase_ == Phase::kSettling && !round.Has(kCutUnsettled)) {
     executor_.Compact();
-    parts_ = Snapshot(shard_);
-    phase_ = Phase::kReporting;
+    phase_ = round.Has(kCutEndsPlan) ? Phase::kPlanEnded : Phase::kReporting;
+    if (phase_ == Phase::kReporting) parts_ = Snapshot(shard_);
   }
 }
 

@@ -18,6 +18,8 @@ namespace rubato::internal {
 //   2. When a round ends with that flag, each worker stops, and undoes its speculation.
 //   3. When one ends without kCutUnsettled, nothing is in transit. Each reports its shard.
 //   4. When one ends without kCut, they go on.
+//
+// With kCutEndsPlan, they stop for good at step 3 instead, unless one knows of an error.
 class Cutter final : public Governor {
  public:
   // Only the first worker has a `taker`.
@@ -29,8 +31,11 @@ class Cutter final : public Governor {
   void AddTo(GvtTree::Sample& report, bool quiet) override;
   void EndRound(const RoundResult& round) override;
 
+  // The round that found the cut settled, if the plan has ended at it.
+  const RoundResult* plans_end() const { return phase_ == Phase::kPlanEnded ? &round_ : nullptr; }
+
  private:
-  enum class Phase { kRunning, kSettling, kReporting, kReported };
+  enum class Phase { kRunning, kSettling, kReporting, kReported, kPlanEnded };
 
   Shard& shard_;
   Executor& executor_;
@@ -38,6 +43,7 @@ class Cutter final : public Governor {
   CutTaker* const taker_;
   Phase phase_ = Phase::kRunning;
   bool wants_cut_ = false;
+  bool ends_plan_ = false;  // With the cut that it wants.
   // It has run all its events. A cut would need its objects, so it may not run their Finish until a
   // round shows that all workers are done.
   bool at_end_ = false;

@@ -5,7 +5,7 @@
 
 #include "runtime/kernel/governors/balancer.h"
 #include "runtime/kernel/governors/chase_guard.h"
-#include "runtime/kernel/governors/cutter.h"
+#include "runtime/kernel/governors/creep_guard.h"
 #include "runtime/kernel/governors/fault_backoff.h"
 #include "runtime/kernel/governors/lead_bound.h"
 #include "runtime/kernel/governors/memory_cap.h"
@@ -23,8 +23,8 @@ constexpr int kTalkingRounds = 4096;
 
 }  // namespace
 
-Governors::Governors(const Plan& plan, Shard& shard, Executor& executor, Reporter& reporter,
-                     CutTaker* cut_taker, std::atomic<int64_t>& process_bytes)
+Governors::Governors(const Plan& plan, const Outset& outset, Shard& shard, Executor& executor,
+                     Reporter& reporter, CutTaker* cut_taker, std::atomic<int64_t>& process_bytes)
     : shard_(shard), executor_(executor) {
   all_.push_back(std::make_unique<MemoryCap>(shard, executor, process_bytes));
   all_.push_back(std::make_unique<OutputFlow>(shard, executor, reporter));
@@ -32,13 +32,16 @@ Governors::Governors(const Plan& plan, Shard& shard, Executor& executor, Reporte
   if (plan.topology.workers() > 1) {
     all_.push_back(std::make_unique<LeadBound>(shard, executor));
     all_.push_back(std::make_unique<ChaseGuard>(shard, executor));
+    all_.push_back(std::make_unique<CreepGuard>(shard));
     all_.push_back(std::make_unique<WasteBound>(shard));
   }
   if (plan.settings.takes_cuts) {
-    all_.push_back(std::make_unique<Cutter>(shard, executor, reporter, cut_taker));
+    auto cutter = std::make_unique<Cutter>(shard, executor, reporter, cut_taker);
+    cutter_ = cutter.get();
+    all_.push_back(std::move(cutter));
   }
-  if (plan.start != nullptr && plan.start->lead_bytes > 0) {
-    all_.push_back(std::make_unique<ResumedLead>(shard, *plan.start));
+  if (outset.lead_bytes > 0) {
+    all_.push_back(std::make_unique<ResumedLead>(shard, outset));
   }
   if (plan.settings.balance) all_.push_back(std::make_unique<Balancer>(plan, shard, executor));
 }

@@ -7,6 +7,7 @@
 
 #include "runtime/kernel/events/executor.h"
 #include "runtime/kernel/events/plan.h"
+#include "runtime/kernel/governors/cutter.h"
 #include "runtime/kernel/governors/governor.h"
 #include "runtime/kernel/governors/reporter.h"
 
@@ -24,8 +25,8 @@ class Governors {
   };
 
   // Makes those that the plan needs. Only the first worker has a `cut_taker`, if any does.
-  Governors(const Plan& plan, Shard& shard, Executor& executor, Reporter& reporter,
-            CutTaker* cut_taker, std::atomic<int64_t>& process_bytes);
+  Governors(const Plan& plan, const Outset& outset, Shard& shard, Executor& executor,
+            Reporter& reporter, CutTaker* cut_taker, std::atomic<int64_t>& process_bytes);
 
   // In order of precedence:
   //
@@ -43,6 +44,11 @@ class Governors {
   // Call it when the strategy sends a control.
   void StrategyTalked() { late_flags_ |= kStrategyTalked; }
 
+  // The round at which the plan has ended, if it has.
+  const RoundResult* plans_end() const {
+    return cutter_ != nullptr ? cutter_->plans_end() : nullptr;
+  }
+
   // These go to every governor.
   bool EndStep(std::chrono::nanoseconds start);
   void AddTo(GvtTree::Sample& report, bool quiet);
@@ -53,6 +59,7 @@ class Governors {
   Shard& shard_;
   Executor& executor_;
   std::vector<std::unique_ptr<Governor>> all_;
+  const Cutter* cutter_ = nullptr;
   uint32_t own_flags_ = 0;   // Reported in this round.
   uint32_t late_flags_ = 0;  // Those raised since its last report.
   int stalled_rounds_ = 0;

@@ -32,15 +32,15 @@ class LeadBound final : public Governor {
       return {.limit = Instant{}, .round = Constraint::Round::kNeeded, .silences = true};
     }
     const bool nearing =
-        (bytes_ > allowance_ / 2 || batches > most_batches_ / 2) && shard_.Earliest() != kNeverKey;
-    return {.limit = bytes_ > allowance_ ? Instant{} : Instant::Never(),
-            .room = std::max(allowance_ - bytes_, allowance_ / 8),
+        (bytes() > allowance_ / 2 || batches > most_batches_ / 2) && shard_.Earliest() != kNeverKey;
+    return {.limit = bytes() > allowance_ ? Instant{} : Instant::Never(),
+            .room = std::max(allowance_ - bytes(), allowance_ / 8),
             .round = nearing ? Constraint::Round::kWanted : Constraint::Round::kNone};
   }
 
   void AddTo(GvtTree::Sample& report, bool /*quiet*/) override {
     Count();
-    report.lead_bytes += bytes_;
+    report.lead_bytes += bytes();
   }
 
   void EndRound(const RoundResult& round) override {
@@ -48,6 +48,7 @@ class LeadBound final : public Governor {
     batches_ = shard_.counters.batches;
     for (; !marks_.empty() && marks_.front().time <= round.gvt.time; marks_.pop_front()) {
       bytes_ -= marks_.front().bytes;
+      sent_bytes_ -= marks_.front().sent_bytes;
     }
   }
 
@@ -60,19 +61,26 @@ class LeadBound final : public Governor {
   struct Mark {
     Instant time;
     int64_t bytes;
+    int64_t sent_bytes;  // Of those.
   };
 
+  // Growth is counted generously, but no more of it can be left than the shard holds.
+  int64_t bytes() const { return std::min(bytes_, sent_bytes_ + shard_.bytes()); }
+
   void Count() {
-    const int64_t sent = shard_.outbox.bytes_sent();
+    const int64_t sent =
+        shard_.outbox.bytes_sent() - std::exchange(sent_, shard_.outbox.bytes_sent());
     const int64_t growth = executor_.TakeGrowth();
     // A shard that swings about one size adds nothing.
     const int64_t made_up = std::min(growth, shrinkage_);
     shrinkage_ = std::min(shrinkage_ - made_up, allowance_ / kMarksPerAllowance);
-    const int64_t added = sent - std::exchange(sent_, sent) + growth - made_up;
+    const int64_t added = sent + growth - made_up;
     if (added == 0) return;
     if (marks_.empty() || marks_.back().bytes > allowance_ / kMarksPerAllowance)
       marks_.emplace_back();
-    marks_.back() = {InstantOf(executor_.committed()), marks_.back().bytes + added};
+    marks_.back() = {InstantOf(executor_.committed()), marks_.back().bytes + added,
+                     marks_.back().sent_bytes + sent};
+    sent_bytes_ += sent;
     bytes_ += added;
   }
 
@@ -83,7 +91,8 @@ class LeadBound final : public Governor {
   int64_t batches_ = 0;  // Sent by the end of the last round.
   std::deque<Mark> marks_;
   int64_t bytes_ = 0;
-  int64_t sent_ = 0;
+  int64_t sent_bytes_ = 0;
+  int64_t sent_ = 0;       // By the last count, since the start.
   int64_t shrinkage_ = 0;  // Recent, and not yet made up by growth.
 };
 

@@ -24,6 +24,9 @@ class MemoryCap final : public Governor {
  public:
   // `process_bytes` is shared by the workers of the process.
   MemoryCap(Shard& shard, Executor& executor, std::atomic<int64_t>& process_bytes);
+  MemoryCap(const MemoryCap&) = delete;
+  MemoryCap& operator=(const MemoryCap&) = delete;
+  ~MemoryCap() override { process_bytes_.fetch_sub(published_, std::memory_order_relaxed); }
 
   Constraint Constrain() override;
   void AddTo(GvtTree::Sample& report, bool quiet) override;

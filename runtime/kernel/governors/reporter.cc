@@ -1,5 +1,6 @@
 #include "runtime/kernel/governors/reporter.h"
 
+#include <cstdio>
 #include <utility>
 
 #include "runtime/gvt/signals.h"
@@ -16,8 +17,13 @@ void Reporter::Report(EventKey watermark, std::string snapshot_part) {
   Send(shard_.ledger.Report(watermark_ = watermark, shard_.counters, std::move(snapshot_part)));
 }
 
-void Reporter::ReportTotals(EventKey watermark, std::string trace) {
-  Send(shard_.ledger.ReportTotals(watermark_ = watermark, shard_.counters, counts_,
+void Reporter::ReportCut(EventKey watermark) {
+  Send(shard_.ledger.ReportTotals(watermark_ = watermark, shard_.counters, nullptr));
+}
+
+void Reporter::ReportLast(EventKey watermark, std::string trace) {
+  std::fflush(stdout);  // A process may be killed once it has reported, and old code may print.
+  Send(shard_.ledger.ReportTotals(watermark_ = watermark, shard_.counters, &counts_,
                                   std::move(trace)));
 }
 

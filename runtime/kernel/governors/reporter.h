@@ -21,8 +21,10 @@ class Reporter {
 
   // The worker has nothing more to commit before `watermark`.
   void Report(EventKey watermark, std::string snapshot_part = "");
-  // Likewise, with the totals that end a cut or the run.
-  void ReportTotals(EventKey watermark, std::string trace = "");
+  // Likewise, with the totals at a checkpoint.
+  void ReportCut(EventKey watermark);
+  // Its last report, at the end of the run or of a plan.
+  void ReportLast(EventKey watermark, std::string trace);
   EventKey watermark() const { return watermark_; }
 
   // For the first worker.

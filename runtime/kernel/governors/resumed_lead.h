@@ -6,7 +6,7 @@
 
 #include "runtime/kernel/governors/governor.h"
 #include "runtime/kernel/shard/shard.h"
-#include "runtime/kernel/transfer/snapshot.h"
+#include "runtime/records/cut.h"
 
 namespace rubato::internal {
 
@@ -15,11 +15,11 @@ namespace rubato::internal {
 // resumption would grant a new allowance.
 class ResumedLead final : public Governor {
  public:
-  ResumedLead(Shard& shard, const Cut& cut)
+  ResumedLead(Shard& shard, const Outset& outset)
       : shard_(shard),
-        bytes_(cut.lead_bytes),
-        gvt_(cut.time),
-        latest_(Index(shard.self) == 0 ? LatestEventIn(cut) : Instant{}) {}
+        bytes_(outset.lead_bytes),
+        gvt_(outset.time),
+        latest_(Index(shard.self) == 0 ? outset.latest : Instant{}) {}
 
   Constraint Constrain() override {
     if (!own_latest_) {

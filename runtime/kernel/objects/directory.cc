@@ -7,10 +7,14 @@
 namespace rubato::internal {
 
 Directory::Directory(const Blueprint& blueprint, const KernelSettings& settings,
-                     std::span<const WorkerId> owners, size_t workers)
+                     std::span<const WorkerId> owners, size_t workers,
+                     std::span<const WorkerId> created_owners)
     : object_count_(owners.size()),
       entries_(AllocateLarge<Entry>(owners.size())),
+      created_owners_(created_owners.begin(), created_owners.end()),
       shares_(workers) {
+  for (size_t i = 0; created_owners.empty() && i < workers; ++i)
+    created_owners_.push_back(WorkerAt(i));
   for (const ObjectType& type : blueprint.schema.objects) kinds_.emplace_back(type, settings);
   kinds_.emplace_back(CreatedObject::Type(blueprint.schema), settings);
   // If objects may migrate, every worker has a place for each. Pages that it never uses cost

@@ -23,19 +23,22 @@ class Directory {
     uint32_t offset;  // In units of kStateAlignment.
   };
 
-  // `owners` has the worker of each object that Build added.
+  // `owners` has the worker of each object that Build added. A created object goes by its id,
+  // modulo the size of `created_owners`. If that is empty, the workers take them in turn.
   Directory(const Blueprint& blueprint, const KernelSettings& settings,
-            std::span<const WorkerId> owners, size_t workers);
+            std::span<const WorkerId> owners, size_t workers,
+            std::span<const WorkerId> created_owners = {});
 
   size_t workers() const { return shares_.size(); }
   std::span<const Entry> entries() const { return {entries_.get(), object_count_}; }
+  std::span<const WorkerId> created_owners() const { return created_owners_; }
   std::span<const ObjectKind> kinds() const { return kinds_; }
 
   WorkerId OwnerOf(ObjectId id) const {
     if (Index(id) < object_count_) [[likely]] {
       return entries_[Index(id)].owner;
     }
-    return WorkerAt(Index(id) % workers());
+    return created_owners_[Index(id) % created_owners_.size()];
   }
 
   // What a worker starts with.
@@ -53,6 +56,7 @@ class Directory {
  private:
   size_t object_count_;
   LargeBuffer<Entry> entries_;
+  std::vector<WorkerId> created_owners_;
   std::vector<Share> shares_;
   std::vector<ObjectKind> kinds_;
 };

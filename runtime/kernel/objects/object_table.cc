@@ -16,7 +16,8 @@ Object& Construct(void* memory, std::span<const ObjectKind> kinds, uint16_t kind
 
 }  // namespace
 
-ObjectTable::ObjectTable(WorkerId worker, const Directory& directory, const Blueprint& blueprint)
+ObjectTable::ObjectTable(WorkerId worker, const Directory& directory, const Blueprint& blueprint,
+                         bool takes_over)
     : entries_(directory.entries()),
       kinds_(directory.kinds()),
       memory_(AllocateLarge<char>(directory.share(worker).bytes)),
@@ -24,7 +25,11 @@ ObjectTable::ObjectTable(WorkerId worker, const Directory& directory, const Blue
       blueprint_(blueprint) {
   for (const uint32_t index : share_.objects) {
     Object& object = Construct(&Added(index), kinds_, blueprint.types[index]);
-    KindOf(object).move(object.state(), blueprint.first_states[index]);
+    if (takes_over) {
+      KindOf(object).construct(object.state());
+    } else {
+      KindOf(object).move(object.state(), blueprint.first_states[index]);
+    }
   }
 }
 
@@ -76,6 +81,31 @@ void ObjectTable::Remove(ObjectId id) {
   Object& object = Added(Index(id));
   KindOf(object).destroy(object.state());
   SetResident(id, false);
+}
+
+void ObjectTable::TakeFrom(ObjectTable& earlier, ObjectId id) {
+  if (Index(id) >= entries_.size()) {
+    created_.insert(earlier.created_.extract(id));
+    Created(id).newest = nullptr;
+    return;
+  }
+  Object& from = earlier[id];
+  Object& object = (*this)[id];
+  const ObjectKind& kind = KindOf(object);
+  if (!kind.trivial) kind.destroy(object.state());
+  kind.move(object.state(), from.state());
+  object.set_last(from.last());
+  object.condition = from.condition;
+}
+
+int64_t ObjectTable::SampleStateBytes() {
+  const size_t samples = std::min<size_t>(share_.objects.size(), 8);
+  size_t bytes = 0;
+  for (size_t i = 0; i < samples; ++i) {
+    Object& object = Added(share_.objects[i * share_.objects.size() / samples]);
+    if (KindOf(object).keeps_trail) bytes += KindOf(object).copy_bytes(object.state()) / samples;
+  }
+  return static_cast<int64_t>(bytes);
 }
 
 void ObjectTable::Load(Object& object, std::string_view bytes) const {

@@ -19,8 +19,10 @@ namespace rubato::internal {
 // One worker's objects. Those that Build added lie side by side, each with its state.
 class ObjectTable {
  public:
-  // Moves the worker's first states out of `blueprint`.
-  ObjectTable(WorkerId worker, const Directory& directory, const Blueprint& blueprint);
+  // Moves the worker's first states out of `blueprint`. A table that `takes_over` starts with
+  // default states instead.
+  ObjectTable(WorkerId worker, const Directory& directory, const Blueprint& blueprint,
+              bool takes_over);
   ObjectTable(const ObjectTable&) = delete;
   ObjectTable& operator=(const ObjectTable&) = delete;
   ~ObjectTable();
@@ -33,6 +35,8 @@ class ObjectTable {
     return Created(id);
   }
 
+  // Unless objects migrate.
+  size_t size() const { return share_.objects.size() + created_.size(); }
   const ObjectKind& KindOf(const Object& object) const { return kinds_[object.kind]; }
   bool IsCreated(const Object& object) const { return object.kind == kinds_.size() - 1; }
 
@@ -71,6 +75,11 @@ class ObjectTable {
   // For migration. `state` is what the kind's `store` wrote.
   Object& Insert(ObjectId id, std::string_view state);
   void Remove(ObjectId id);
+
+  // Takes an object, which has no history, from the table of this worker's last plan.
+  void TakeFrom(ObjectTable& earlier, ObjectId id);
+  // The mean size of a copy, among a few of the objects. Small and flat states count as nothing.
+  int64_t SampleStateBytes();
 
   // Replaces the state with one that the kind's `store` wrote.
   void Load(Object& object, std::string_view bytes) const;

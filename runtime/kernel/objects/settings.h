@@ -16,12 +16,13 @@ enum class Cancellation {
 
 // The choices that compose with any protocol. None changes a result.
 struct KernelSettings {
-  Cancellation cancellation = Cancellation::kAggressive;
+  std::optional<Cancellation> cancellation;  // The strategy decides if empty.
   std::optional<uint32_t> save_every;  // Events per saved state. Measurement decides if empty.
   bool risk_free = false;
   bool balance = false;
   std::chrono::nanoseconds balance_period{};
-  bool takes_cuts = false;
+  bool takes_cuts = false;  // For checkpoints, or to change the plan.
+  bool takes_over = false;  // Its objects come from an earlier plan, and not from Build.
   bool traces = false;
   size_t memory = 0;  // The cap of a process, in bytes.
   // The bytes of messages that a worker's lead over GVT may leave behind, and likewise of output.
@@ -29,7 +30,9 @@ struct KernelSettings {
   bool catches_faults = false;
   // How long a worker runs events between two looks at its network.
   std::chrono::nanoseconds quantum{};
-  bool shares_cores = false;  // The machine has more workers than cores.
+  std::chrono::nanoseconds least_quantum{};  // That for a worker whose events are mostly undone.
+  size_t fan_out = 4;                        // Of the tree of GVT.
+  bool shares_cores = false;                 // The machine has more workers than cores.
 };
 
 }  // namespace rubato::internal

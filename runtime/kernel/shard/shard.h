@@ -32,7 +32,7 @@ struct Shard {
         directory(directory),
         settings(settings),
         locator(settings.balance ? std::make_unique<Locator>(self, directory) : nullptr),
-        objects(self, directory, blueprint) {}
+        objects(self, directory, blueprint, settings.takes_over) {}
 
   // The least key of any unprocessed message before the end, or kNeverKey.
   EventKey Earliest() {
@@ -74,6 +74,7 @@ struct Shard {
   const std::unique_ptr<Locator> locator;  // Null unless objects may migrate.
   // Events from here on do not run. It moves down to just after an error.
   EventKey end = KeyOf({blueprint.end, 0});
+  Cancellation cancellation = settings.cancellation.value_or(Cancellation::kAggressive);
   std::vector<Probe*> probes;
   Counters counters;
   MemoryAccount account;

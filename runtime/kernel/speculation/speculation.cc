@@ -121,7 +121,7 @@ void Speculation::Undo(Record& record, std::optional<Outcome> outcome) {
     for (const Message& message : withheld) shard_.payloads.Release(message);
   }
   const std::span<Message> outputs = record.outputs();
-  if (shard_.settings.cancellation == Cancellation::kAggressive) {
+  if (shard_.cancellation == Cancellation::kAggressive) {
     for (const Message& output : outputs) shard_.router.Cancel(output);
   } else if (!outputs.empty() || outcome) {
     lazy_.Hold(record.key(), {{outputs.begin(), outputs.end()}, std::move(outcome)});

@@ -70,66 +70,77 @@ void RestoreMessages(Shard& shard, const wire::SnapshotPart& part, Instant cut) 
 
 }  // namespace
 
-std::vector<std::string> Snapshot(Shard& shard) {
-  std::vector<std::string> parts;
-  wire::SnapshotPart part;
-  const auto end_part = [&](size_t least_bytes) {
-    const size_t rows = part.ids_size() + part.ticks_size();
-    if (rows * kBytesPerRow + part.states().size() + part.payloads().size() < least_bytes) return;
-    parts.push_back(Serialized(part));
-    part.Clear();
-  };
-  shard.objects.ForEach([&](ObjectId id, Object& object) {
-    const std::string state = shard.objects.KindOf(object).store(object.state());
-    if (shard.objects.IsCreated(object) && state.empty()) return;
-    if (object.condition == Condition::kLost && !shard.knows_of_error()) {
-      throw std::runtime_error(Text(shard.blueprint.Describe(id), ": ", kStateIsLost));
-    }
-    part.add_ids(Index(id));
-    part.add_last_ticks(object.last_tick);
-    part.add_last_steps(object.last_step);
-    part.add_destroyed(object.condition != Condition::kLive);
-    part.add_state_sizes(state.size());
-    part.mutable_states()->append(state);
-    end_part(kPartBytes);
-  });
-  shard.pending.Scan(shard.end, [&](const Message& message) {
-    if (message.anti()) {
-      throw std::logic_error("an antimessage at a cut has not met its message");
-    }
-    part.add_ticks(message.tick);
-    part.add_steps(message.step());
-    part.add_receivers(Index(message.receiver()));
-    part.add_senders(Index(message.sender()));
-    part.add_types(message.type());
-    part.add_payload_sizes(message.bytes().size());
-    part.mutable_payloads()->append(message.bytes());
-    end_part(kPartBytes);
-    return true;
-  });
-  end_part(1);
-  return parts;
+PartWriter::PartWriter() : part_(std::make_unique<wire::SnapshotPart>()) {}
+PartWriter::~PartWriter() = default;
+
+void PartWriter::EndPart(size_t least_bytes) {
+  const size_t rows = part_->ids_size() + part_->ticks_size();
+  if (rows * kBytesPerRow + part_->states().size() + part_->payloads().size() < least_bytes) return;
+  parts_.push_back(Serialized(*part_));
+  part_->Clear();
 }
 
-Instant LatestEventIn(const Cut& cut) {
-  Instant latest;
+void PartWriter::Add(Shard& shard, ObjectId id, Object& object) {
+  const std::string state = shard.objects.KindOf(object).store(object.state());
+  if (shard.objects.IsCreated(object) && state.empty()) return;
+  if (object.condition == Condition::kLost && !shard.knows_of_error()) {
+    throw std::runtime_error(Text(shard.blueprint.Describe(id), ": ", kStateIsLost));
+  }
+  part_->add_ids(Index(id));
+  part_->add_last_ticks(object.last_tick);
+  part_->add_last_steps(object.last_step);
+  part_->add_destroyed(object.condition != Condition::kLive);
+  part_->add_state_sizes(state.size());
+  part_->mutable_states()->append(state);
+  EndPart(kPartBytes);
+}
+
+void PartWriter::Add(const Message& message) {
+  if (message.anti()) throw std::logic_error("an antimessage at a cut has not met its message");
+  part_->add_ticks(message.tick);
+  part_->add_steps(message.step());
+  part_->add_receivers(Index(message.receiver()));
+  part_->add_senders(Index(message.sender()));
+  part_->add_types(message.type());
+  part_->add_payload_sizes(message.bytes().size());
+  part_->mutable_payloads()->append(message.bytes());
+  EndPart(kPartBytes);
+}
+
+std::vector<std::string> PartWriter::Finish() {
+  EndPart(1);
+  return std::move(parts_);
+}
+
+std::vector<std::string> Snapshot(Shard& shard) {
+  PartWriter writer;
+  shard.objects.ForEach([&](ObjectId id, Object& object) { writer.Add(shard, id, object); });
+  shard.pending.Scan(shard.end, [&](const Message& message) {
+    writer.Add(message);
+    return true;
+  });
+  return writer.Finish();
+}
+
+Outset OutsetOf(const Cut& cut) {
+  Outset outset{cut.time, {}, cut.lead_bytes};
+  if (cut.lead_bytes == 0) return outset;
   wire::SnapshotPart part;
   for (const std::string& bytes : cut.parts) {
     Require(part.ParseFromString(bytes) && part.last_ticks_size() == part.last_steps_size());
     for (int i = 0; i < part.last_ticks_size(); ++i) {
-      latest = std::max(latest, InstantFrom(part.last_ticks(i), part.last_steps(i)));
+      outset.latest = std::max(outset.latest, InstantFrom(part.last_ticks(i), part.last_steps(i)));
     }
   }
-  return latest;
+  return outset;
 }
 
-void Restore(Shard& shard, const Cut& cut) {
+void Restore(Shard& shard, std::span<const std::string> parts, Instant time) {
   wire::SnapshotPart part;
-  shard.LowerEnd(cut.end);
-  for (const std::string& bytes : cut.parts) {
+  for (const std::string& bytes : parts) {
     Require(part.ParseFromString(bytes));
     RestoreObjects(shard, part);
-    RestoreMessages(shard, part, cut.time);
+    RestoreMessages(shard, part, time);
   }
 }
 

@@ -1,23 +1,46 @@
 #ifndef RUBATO_RUNTIME_KERNEL_TRANSFER_SNAPSHOT_H_
 #define RUBATO_RUNTIME_KERNEL_TRANSFER_SNAPSHOT_H_
 
+#include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "runtime/kernel/shard/shard.h"
 #include "runtime/records/cut.h"
 
+namespace rubato::wire {
+class SnapshotPart;
+}
+
 namespace rubato::internal {
+
+// Packs objects and messages into the parts of a cut.
+class PartWriter {
+ public:
+  PartWriter();
+  ~PartWriter();
+
+  void Add(Shard& shard, ObjectId id, Object& object);
+  void Add(const Message& message);
+  std::vector<std::string> Finish();
+
+ private:
+  void EndPart(size_t least_bytes);
+
+  std::unique_ptr<wire::SnapshotPart> part_;
+  std::vector<std::string> parts_;
+};
 
 // A shard's objects and pending messages, as parts of a cut. All that it has run must be committed,
 // and every antimessage must have met its message.
 std::vector<std::string> Snapshot(Shard& shard);
 
-// In place of running Start, gives a new shard its objects and messages from a cut.
-void Restore(Shard& shard, const Cut& cut);
+// In place of running Start, gives a new shard those objects and messages in `parts` that are its
+// own. No message may be earlier than `time`.
+void Restore(Shard& shard, std::span<const std::string> parts, Instant time);
 
-// The instant of the latest event of any object in the cut.
-Instant LatestEventIn(const Cut& cut);
+Outset OutsetOf(const Cut& cut);
 
 }  // namespace rubato::internal
 

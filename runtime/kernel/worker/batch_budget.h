@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <utility>
 
+#include "runtime/kernel/objects/settings.h"
+
 namespace rubato::internal {
 
 // How many events a worker runs between two looks at its network, so that they last about a
@@ -13,18 +15,27 @@ namespace rubato::internal {
 // must not earn a budget that keeps messages waiting behind several long ones.
 class BatchBudget {
  public:
-  explicit BatchBudget(std::chrono::nanoseconds quantum) : quantum_(quantum) {}
+  explicit BatchBudget(const KernelSettings& settings)
+      : quantum_(settings.quantum),
+        least_share_(std::chrono::duration<double>(settings.least_quantum) / settings.quantum) {}
 
   // With many messages pending, those that it sends are seldom due soon. Batches may then be
   // longer, so that fewer are sent.
   size_t events(size_t pending) const {
     const auto longest = static_cast<size_t>(kMostQuanta * fitting_);
-    return std::max(budget_, std::min({pending / kShareOfPending, longest, kMost}));
+    const size_t events = std::max(budget_, std::min({pending / kShareOfPending, longest, kMost}));
+    if (undone_ * kFewUndone <= events_) return events;
+    // Its events are often wrong, and would only keep the messages that correct them waiting.
+    const double share = events_ / (undone_ * kFewUndone);
+    const double fewer = std::max(share * share * static_cast<double>(events),
+                                  least_share_ * static_cast<double>(budget_));
+    return std::min(events, 1 + static_cast<size_t>(fewer));
   }
   // The time that all batches have taken.
   std::chrono::nanoseconds busy() const { return busy_; }
 
-  void Ran(size_t events, std::chrono::nanoseconds start) {
+  void Ran(size_t events, int64_t undone, std::chrono::nanoseconds start) {
+    undone_ = undone_ * kMemory + static_cast<double>(undone);
     last_events_ = events;
     last_start_ = start;
   }
@@ -42,9 +53,12 @@ class BatchBudget {
   static constexpr size_t kMost = 4096;
   static constexpr double kMostQuanta = 32;
   static constexpr size_t kShareOfPending = 32;
+  static constexpr double kFewUndone = 16;
   static constexpr double kMemory = 7.0 / 8;
 
   std::chrono::nanoseconds quantum_;
+  double least_share_;
+  double undone_ = 0;
   double fitting_ = 0;  // Events in a quantum.
   size_t budget_ = 1;
   size_t last_events_ = 0;

@@ -10,7 +10,7 @@ namespace {
 
 using Seconds = std::chrono::duration<double>;
 
-constexpr size_t kMostSamples = 400;
+constexpr size_t kMostSamples = WorkerTrace::kMostSamples;
 
 }  // namespace
 
@@ -80,7 +80,6 @@ std::string Tracer::Finish(std::chrono::nanoseconds busy) {
   committed_ = std::max(committed_, latest_);
   TakeSample();
   trace_.busy_seconds = Seconds(busy).count();
-  for (auto& [id, object] : objects_) object.worker = shard_.self;
   trace_.objects = {objects_.begin(), objects_.end()};
   return Encode(trace_);
 }

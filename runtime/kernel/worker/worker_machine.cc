@@ -1,7 +1,6 @@
 #include "runtime/kernel/worker/worker_machine.h"
 
 #include <algorithm>
-#include <cstdio>
 #include <stdexcept>
 #include <utility>
 
@@ -12,23 +11,23 @@
 
 namespace rubato::internal {
 
-WorkerMachine::WorkerMachine(WorkerId id, const Plan& plan, Endpoint& endpoint,
-                             Collector* collector, CutTaker* cut_taker,
+WorkerMachine::WorkerMachine(WorkerId id, const Plan& plan, const Outset& outset,
+                             Endpoint& endpoint, Collector* collector, CutTaker* cut_taker,
                              std::atomic<int64_t>& process_bytes)
     : plan_(plan),
       endpoint_(endpoint),
       collector_(collector),
-      start_(plan.start != nullptr ? plan.start->time : Instant{}),
+      start_(outset.time),
       least_lookahead_(plan.topology.LeastLookahead(id)),
       shard_(id, plan.blueprint, plan.directory, plan.settings),
       executor_(shard_, endpoint, start_),
-      gvt_(id, plan.topology.workers(), start_,
+      gvt_(id, plan.topology.workers(), plan.settings.fan_out, start_,
            [this](WorkerId to, const Control& control) {
              shard_.outbox.For(to).controls.push_back(control);
            }),
       reporter_(shard_, collector, counts_),
-      governors_(plan, shard_, executor_, reporter_, cut_taker, process_bytes),
-      budget_(plan.settings.quantum) {
+      governors_(plan, outset, shard_, executor_, reporter_, cut_taker, process_bytes),
+      budget_(plan.settings) {
   if (plan.settings.traces) tracer_.emplace(shard_);
   if (plan.log != nullptr) {
     logger_ = std::make_unique<Logger>(*plan.log, plan.blueprint);
@@ -39,8 +38,15 @@ WorkerMachine::WorkerMachine(WorkerId id, const Plan& plan, Endpoint& endpoint,
 
 bool WorkerMachine::Step() {
   if (phase_ == Phase::kNew) Begin();
-  const std::chrono::nanoseconds start = endpoint_.Now();
+  if (phase_ == Phase::kPlanEnded) {
+    while (endpoint_.Receive(arrived_)) {
+      for (const std::string& report : arrived_.reports) reporter_.Collect(arrived_.from, report);
+    }
+    return false;
+  }
+  const std::chrono::nanoseconds start = step_start_ = endpoint_.Now();
   budget_.BeginStep(start);
+  core_.Look(endpoint_, start);
   if (tracer_) tracer_->BeginStep(start, executor_.committed());
   Receive();
   bool busy = pass_ && AdvancePass();
@@ -55,14 +61,16 @@ bool WorkerMachine::Step() {
 }
 
 void WorkerMachine::Begin() {
-  if (collector_ != nullptr) collector_->Begin();
+  if (collector_ != nullptr && !plan_.settings.takes_over) collector_->Begin();
+  phase_ = Phase::kRunning;
   if (plan_.start != nullptr) {
-    Restore(shard_, *plan_.start);
-    phase_ = Phase::kRunning;
-  } else {
+    shard_.LowerEnd(plan_.start->end);
+    Restore(shard_, plan_.start->parts, start_);
+  } else if (!plan_.settings.takes_over) {
     pass_.emplace(shard_, ObjectPass::Kind::kStart);
     phase_ = Phase::kStarting;
   }
+  state_bytes_ = shard_.objects.SampleStateBytes();
 }
 
 void WorkerMachine::Receive() {
@@ -99,16 +107,37 @@ bool WorkerMachine::AdvancePass() {
     reporter_.Report(executor_.committed());
   } else {
     phase_ = Phase::kFinished;
-    std::fflush(stdout);  // A process may be killed once it has reported, and old code may print.
-    reporter_.ReportTotals(kFinalWatermark, tracer_ ? tracer_->Finish(budget_.busy()) : "");
+    ReportLast(kFinalWatermark);
   }
   return true;
+}
+
+void WorkerMachine::ReportLast(EventKey watermark) {
+  reporter_.ReportLast(watermark, tracer_ ? tracer_->Finish(budget_.busy()) : "");
+}
+
+void WorkerMachine::EndPlan(const RoundResult& round) {
+  phase_ = Phase::kPlanEnded;
+  Outset outset{round.gvt.time, {}, round.lead_bytes};
+  shard_.objects.ForEach([&](ObjectId id, Object& object) {
+    if (object.condition == Condition::kLost) {
+      throw std::runtime_error(Text(plan_.blueprint.Describe(id), ": ", kStateIsLost));
+    }
+    outset.latest = std::max(outset.latest, object.last());
+  });
+  plans_end_ = outset;
+  ReportLast(executor_.committed());
+  Flush();
 }
 
 bool WorkerMachine::StepEvents(std::chrono::nanoseconds start) {
   if (RoundHasEnded()) {
     shard_.counters.gvt_rounds = gvt().rounds;
     governors_.EndRound({gvt(), gvt_.result_flags(), gvt_.result_lead_bytes()});
+    if (const RoundResult* round = governors_.plans_end()) {
+      EndPlan(*round);
+      return true;
+    }
   }
   const Governors::Decision decision = Synchronize();
   Flush();
@@ -177,9 +206,10 @@ size_t WorkerMachine::RunBatch(const Governors::Decision& decision) {
   if (shard_.Earliest() >= KeyOf(decision.limit)) return 0;
   if (tracer_) tracer_->BeginBatch();
   const std::chrono::nanoseconds start = endpoint_.Now();
-  const size_t handled =
-      executor_.Run(decision.limit, budget_.events(shard_.pending.size()), decision.room, start);
-  budget_.Ran(handled, start);
+  const size_t budget = budget_.events(topology().workers() > 1 ? shard_.pending.size() : 0);
+  const int64_t undone = shard_.counters.rolled_back_events;
+  const size_t handled = executor_.Run(decision.limit, budget, decision.room, start);
+  budget_.Ran(handled, shard_.counters.rolled_back_events - undone, start);
   return std::max<size_t>(handled, 1);  // It may have met an event that has to wait.
 }
 
@@ -214,6 +244,20 @@ Activity WorkerMachine::activity() const {
           .cancelled = counters.antimessages,
           .sent = counters.remote_messages + counters.remote_antimessages,
           .received = counters.remote_arrivals};
+}
+
+Worker::Effort WorkerMachine::effort() const {
+  return {.clock = step_start_,
+          .running = budget_.busy(),
+          .copied_bytes = shard_.counters.copied_bytes,
+          .state_bytes = state_bytes_,
+          .remote_cancelled = shard_.counters.remote_antimessages,
+          .reused = shard_.counters.messages_reused};
+}
+
+void WorkerMachine::CancelLazily(bool lazy) {
+  shard_.cancellation =
+      plan_.settings.cancellation.value_or(lazy ? Cancellation::kLazy : Cancellation::kAggressive);
 }
 
 void WorkerMachine::Send(WorkerId to, const Control& control) {

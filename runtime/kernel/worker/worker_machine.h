@@ -17,6 +17,7 @@
 #include "runtime/kernel/governors/reporter.h"
 #include "runtime/kernel/shard/shard.h"
 #include "runtime/kernel/worker/batch_budget.h"
+#include "runtime/kernel/worker/core_watch.h"
 #include "runtime/kernel/worker/tracer.h"
 #include "runtime/records/collector.h"
 #include "runtime/strategy/strategy.h"
@@ -29,9 +30,9 @@ namespace rubato::internal {
 class WorkerMachine final : public Worker {
  public:
   // Only the first worker has a collector, and perhaps a cut taker. `process_bytes` is shared with
-  // the rest of its process.
-  WorkerMachine(WorkerId id, const Plan& plan, Endpoint& endpoint, Collector* collector,
-                CutTaker* cut_taker, std::atomic<int64_t>& process_bytes);
+  // the rest of its process. If its plan takes over from another, call TakeOver on its shard first.
+  WorkerMachine(WorkerId id, const Plan& plan, const Outset& outset, Endpoint& endpoint,
+                Collector* collector, CutTaker* cut_taker, std::atomic<int64_t>& process_bytes);
 
   // Takes in what has arrived, consults the strategy and the governors, sends, runs a batch of
   // events, and commits. Returns false if nothing more can happen until a batch arrives.
@@ -39,25 +40,40 @@ class WorkerMachine final : public Worker {
   // A worker that has finished still serves the others, so step it until the collector is done.
   bool Step();
 
-  const Shard& shard() const { return shard_; }
+  // Says that its thread does other work until the next step, which is not to count as running.
+  void Pause() { budget_.BeginStep(endpoint_.Now()); }
+
+  // Once the plan has ended at a cut, that cut as this worker knows it. It has then sent its last
+  // report. Further steps only take in the reports of others.
+  const std::optional<Outset>& plans_end() const { return plans_end_; }
+
+  Shard& shard() { return shard_; }
+  // Every event of its objects before this is committed.
+  Instant committed() const { return InstantOf(executor_.committed()); }
+  // Whether Start has yet to run for some.
+  bool starting() const { return phase_ < Phase::kRunning; }
 
   WorkerId id() const override { return shard_.self; }
   const Topology& topology() const override { return plan_.topology; }
   const TimeScale& scale() const override { return plan_.blueprint.scale; }
-  bool SharesCore() const override { return plan_.settings.shares_cores; }
+  bool SharesCore() const override { return plan_.settings.shares_cores || core_.contended(); }
   Instant Earliest() override { return InstantOf(shard_.Earliest()); }
   Instant EarliestOutput(Instant safe, Ticks lookahead) override;
   size_t ActiveObjects(Instant limit, size_t enough) const override;
   Instant Reach(size_t events) const override { return executor_.Reach(gvt().time, events); }
   Activity activity() const override;
+  Effort effort() const override;
+  void CancelLazily(bool lazy) override;
   void Send(WorkerId to, const Control& control) override;
   bool HasMessagesFor(WorkerId to) const override { return shard_.outbox.HasMessagesFor(to); }
   void RequestGvt() override { gvt_.Request(); }
   const Gvt& gvt() const override { return gvt_.result(); }
+  void Contribute(const Reduction& part) override { gvt_.Contribute(part); }
+  Reduction reduced() const override { return gvt_.reduced(); }
   int64_t& Counter(std::string_view name) override;
 
  private:
-  enum class Phase { kNew, kStarting, kRunning, kFinishing, kFinished };
+  enum class Phase { kNew, kStarting, kRunning, kFinishing, kFinished, kPlanEnded };
 
   void Begin();
   void Receive();
@@ -71,6 +87,8 @@ class WorkerMachine final : public Worker {
   void Flush();
   size_t RunBatch(const Governors::Decision& decision);
   bool MayFinish() const;
+  void ReportLast(EventKey watermark);
+  void EndPlan(const RoundResult& round);
 
   const Plan& plan_;
   Endpoint& endpoint_;
@@ -84,6 +102,9 @@ class WorkerMachine final : public Worker {
   Reporter reporter_;
   Governors governors_;
   BatchBudget budget_;
+  CoreWatch core_;
+  int64_t state_bytes_ = 0;
+  std::chrono::nanoseconds step_start_{};
   std::unique_ptr<Probe> logger_;
   std::optional<Tracer> tracer_;
   std::unique_ptr<Strategy> strategy_;
@@ -91,6 +112,7 @@ class WorkerMachine final : public Worker {
   Batch arrived_;
   Phase phase_ = Phase::kNew;
   std::optional<ObjectPass> pass_;  // While it is starting or finishing.
+  std::optional<Outset> plans_end_;
 };
 
 }  // namespace rubato::internal

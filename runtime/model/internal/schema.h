@@ -37,7 +37,8 @@ struct ObjectType {
   bool never_speculates = false;
   // Whether `load` gives the stored state whatever state it starts from, such as a default one.
   bool portable = true;
-  std::vector<uint8_t> queries;  // By message type: whether handling it leaves the state alone.
+  bool has_unnamed_fields = false;  // As far as its size tells.
+  std::vector<uint8_t> queries;     // By message type: whether handling it leaves the state alone.
 
   void (*handle)(void* state, Context& sim, std::span<const Message> bundle) = nullptr;
   void (*start)(void* state, Context& sim) = nullptr;         // Null if the type has none.
@@ -154,6 +155,7 @@ struct Dispatcher<T, Types<M...>> {
     type.trivial = std::is_trivially_copyable_v<T>;
     type.never_speculates = requires { requires T::kNeverSpeculates; };
     type.portable = kPortable<T>;
+    type.has_unnamed_fields = HasUnnamedFields<T>();
     type.queries = {false, (kLeavesAlone<M> && kLeavesAlone<Bundle>)..., false};
     type.handle = &Handle;
     // A Start or Finish with the wrong signature must not be passed over in silence.
