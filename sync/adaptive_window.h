@@ -20,7 +20,7 @@ class AdaptiveWindow {
  public:
   // With no speculation, this worker would let GVT gain about `gain_by_waiting` in a round.
   AdaptiveWindow(Worker& worker, Ticks gain_by_waiting)
-      : worker_(worker), gain_by_waiting_(gain_by_waiting), meter_(worker) {}
+      : worker_(worker), gain_by_waiting_(gain_by_waiting), meter_(worker), width_(worker.gvt()) {}
 
   // The limit of a window that starts at `start`. Call it once for each Advance.
   Instant Limit(Instant start) {

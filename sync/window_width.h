@@ -28,6 +28,8 @@ class WindowWidth {
     int64_t speculated = 0;
   };
 
+  explicit WindowWidth(const Gvt& start) : gvt_(start.time.tick) {}
+
   // Below 1, there is no speculation.
   double ticks() const { return width_; }
   bool wide_open() const { return width_ == kWidest; }

@@ -100,7 +100,8 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
   watermarks_.insert(source.watermark);
   const EventKey least = *watermarks_.begin();
   output_.WriteBefore(least);
-  if (least < kNeverKey) committed_tick_ = InstantOf(least).tick.count;
+  if (least < kNeverKey)
+    committed_tick_ = std::max<int64_t>(committed_tick_, InstantOf(least).tick.count);
   if (least != kFinalWatermark) return;
   result_.wall_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();

@@ -154,19 +154,32 @@ class Simulation::Attempts {
     return result;
   }
 
+  // Empty if there is none.
+  std::string ObstacleToReplanning() const {
+    const Options& options = simulation_.options_;
+    if (blueprint_->object_count() == 0) return "the model has no objects";
+    if (!CanReplan(*blueprint_)) return "the model has objects that cannot move";
+    // The cap may be meant for an even share of the model, at a peak that is yet to come.
+    if (options.memory && layout_.processes() > 1 && !options.replan)
+      return "--memory caps each process, so each keeps its share unless --replan is given";
+    return "";
+  }
+
   Setup Arrange(Tuning& tuning) {
     const Options& options = simulation_.options_;
     const bool wants_replans = options.Replans() && layout_.workers() > 1;
     Setup setup;
-    setup.replans = wants_replans && CanReplan(*blueprint_) && blueprint_->object_count() > 0;
+    const std::string obstacle = wants_replans ? ObstacleToReplanning() : "--replan is off";
+    setup.replans = obstacle.empty();
+    if (setup.replans) tuning.stored_bytes = StoredBytes(*blueprint_);
     setup.takes_cuts = setup.replans || storage_.checkpoints != nullptr;
     if (options.PlacesItself() && !options.balance && layout_.workers() > 1) {
       const bool is_here = setup.replans && layout_.driver == Layout::Driver::kThisMachine;
-      // A cap on each process may be meant for a share of the model.
+
       setup.arrangement = FirstArrangement(
           *blueprint_, is_here && !tuning.chaos ? UsableCores() : layout_.workers(),
           setup.replans && !options.memory, tuning);
-      if (!setup.replans) tuning.first.reason = "--replan is off";
+
     } else {
       for (size_t i = 0; i < layout_.workers(); ++i)
         setup.arrangement.workers.push_back(WorkerAt(i));
@@ -177,8 +190,7 @@ class Simulation::Attempts {
       tuning.first.placement = options.placement ? "as --placement says" : "in blocks";
       tuning.first.reason = "no other plan promised to pay";
     }
-    if (wants_replans && !setup.replans)
-      tuning.first.reason = "the model has objects that cannot move";
+    if (!setup.replans) tuning.first.reason = obstacle;
     return setup;
   }
 

@@ -161,6 +161,7 @@ Tuning Options::MakeTuning(const Layout& layout) const {
           .links = LinksOf(layout),
           .weights = layout.weights,
           .shares_memory = layout.processes() == 1,
+          .most_moved_bytes = static_cast<double>(UsableMemory()) / 8,
           .chaos = chaos ? chaos : forced_plans,
           .first = {}};
 }

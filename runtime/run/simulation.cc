@@ -58,8 +58,9 @@ std::unique_ptr<PreparedRun> Simulation::Prepare(std::unique_ptr<Blueprint> blue
   blueprint->simulates_clock = layout.is_virtual();
   KernelSettings settings = options_.MakeSettings(layout, process);
   settings.takes_cuts = setup.takes_cuts;
-  // A plan has at most a worker for each core, if it may choose. CoreWatch notices all else.
-  if (setup.replans) settings.shares_cores = false;
+  // Plans that may leave workers out have at most one for each core.
+  if (setup.replans && setup.arrangement.workers.size() < layout.workers())
+    settings.shares_cores = false;
   std::optional<LogSelection> logged;
   if (options_.log || options_.check_log)
     logged = {options_.log_objects, options_.log_from, options_.log_to};

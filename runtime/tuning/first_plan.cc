@@ -6,6 +6,7 @@
 
 #include "runtime/placement/divider.h"
 #include "runtime/placement/placement.h"
+#include "runtime/tuning/charges.h"
 #include "runtime/tuning/orders.h"
 #include "runtime/tuning/workload.h"
 
@@ -16,6 +17,8 @@ namespace {
 // hops.
 constexpr double kShortEvent = 50e-9;
 constexpr double kHopsOfLargeModel = 16;
+// So is one whose states would take so many seconds to move.
+constexpr double kLongMove = 0.25;
 // Links decide only if blocks would cut this share of them, and each worker gets so many units. In
 // a graph that has more than the last figure, the search could outlast the run, so it is left until
 // the run has shown that it pays.
@@ -75,6 +78,22 @@ bool CanReplan(const Blueprint& blueprint) {
   return true;
 }
 
+double StoredBytes(const Blueprint& blueprint) {
+  constexpr size_t kLarge = size_t{64} << 10;
+  const size_t objects = blueprint.object_count();
+  constexpr size_t kSamples = 8;
+  size_t samples = 0;
+  size_t bytes = 0;
+  for (; samples < std::min(objects, kSamples) && bytes < kSamples * kLarge; ++samples) {
+    const size_t i = (2 * samples + 1) * objects / (2 * std::min(objects, kSamples));
+    const ObjectType& type = blueprint.schema.objects[blueprint.types[i]];
+    const size_t copied = type.copy_bytes(blueprint.first_states[i]);
+    bytes += copied >= kLarge ? copied : type.store(blueprint.first_states[i]).size();
+  }
+  return static_cast<double>(bytes) / static_cast<double>(std::max<size_t>(1, samples)) *
+         static_cast<double>(objects);
+}
+
 Arrangement FirstArrangement(const Blueprint& blueprint, size_t cores, bool may_start_alone,
                              Tuning& tuning) {
   const bool lacks_cores = cores < tuning.weights.size();
@@ -85,7 +104,8 @@ Arrangement FirstArrangement(const Blueprint& blueprint, size_t cores, bool may_
   const bool is_large =
       objects * kShortEvent >
       kHopsOfLargeModel * tuning.links.hop() * static_cast<double>(std::min(cores, weights.size()));
-  const bool alone = may_start_alone && tuning.links.far() && !is_large;
+  const bool alone = may_start_alone && tuning.links.far() && !is_large &&
+                     tuning.stored_bytes * (tuning.links.byte + kSecondsPerCopiedByte) < kLongMove;
   size_t left = alone ? 1 : cores;
   for (double& weight : weights) {
     if (left == 0) weight = 0;

@@ -12,6 +12,10 @@ namespace rubato::internal {
 // Whether every object of the model would be the same on another worker.
 bool CanReplan(const Blueprint& blueprint);
 
+// About how many bytes all the first states would take to move. It is more than they take now if
+// they share memory.
+double StoredBytes(const Blueprint& blueprint);
+
 // Where the objects of a run that tunes itself start, before anything has been measured. Only the
 // first `cores` of the workers can run at once. It takes the others out of `tuning`, and fills in
 // `tuning.first`.

@@ -64,6 +64,9 @@ struct Gauge {
   int64_t held_bytes = 0;   // All that counts against --memory.
   int64_t state_bytes = 0;  // About, of all its objects.
   Profile profile;
+
+  double pace =
+      1;  // The planner fills in what its seconds were worth, beside those of a usual core.
 };
 
 // Tells a worker of the next plan. The last one ends at a cut, if the worker had a part in it.

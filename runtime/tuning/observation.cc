@@ -19,11 +19,12 @@ Observation::Observation(const Gauges& gauges, const Roster& roster) {
     from = std::min(from, gauge.from);
     to = std::min(to, gauge.to);
     seconds = std::max(seconds, gauge.seconds);
-    profiling = std::max(profiling, static_cast<double>(gauge.profiled) * Seconds(kProfiledEvent) /
-                                        roster.PaceOf(worker));
+    profiling = std::max(
+        profiling, static_cast<double>(gauge.profiled) * Seconds(kProfiledEvent) / gauge.pace);
     events += gauge.kept;
     executed += gauge.executed;
     speculation += static_cast<double>(gauge.speculated);
+    held_bytes += gauge.held_bytes;
     most_held_bytes = std::max(most_held_bytes, gauge.held_bytes);
   }
   speculation /= static_cast<double>(executed);
@@ -32,7 +33,7 @@ Observation::Observation(const Gauges& gauges, const Roster& roster) {
   if (events <= 0 || seconds <= 0) return;
   double paced_events = 0;
   for (const auto& [worker, gauge] : gauges) {
-    work += WorkOf(worker, gauge, roster);
+    work += WorkOf(gauge);
     paced_events += static_cast<double>(std::max<int64_t>(0, gauge.kept)) * PaceShare(gauge);
   }
   rate = paced_events / seconds;
@@ -45,9 +46,9 @@ double Observation::PaceShare(const Gauge& gauge) const {
   return advance > 0 && gauge.to != kNever && own > 1.25 * advance ? advance / own : 1;
 }
 
-double Observation::WorkOf(WorkerId worker, const Gauge& gauge, const Roster& roster) const {
+double Observation::WorkOf(const Gauge& gauge) const {
   if (gauge.kept <= 0 || gauge.executed <= 0) return 0;
-  const double all = gauge.running * roster.PaceOf(worker);
+  const double all = gauge.running * gauge.pace;
   const double extra = static_cast<double>(gauge.speculated) * Seconds(kSpeculativeEvent) +
                        static_cast<double>(gauge.profiled) * Seconds(kProfiledEvent) +
                        static_cast<double>(gauge.copied_bytes) * kSecondsPerCopiedByte;

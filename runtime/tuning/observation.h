@@ -20,8 +20,15 @@ struct Observation {
 
   // The seconds that a usual core would take for the events that a worker has kept, if it ran them
   // alone. Of a worker that gains on the slowest, only so much counts as keeps pace with it.
-  double WorkOf(WorkerId worker, const Gauge& gauge, const Roster& roster) const;
+  double WorkOf(const Gauge& gauge) const;
   double PaceShare(const Gauge& gauge) const;
+
+  // Has the same events take so many times as long.
+  void Slow(double factor) {
+    seconds *= factor;
+    rate /= factor;
+    speedup /= factor;
+  }
 
   double seconds = 0;
   double profiling = 0;      // Of those, the most that a profile took on any worker.
@@ -34,6 +41,7 @@ struct Observation {
   // The least that any worker has committed, in ticks, and how much that has grown.
   double time = 0;
   double advance = 0;
+  int64_t held_bytes = 0;
   int64_t most_held_bytes = 0;  // By one worker.
 };
 

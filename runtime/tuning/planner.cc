@@ -21,7 +21,7 @@ constexpr double kLeastEvents = 8;
 constexpr double kLeastRealGlance = 3e-3;
 // A plan is judged after so many glances.
 constexpr double kGlancesOfWatch = 3;
-constexpr double kLongWatch = 50e-3;
+constexpr double kLongWatch = 25e-3;
 
 // A study has about two events for each unit, within these bounds.
 constexpr double kLeastStudiedEvents = 4096;
@@ -136,10 +136,17 @@ void Planner::Hear(WorkerId from, Gauge gauge) {
 
 void Planner::Conclude() {
   roster_.Settle();
+  for (auto& [worker, gauge] : gauges_) gauge.pace = roster_.PaceOf(worker);
+  if (stage_ == Stage::kBeforeGlance) {
+    PlanRecord& record = collector_.plans().back();
+    record.pause_seconds = Elapsed() - ordered_at_;
+    policy_.Paused(record.pause_seconds, Elapsed());
+    return PollIn(Glance(), Stage::kGlance);
+  }
   if (stage_ == Stage::kBeforeStudy) return PollIn(StudySeconds(), Stage::kStudy);
   if (stage_ == Stage::kAfterStudy) return Watch();
   const Observation seen = stage_ == Stage::kStudy ? ObserveStudy() : Observation(gauges_, roster_);
-  if (stage_ != Stage::kStudy) watched_ = gauges_;
+  if (stage_ != Stage::kStudy && !policy_.SpeedsHaveChanged(roster_)) watched_ = gauges_;
   if (seen.time == static_cast<double>(Ticks::Never().count)) return;  // No event is left.
   const Policy::Situation situation{Elapsed(), seen, roster_, current_, conditions()};
   std::optional<Policy::Decision> decision;
@@ -170,20 +177,27 @@ void Planner::Watch() {
 Observation Planner::ObserveStudy() {
   const Observation studied(gauges_, roster_);
   const Observation watched(watched_, roster_);
+  const bool upset = policy_.SpeedsHaveChanged(roster_);
   // What held the run back during the watch may have passed.
-  if (watched.events < studied.events / 2 || watched.rate < studied.rate / 1.25) return studied;
+  if (watched.rate <= 0 || watched.events < studied.events / 2 ||
+      (watched.rate < studied.rate / 1.25 && !upset))
+    return studied;
   for (auto& [worker, gauge] : gauges_) {
     Profile profile = std::move(gauge.profile);
     gauge = watched_.at(worker);
     gauge.profile = std::move(profile);
   }
-  return {gauges_, roster_};
+  Observation seen(gauges_, roster_);
+  // Since then the work is the same, but not the time that it takes.
+  if (upset) seen.Slow(seen.rate / (studied.rate > 0 ? studied.rate : rate_));
+  return seen;
 }
 
 std::optional<Policy::Decision> Planner::Study(const Policy::Situation& situation) {
   if (current_.owners.empty()) current_.owners = OwnersOf(units_, *plan_);
-  const Workload workload(plan_->plan.blueprint, units_, current_.owners, gauges_, situation.seen,
-                          roster_);
+  Workload workload(plan_->plan.blueprint, units_, current_.owners, gauges_, situation.seen,
+                    roster_);
+  workload.bytes = std::max(workload.bytes, tuning_.stored_bytes);
   Search search(workload, roster_, situation.conditions, policy_.SearchSteps(situation));
   std::optional<Policy::Decision> decision = policy_.Choose(situation, workload, search, Glance());
   spent_ += (search.steps() + std::ssize(workload.graph.work) + 2 * std::ssize(workload.flows)) *
@@ -242,9 +256,10 @@ void Planner::PlanBegun(Instant time) {
   ordered_.seconds = calm_since_ = Elapsed();
   ordered_.time = plan_->plan.blueprint.scale.ToUnits(time.tick);
   ordered_.pause_seconds = calm_since_ - ordered_at_;
-  policy_.Paused(ordered_.pause_seconds, calm_since_);
+  watched_.clear();
   collector_.plans().push_back(std::move(ordered_));
-  PollIn(Glance(), Stage::kGlance);
+  // A worker answers only once it has begun too.
+  PollIn(0, Stage::kBeforeGlance);
 }
 
 }  // namespace rubato::internal

@@ -40,7 +40,7 @@ class Planner {
 
  private:
   // What the next gauges are for.
-  enum class Stage { kGlance, kWatch, kBeforeStudy, kStudy, kAfterStudy };
+  enum class Stage { kBeforeGlance, kGlance, kWatch, kBeforeStudy, kStudy, kAfterStudy };
 
   void Begin();
   double Elapsed() const;
@@ -80,7 +80,7 @@ class Planner {
   double calm_since_ = 0;  // When the plan began.
   size_t awaited_ = 0;
   Gauges gauges_;
-  Gauges watched_;              // The last before a study.
+  Gauges watched_;  // The last before a study, and before any change of speeds, under this plan.
   std::vector<bool> surveyed_;  // By worker: it was polled in its sleep, and has not answered.
   size_t surveys_ = 0;
   bool concluded_ = true;

@@ -66,6 +66,8 @@ struct Tuning {
   LinkCosts links;
   std::vector<double> weights;    // By worker. One with 0 is to get no object.
   bool shares_memory = true;      // All workers are in one process, under one --memory.
+  double stored_bytes = 0;        // About, of all first states.
+  double most_moved_bytes = 0;    // In one replan.
   std::optional<uint64_t> chaos;  // A seed for plans that are made at random, for tests.
   PlanRecord first;               // How and why the first plan was chosen.
 };

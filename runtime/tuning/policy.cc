@@ -16,8 +16,13 @@ namespace {
 // leaving it takes more.
 constexpr double kLeastGain = 1.1;
 constexpr double kLeastGainOverOne = 1.2;
+// A worker's speed has changed if it is so many times what it was at the last study.
+constexpr double kSlower = 0.7;
+constexpr double kFaster = 1.6;
 // Studies may take this share of the time that a perfect plan would save.
 constexpr double kStudyShare = 1.0 / 16;
+// A study is likely to find this share of them.
+constexpr double kLikelySavings = 1.0 / 8;
 // Pauses may take this share of the run's time, or the second if it is slower than on one worker.
 constexpr double kPauseShare = 1.0 / 16;
 constexpr double kUrgentPauseShare = 1.0 / 3;
@@ -27,10 +32,18 @@ constexpr double kGuessShare = 1.0 / 64;
 constexpr double kRiskShare = 1.0 / 8;
 constexpr double kLeastGuess = 0.7;
 constexpr double kMostPatience = 64;
-constexpr double kUsualHistory = 4096;
-constexpr double kDip = 0.8;
+constexpr double kUsualHistory = 4096;  // In events.
+constexpr double kDip = 0.8;            // Of the usual rate.
+
 // A search looks about so many times at each unit and link.
 constexpr double kLooksOfSearch = 16;
+
+double MovedShare(const Candidate& last, const Candidate& next) {
+  size_t moved = 0;
+  for (size_t unit = 0; unit < next.owners.size(); ++unit)
+    moved += next.owners[unit] != last.owners[unit] ? 1 : 0;
+  return static_cast<double>(moved) / static_cast<double>(next.owners.size());
+}
 
 std::string Times(double ratio) { return Text(Fixed{ratio, 2}, " times"); }
 
@@ -45,13 +58,15 @@ std::optional<Policy::Decision> Policy::Check(const Situation& situation, bool s
   const double enough = !settled                           ? (trial_->is_guess ? 0.8 : 0.5)
                         : workers > trial_->before.workers ? 1.02
                                                            : 0.95;
-  if (ratio >= enough && !settled) return std::nullopt;
+  if ((ratio >= enough || !trial_->may_return) && !settled) return std::nullopt;
   Trial trial = *std::exchange(trial_, std::nullopt);
   corrections_[workers] =
       trial.forecast_rate / std::max(situation.seen.rate, trial.forecast_rate / 1000);
   studied_at_ = tried_at_ = situation.now;
   usual_rate_ = std::max(situation.seen.rate, trial.rate_before);
-  if (ratio >= enough || IsShortOfMemory(situation)) return std::nullopt;
+  if (ratio >= enough || !trial.may_return ||
+      (IsShortOfMemory(situation) && workers > trial.before.workers))
+    return std::nullopt;
   patience_ = std::min(2 * patience_, kMostPatience);
   guess_patience_ = std::min(2 * guess_patience_, kMostPatience);
   return Decision{std::move(trial.before), Text("another plan, on ", Workers(workers),
@@ -66,12 +81,18 @@ void Policy::Paused(double seconds, double now) {
   pause_ = seconds;
 }
 
-bool Policy::SpeedsHaveChanged(const Roster& roster) const {
+std::pair<double, double> Policy::SpeedRatios(const Roster& roster) const {
+  std::pair<double, double> ratios(1, 1);
   for (size_t i = 0; i < known_speeds_.size(); ++i) {
     const double ratio = roster.speeds()[i] / known_speeds_[i];
-    if (ratio < 0.7 || ratio > 1.6) return true;
+    ratios = {std::min(ratios.first, ratio), std::max(ratios.second, ratio)};
   }
-  return false;
+  return ratios;
+}
+
+bool Policy::SpeedsHaveChanged(const Roster& roster) const {
+  const auto [least, most] = SpeedRatios(roster);
+  return least < kSlower || most > kFaster;
 }
 
 bool Policy::IsShortOfMemory(const Situation& situation) const {
@@ -85,18 +106,21 @@ bool Policy::WantsStudy(const Situation& situation, double seconds) {
   const double capacity = situation.roster.Capacity(situation.roster.usable().size());
   if (known_speeds_.empty())
     known_speeds_.assign(situation.roster.speeds().begin(), situation.roster.speeds().end());
-  if (workers == 1 && (!has_studied_ || IsShortOfMemory(situation))) return true;
+  peak_held_bytes_ = std::max(peak_held_bytes_, static_cast<double>(seen.held_bytes));
+  if (workers == 1 && !has_studied_) return true;
   const bool upset = SpeedsHaveChanged(situation.roster);
   if (upset) patience_ = std::min(patience_, 2.0);
   if (seen.rate < usual_rate_ / 2) patience_ = std::max(1.0, patience_ / 2);
   // A dip may be a passing one, and what was measured during it would mislead.
-  dips_ = seen.rate < kDip * usual_rate_ && !upset ? dips_ + 1 : 0;
+  const bool dips = seen.rate < kDip * usual_rate_;
+  dips_ = dips && !upset ? dips_ + 1 : 0;
   if (dips_ == 1) return false;
   usual_rate_ = usual_rate_ == 0 ? seen.rate : (usual_rate_ + seen.rate) / 2;
   // A worker that is alone cannot tell whether those that sleep have become faster.
   const double savings =
       std::max(1 - seen.speedup / capacity, workers < situation.roster.usable().size() ? 0.11 : 0);
-  const bool is_urgent = workers > 1 && seen.speedup < 1;
+  const bool is_urgent =
+      (workers > 1 && seen.speedup < 1) || (upset && dips) || IsShortOfMemory(situation);
   if (savings < 0.1 ||
       situation.now < paused_at_ + pause_ / (is_urgent ? kUrgentPauseShare : kPauseShare))
     return false;
@@ -107,7 +131,8 @@ bool Policy::WantsStudy(const Situation& situation, double seconds) {
   // However good a plan it found, every object would have to be taken over.
   const double least_pause = pause_correction_ * items * Seconds(kKeptItem + kPlanningStep) /
                              situation.roster.PaceOf(WorkerAt(0));
-  if (SecondsLeft(situation) * savings < cost + 3 * least_pause) return false;
+  const double hoped = SecondsLeft(situation) * savings * (is_urgent ? 1 : kLikelySavings);
+  if (hoped < cost + 3 * least_pause) return false;
   const double share = is_urgent ? 1 : upset ? 4 * kStudyShare : kStudyShare;
   return (situation.now - studied_at_) * savings * share >= cost * patience_;
 }
@@ -128,10 +153,7 @@ double Policy::Correction(size_t workers) const {
 double Policy::PauseFor(const Candidate& next, const Situation& situation,
                         const Workload& workload) const {
   const Candidate& current = situation.current;
-  double moved = 0;
-  for (size_t unit = 0; unit < units_; ++unit)
-    moved += next.owners[unit] != current.owners[unit] ? 1 : 0;
-  moved /= static_cast<double>(units_);
+  const double moved = MovedShare(current, next);
   const auto objects = static_cast<double>(blueprint_.object_count());
   const double items = objects + workload.pending_messages;
   const double each =
@@ -177,87 +199,103 @@ double Policy::SearchSteps(const Situation& situation) const {
   return seconds * situation.roster.PaceOf(WorkerAt(0)) / Seconds(kPlanningStep);
 }
 
+bool Policy::FitsInMemory(const Candidate& next, const Situation& situation,
+                          const Workload& workload) const {
+  // Objects that shared memory have their own once they have moved.
+  if (MovedShare(situation.current, next) * workload.bytes > tuning_.most_moved_bytes) return false;
+  if (tuning_.shares_memory) return true;
+  const double most_held = peak_held_bytes_ * std::ranges::max(next.shares);
+  return most_held <= std::max(memory_ / 8, static_cast<double>(situation.seen.most_held_bytes));
+}
+
+std::vector<Policy::Option> Policy::Options(const Situation& situation, const Workload& workload,
+                                            Search& search, double seconds) const {
+  const Roster& roster = situation.roster;
+  const size_t workers = situation.current.workers;
+  std::vector<Option> options;
+  double best = 0;
+  for (size_t count = roster.Worthwhile(); count > 0;) {
+    const double at_best =
+        roster.Capacity(count) * roster.fastest() * seconds / situation.seen.work;
+    if (best >= std::max(at_best, kLeastGain)) break;
+    Option option{search.On(count, situation.current)};
+    option.gain = seconds / (option.candidate.seconds * Correction(option.candidate.workers));
+    option.pause = pause_correction_ * PauseFor(option.candidate, situation, workload);
+    option.saved = SecondsLeft(situation) * (1 - 1 / option.gain) - option.pause;
+    // Once fewer workers do worse, only one alone is still of interest.
+    const bool declines = option.gain < 0.95 * best && (count < workers || workers == 1);
+    best = std::max(best, option.gain);
+    if (FitsInMemory(option.candidate, situation, workload)) options.push_back(std::move(option));
+    if (!tuning_.folds) break;
+    count = count > 1 && (declines || search.exhausted()) ? 1 : count * 2 / 3;
+  }
+  return options;
+}
+
 std::optional<Policy::Decision> Policy::Choose(const Situation& situation, const Workload& workload,
                                                Search& search, double glance) {
-  const Roster& roster = situation.roster;
-  const Observation& seen = situation.seen;
-  const bool upset = has_studied_ && SpeedsHaveChanged(roster);
+  const bool upset = has_studied_ && SpeedsHaveChanged(situation.roster);
+  const bool slowed = upset && SpeedRatios(situation.roster).first < kSlower;
   if (upset) corrections_.clear();
-  known_speeds_.assign(roster.speeds().begin(), roster.speeds().end());
+  known_speeds_.assign(situation.roster.speeds().begin(), situation.roster.speeds().end());
   studied_at_ = situation.now;
   has_studied_ = true;
 
   Candidate current = search.Assess(situation.current.owners, situation.current.placement);
   // The profile has slowed the run while it was taken.
-  const double seconds = std::max(seen.seconds - seen.profiling, seen.seconds / 4);
-  const double rate = workload.events / seconds;
-  corrections_[current.workers] = seconds / current.seconds;
-  const double left = SecondsLeft(situation);
+  const double seconds =
+      std::max(situation.seen.seconds - situation.seen.profiling, situation.seen.seconds / 4);
+  // A run that has just been upset may look better than it is, while some workers use up their
+  // lead.
+  corrections_[current.workers] = std::max(seconds / current.seconds, upset ? 1.0 : 0.0);
+  std::vector<Option> options = Options(situation, workload, search, seconds);
+  search_steps_ = static_cast<double>(search.steps());
 
-  struct Option {
-    Candidate candidate;
-    double gain = 0;
-    double pause = 0;
-    double saved = 0;  // Seconds, over the rest of the run.
-  };
-  std::optional<Option> best;
-  std::optional<Option> guess;
-  const bool short_of_memory = IsShortOfMemory(situation);
-  bool declines =
-      false;  // Fewer workers have begun to do worse, so of the rest only one is of interest.
-  for (size_t count = roster.usable().size(); count > 0;
-       count = count > 1 && (declines || search.exhausted()) ? 1 : count * 2 / 3) {
-    const double at_best = roster.Capacity(count) * roster.fastest() * seconds / seen.work;
-    if (best && best->gain >= std::max(at_best, kLeastGain)) break;
-    Option option{search.On(count, current)};
-    const Candidate& candidate = option.candidate;
-    option.gain = seconds / (candidate.seconds * Correction(candidate.workers));
-    option.pause = pause_correction_ * PauseFor(candidate, situation, workload);
-    option.saved = left * (1 - 1 / option.gain) - option.pause;
-    const double most_bytes =
-        workload.pending_messages * sizeof(Message) * std::ranges::max(candidate.shares);
-    if (short_of_memory && candidate.workers > current.workers) {
+  Option* best = nullptr;
+  Option* other = nullptr;  // The best with another number of workers.
+  for (Option& option : options) {
+    if (IsShortOfMemory(situation) && option.candidate.workers > current.workers) {
       return Decision{std::move(option.candidate), "fewer workers were running short of memory"};
     }
-    if (!tuning_.shares_memory && most_bytes > memory_ / 8) break;
-    declines = best && option.gain < 0.95 * best->gain &&
-               count < current.workers + (current.workers == 1 ? count : 0);
-    if (candidate.workers != current.workers && (!guess || option.gain > guess->gain))
-      guess = option;
-    if (!best || option.gain > 1.02 * best->gain ||
-        (option.gain > 0.98 * best->gain && option.saved > best->saved))
-      best = std::move(option);
-    if (!tuning_.folds) break;
+    if (option.candidate.workers != current.workers &&
+        (other == nullptr || option.gain > other->gain))
+      other = &option;
+    if (best == nullptr || option.gain > (option.saved > best->saved ? 0.98 : 1.02) * best->gain)
+      best = &option;
   }
 
-  search_steps_ = static_cast<double>(search.steps());
+  const size_t workers = current.workers;
   const auto take = [&](Option& option, bool is_guess, std::string reason) {
-    trial_ = {std::move(current), rate, workload.events / option.candidate.seconds,
-              option.pause / pause_correction_, is_guess};
+    trial_ = {std::move(current),
+              workload.events / seconds,
+              workload.events / option.candidate.seconds,
+              option.pause / pause_correction_,
+              is_guess,
+              is_guess || !slowed};
     return Decision{std::move(option.candidate), std::move(reason)};
   };
-  if (best && best->gain >= (current.workers == 1 ? kLeastGainOverOne : kLeastGain) &&
+  if (best != nullptr && best->gain >= (workers == 1 ? kLeastGainOverOne : kLeastGain) &&
       best->saved > 2 * best->pause &&
       (2 * best->pause + glance < kRiskShare * SecondsInAll(situation) ||
        search.SecondsAtWorst(best->candidate) * Correction(best->candidate.workers) < seconds)) {
-    return take(
-        *best, false,
-        Text(upset ? "the workers' speeds changed, and " : "", "it was forecast to run ",
-             Times(best->gain), " as fast as the plan before, on ", Workers(current.workers)));
+    return take(*best, false,
+                Text(upset ? "the workers' speeds changed, and " : "", "it was forecast to run ",
+                     Times(best->gain), " as fast as the plan before, on ", Workers(workers)));
   }
-  if (guess && tuning_.folds && guess->gain >= kLeastGuess) {
-    const double loss = 2 * guess->pause + 4 * glance * std::max(0.25, 1 - guess->gain / 2);
-    if ((situation.now - tried_at_) * kGuessShare >= loss * guess_patience_ && left > 16 * loss) {
-      return take(*guess, true,
-                  Text("it was tried in place of ", Workers(current.workers),
-                       ", and did as well or better"));
+  if (other != nullptr && tuning_.folds && other->gain >= kLeastGuess) {
+    const double loss = 2 * other->pause + 4 * glance * std::max(0.25, 1 - other->gain / 2);
+    if ((situation.now - tried_at_) * kGuessShare >= loss * guess_patience_ &&
+        SecondsLeft(situation) > 16 * loss) {
+      return take(
+          *other, true,
+          Text("it was tried in place of ", Workers(workers), ", and did as well or better"));
     }
   }
   patience_ = std::min(2 * patience_, kMostPatience);
-  if (current.workers == 1 && guess) {
-    remark_ = Text(Workers(guess->candidate.workers), " were forecast to run ", Times(guess->gain),
+  if (workers == 1 && other != nullptr) {
+    remark_ = Text(Workers(other->candidate.workers), " were forecast to run ", Times(other->gain),
                    " as fast",
-                   guess->gain >= kLeastGainOverOne ? ", too late to pay for the pause"
+                   other->gain >= kLeastGainOverOne ? ", too little for the pause and the risk"
                                                     : ", and no other number did better");
   }
   return std::nullopt;

@@ -45,6 +45,8 @@ class Policy {
   bool on_trial() const { return trial_.has_value(); }
   std::optional<Decision> Check(const Situation& situation, bool settled);
 
+  // Since the last study.
+  bool SpeedsHaveChanged(const Roster& roster) const;
   // Whether to study the run for so many `seconds` now.
   bool WantsStudy(const Situation& situation, double seconds);
   // What the search of a study may take, as a Divider counts it.
@@ -69,9 +71,24 @@ class Policy {
     double rate_before;
     double forecast_rate;  // With no correction.
     double forecast_pause;
-    bool is_guess;  // No gain was forecast.
+    bool is_guess;    // No gain was forecast.
+    bool may_return;  // Not to a plan whose workers have slowed.
   };
 
+  struct Option {
+    Candidate candidate;
+    double gain = 0;  // In speed, over the current plan.
+    double pause = 0;
+    double saved = 0;  // Seconds, over the rest of the run.
+  };
+
+  // The best for several numbers of workers. The workload now takes so many `seconds`.
+  std::vector<Option> Options(const Situation& situation, const Workload& workload, Search& search,
+                              double seconds) const;
+  bool FitsInMemory(const Candidate& next, const Situation& situation,
+                    const Workload& workload) const;
+  // The least and the most by which any worker's speed has been multiplied since the last study.
+  std::pair<double, double> SpeedRatios(const Roster& roster) const;
   // How many times as long as forecast a plan with so many workers is likely to take.
   double Correction(size_t workers) const;
   double PauseFor(const Candidate& next, const Situation& situation,
@@ -79,7 +96,7 @@ class Policy {
   // Of the whole run at its present rate, as far as is certain.
   double SecondsInAll(const Situation& situation) const;
   double SecondsLeft(const Situation& situation) const;
-  bool SpeedsHaveChanged(const Roster& roster) const;
+
   bool IsShortOfMemory(const Situation& situation) const;
 
   const Tuning& tuning_;
@@ -90,6 +107,7 @@ class Policy {
   std::map<size_t, double> corrections_;  // By the number of workers.
   std::vector<double> known_speeds_;      // At the last study.
   double usual_rate_ = 0;                 // Of events, since then.
+  double peak_held_bytes_ = 0;            // Of all workers.
   double studied_at_ = 0;
   double search_steps_ = 0;  // Of the last study.
   double tried_at_ = 0;

@@ -74,6 +74,18 @@ void Roster::Settle() {
                            [this](WorkerId worker) { return speeds_[Index(worker)]; });
 }
 
+size_t Roster::Worthwhile() const {
+  constexpr double kStraggler = 0.2;
+  constexpr double kMostOfCapacity = 0.95;
+  size_t count = usable_.size();
+  double spare = (1 - kMostOfCapacity) * Capacity(count);
+  for (; count > 1; --count) {
+    const double speed = speeds_[Index(usable_[count - 1])] / fastest();
+    if (speed >= kStraggler || (spare -= speed) < 0) break;
+  }
+  return count;
+}
+
 double Roster::Capacity(size_t count) const {
   double sum = 0;
   for (const WorkerId worker : usable().first(count)) sum += speeds_[Index(worker)];

@@ -74,7 +74,7 @@ Workload::Workload(const Blueprint& blueprint, const Units& units, std::span<con
     pending_messages += static_cast<double>(gauge.pending);
     bytes += static_cast<double>(gauge.state_bytes + gauge.pending * int64_t{sizeof(Message)});
     const Profile& profile = gauge.profile;
-    const double own_work = seen.WorkOf(worker, gauge, roster);
+    const double own_work = seen.WorkOf(gauge);
     unseen_work[Index(worker)] = own_work;
     if (profile.loads.empty() || gauge.kept <= 0) continue;
 

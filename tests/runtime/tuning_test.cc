@@ -207,6 +207,38 @@ TEST(Replan, LeavesObjectsAloneThatWouldLoseAField) {
   EXPECT_THAT(result.plans[0].reason, HasSubstr("cannot move"));
 }
 
+// It would fit on one worker in its quiet phase, and not after.
+TEST(Tuning, DoesNotFoldARunWhoseProcessesAreCapped) {
+  const RunResult result =
+      Tuned("stress", {"pattern=density", "objects=64", "population=64", "length=500"},
+            {"--virtual=4", "--speeds=1,0.05,0.05,0.05", "--memory=100K"});
+  EXPECT_THAT(result.plans.at(0).reason, HasSubstr("--memory"));
+}
+
+struct Reader {
+  Cow<std::vector<char>> table;
+
+  static void Start(Context& sim) { sim.Send(sim.Self(), 1, Tick{}); }
+  static void On(Context& sim, const Tick& tick) { sim.Send(sim.Self(), 1, tick); }
+};
+
+// They share 100 kB, which would be 400 MB if each had its own.
+struct Readers {
+  using Objects = Types<Reader>;
+  using Messages = Types<Tick>;
+
+  static void Build(World& world) {
+    const Cow<std::vector<char>> table(std::vector<char>(100'000));
+    for (int i = 0; i < 4000; ++i) world.Add(Reader{table});
+  }
+};
+
+TEST(Tuning, CountsWhatObjectsShareInTheCostOfMovingThem) {
+  const Outcome outcome = Simulate(Readers(), With(kLab, {"--end=50", "--bandwidth=100"}));
+  ASSERT_EQ(outcome.result.plans.size(), 1);
+  EXPECT_EQ(outcome.result.plans[0].workers, 4);
+}
+
 TEST(Replan, RefusesBadFlagsByName) {
   const auto error = [](const Arguments& flags) { return Simulate("phold", flags).error(); };
   EXPECT_THAT(error({"--threads=2", "--replan", "--balance"}), HasSubstr("give one"));

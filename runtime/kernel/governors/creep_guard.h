@@ -18,7 +18,7 @@ namespace rubato::internal {
 // antimessages on, and holds the wrong events for a round of GVT, so that those catch up.
 class CreepGuard final : public Governor {
  public:
-  explicit CreepGuard(Shard& shard) : shard_(shard) {}
+  CreepGuard(Shard& shard, Instant start) : shard_(shard), last_(start), gvt_(start) {}
 
   Constraint Constrain() override {
     const int64_t antimessages = shard_.counters.remote_antimessages;
@@ -39,7 +39,7 @@ class CreepGuard final : public Governor {
 
  private:
   // A step creeps if it is so many times shorter than is usual.
-  static constexpr double kShorter = 4096;
+  static constexpr double kShorter = 1 << 20;
   // The first may end at once.
   static constexpr int kPausedRounds = 2;
 

@@ -32,7 +32,7 @@ Governors::Governors(const Plan& plan, const Outset& outset, Shard& shard, Execu
   if (plan.topology.workers() > 1) {
     all_.push_back(std::make_unique<LeadBound>(shard, executor));
     all_.push_back(std::make_unique<ChaseGuard>(shard, executor));
-    all_.push_back(std::make_unique<CreepGuard>(shard));
+    all_.push_back(std::make_unique<CreepGuard>(shard, outset.time));
     all_.push_back(std::make_unique<WasteBound>(shard));
   }
   if (plan.settings.takes_cuts) {

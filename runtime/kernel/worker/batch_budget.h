@@ -50,7 +50,7 @@ class BatchBudget {
   }
 
  private:
-  static constexpr size_t kMost = 4096;
+  static constexpr size_t kMost = 8192;
   static constexpr double kMostQuanta = 32;
   static constexpr size_t kShareOfPending = 32;
   static constexpr double kFewUndone = 16;
