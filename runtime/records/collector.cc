@@ -137,7 +137,7 @@ void Collector::AddTrace(WorkerId from, WorkerTrace trace) {
     trace.sent_to[workers_.at(Index(to))] = count;
   }
   result_.trace->workers.resize(processes_.size());
-  result_.trace->workers[Index(worker)].Append(std::move(trace));
+  result_.trace->workers[Index(worker)].Append(trace);
 }
 
 std::optional<Cut> Collector::TakeCut() {

@@ -4,7 +4,7 @@
 
 namespace rubato::internal {
 
-void WorkerTrace::Append(WorkerTrace later) {
+void WorkerTrace::Append(const WorkerTrace& later) {
   if (samples.empty()) origin = later.origin;
   const double shift = later.origin - origin;
   const int64_t rolled_back = samples.empty() ? 0 : samples.back().rolled_back;

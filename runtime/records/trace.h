@@ -50,7 +50,7 @@ struct WorkerTrace {
   static constexpr size_t kMostSamples = 400;
 
   // Adds what the same worker did under a later plan, but for its objects.
-  void Append(WorkerTrace later);
+  void Append(const WorkerTrace& later);
 
   std::vector<Sample> samples;  // Evenly spaced, and at most a few hundred.
   double origin = 0;  // When its clock started, by the time of day. It is 0 on the virtual cluster.

@@ -127,9 +127,10 @@ Arrangement FirstArrangement(const Blueprint& blueprint, size_t cores, bool may_
 
   tuning.first = RecordOf(arrangement, blueprint, weights.size());
   tuning.first.placement = by_links ? "by their links" : "in blocks";
-  tuning.first.reason = alone         ? "the run ended before more workers had been weighed"
-                        : lacks_cores ? "this machine has no more cores"
-                                      : "no other plan promised to pay";
+  tuning.first.reason =
+      alone ? "it starts on one where workers are far apart, and no other plan promised to pay"
+      : lacks_cores ? "this machine has no more cores"
+                    : "no other plan promised to pay";
   return arrangement;
 }
 

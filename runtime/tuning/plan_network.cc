@@ -4,6 +4,14 @@
 
 namespace rubato::internal {
 
+void PlanNetwork::Begin(uint32_t plan, std::span<const WorkerId> workers) {
+  plan_ = plan;
+  workers_ = workers;
+  std::erase_if(early_, [plan](const Batch& batch) { return batch.plan < plan; });
+  const auto is_due = [plan](const Batch& batch) { return batch.plan == plan; };
+  due_ = std::stable_partition(early_.begin(), early_.end(), is_due) - early_.begin();
+}
+
 bool PlanNetwork::Receive(Batch& batch) {
   if (due_ > 0) {
     --due_;

@@ -24,15 +24,7 @@ class PlanNetwork final : public Endpoint {
   PlanNetwork(WorkerId self, Endpoint& network) : self_(self), network_(network) {}
 
   // `workers` must last until the next call.
-  void Begin(uint32_t plan, std::span<const WorkerId> workers) {
-    plan_ = plan;
-    workers_ = workers;
-    std::erase_if(early_, [plan](const Batch& batch) { return batch.plan < plan; });
-    due_ = std::ranges::stable_partition(early_,
-                                         [plan](const Batch& batch) { return batch.plan == plan; })
-               .begin() -
-           early_.begin();
-  }
+  void Begin(uint32_t plan, std::span<const WorkerId> workers);
 
   void Send(WorkerId to, Batch& batch) override {
     batch.from = self_;

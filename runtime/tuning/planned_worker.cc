@@ -148,8 +148,9 @@ void PlannedWorker::HandOver(const Order& order, Delivery& delivery) {
   for (const WorkerId receiver : order.receivers) {
     std::vector<std::string>& parts = leavers.parts[next_plan_->NumberOf(receiver).value()];
     if (parts.empty()) parts.emplace_back();
-    for (std::string& part : parts) {
-      network_.Post(receiver, Parcel{order.plan, outset, std::move(part), &part == &parts.back()});
+    for (size_t i = 0; i < parts.size(); ++i) {
+      network_.Post(receiver,
+                    Parcel{order.plan, outset, std::move(parts[i]), i + 1 == parts.size()});
     }
   }
 }

@@ -16,6 +16,8 @@ namespace {
 // leaving it takes more.
 constexpr double kLeastGain = 1.1;
 constexpr double kLeastGainOverOne = 1.2;
+// Only this share of the time that a plan is forecast to save is counted on.
+constexpr double kBelief = 0.5;
 // A worker's speed has changed if it is so many times what it was at the last study.
 constexpr double kSlower = 0.7;
 constexpr double kFaster = 1.6;
@@ -221,7 +223,7 @@ std::vector<Policy::Option> Policy::Options(const Situation& situation, const Wo
     Option option{search.On(count, situation.current)};
     option.gain = seconds / (option.candidate.seconds * Correction(option.candidate.workers));
     option.pause = pause_correction_ * PauseFor(option.candidate, situation, workload);
-    option.saved = SecondsLeft(situation) * (1 - 1 / option.gain) - option.pause;
+    option.saved = kBelief * SecondsLeft(situation) * (1 - 1 / option.gain) - option.pause;
     // Once fewer workers do worse, only one alone is still of interest.
     const bool declines = option.gain < 0.95 * best && (count < workers || workers == 1);
     best = std::max(best, option.gain);

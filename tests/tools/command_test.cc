@@ -198,5 +198,18 @@ TEST(Stopping, ATerminalShowsProgressAndCtrlCEndsEvenAnEndlessEvent) {
   close(master);
 }
 
+TEST(Command, SaysWhatATunedRunChoseAndListsEachPlan) {
+  const std::string stats = Temporary("plans.json");
+  const std::string report = Temporary("plans.html");
+  const Exit exit =
+      RunRubato({"run", "phold", "--end=20", "--virtual=4", "--speeds=1,0.5", "--event-cost=1us",
+                 "--latency=50us", "--stats=" + stats, "--report=" + report});
+  EXPECT_THAT(exit.err, HasSubstr("4 of 4 workers, objects placed in blocks, after"));
+  for (const std::string& text : {exit.err, ReadWhole(stats), ReadWhole(report)}) {
+    EXPECT_THAT(text, HasSubstr("as fast as the plan before"));
+  }
+  EXPECT_THAT(ReadWhole(stats), HasSubstr("\"moved_objects\": 0,"));
+}
+
 }  // namespace
 }  // namespace rubato::test
