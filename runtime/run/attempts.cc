@@ -139,6 +139,9 @@ class Simulation::Attempts {
     absl::StatusOr<RunResult> result = collector.Result();
     if (!result.ok()) return result;
     result->sync = simulation_.options_.ProtocolName();
+    if (result->plans.size() == 1 && result->plans[0].reason == tuning.first.reason) {
+      result->plans[0].reason += ", and no other plan promised to pay";
+    }
     if (result->plans.empty() && !tuning.first.reason.empty())
       result->plans.push_back(tuning.first);
     if (!result->plans.empty()) result->counts.emplace("replans", result->plans.size() - 1);
@@ -188,7 +191,7 @@ class Simulation::Attempts {
       setup.arrangement.created_owners = InTurn(setup.arrangement.workers);
       tuning.first = RecordOf(setup.arrangement, *blueprint_, layout_.workers());
       tuning.first.placement = options.placement ? "as --placement says" : "in blocks";
-      tuning.first.reason = "no other plan promised to pay";
+      tuning.first.reason = "it starts on all workers";
     }
     if (!setup.replans) tuning.first.reason = obstacle;
     return setup;

@@ -127,10 +127,9 @@ Arrangement FirstArrangement(const Blueprint& blueprint, size_t cores, bool may_
 
   tuning.first = RecordOf(arrangement, blueprint, weights.size());
   tuning.first.placement = by_links ? "by their links" : "in blocks";
-  tuning.first.reason =
-      alone ? "it starts on one where workers are far apart, and no other plan promised to pay"
-      : lacks_cores ? "this machine has no more cores"
-                    : "no other plan promised to pay";
+  tuning.first.reason = alone         ? "the workers are far apart, so it starts on one"
+                        : lacks_cores ? "it starts on a worker for each core"
+                                      : "it starts on all workers";
   return arrangement;
 }
 

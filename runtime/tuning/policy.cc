@@ -280,9 +280,10 @@ std::optional<Policy::Decision> Policy::Choose(const Situation& situation, const
       best->saved > 2 * best->pause &&
       (2 * best->pause + glance < kRiskShare * SecondsInAll(situation) ||
        search.SecondsAtWorst(best->candidate) * Correction(best->candidate.workers) < seconds)) {
-    return take(*best, false,
-                Text(upset ? "the workers' speeds changed, and " : "", "it was forecast to run ",
-                     Times(best->gain), " as fast as the plan before, on ", Workers(workers)));
+    return take(
+        *best, false,
+        Text(upset ? "the workers' speeds changed, and " : "", "it was forecast to run ",
+             Times(best->gain), " as fast as the plan before, which had ", Workers(workers)));
   }
   if (other != nullptr && tuning_.folds && other->gain >= kLeastGuess) {
     const double loss = 2 * other->pause + 4 * glance * std::max(0.25, 1 - other->gain / 2);

@@ -29,6 +29,7 @@ void Tracer::BeginStep(std::chrono::nanoseconds now, EventKey committed) {
   trace_.seconds = seconds;
   // Once nothing is left, all time is committed, which no chart can show.
   committed_ = committed < kNeverKey ? InstantOf(committed).tick : std::max(committed_, latest_);
+  if (trace_.samples.empty()) latest_ = committed_;
   if (trace_.samples.empty() || seconds >= trace_.samples.back().seconds + sample_spacing_)
     TakeSample();
 }
