@@ -1,6 +1,7 @@
 #include "runtime/drivers/worker_threads.h"
 
 #include <poll.h>
+#include <sched.h>
 #include <sys/eventfd.h>
 
 #include <algorithm>
@@ -23,6 +24,21 @@ constexpr microseconds kSpin{200};
 constexpr microseconds kSelfishSpin{20};
 constexpr milliseconds kSleep{25};
 constexpr int kWatchMilliseconds = 50;
+
+// The system tends to start or wake a thread on the core of the one that did so, and may take tens
+// of milliseconds to part them. The thread stays free to move on.
+void GoToOwnCore(WorkerId worker) {
+  cpu_set_t usable;
+  if (sched_getaffinity(0, sizeof usable, &usable) != 0) return;
+  size_t skipped = Index(worker) % CPU_COUNT(&usable);
+  for (size_t core = 0; core < CPU_SETSIZE; ++core) {
+    if (!CPU_ISSET(core, &usable) || skipped-- != 0) continue;
+    cpu_set_t own = {};
+    CPU_SET(core, &own);
+    sched_setaffinity(0, sizeof own, &own);
+    sched_setaffinity(0, sizeof usable, &usable);
+  }
+}
 
 void Pause() {
 #if defined(__x86_64__)
@@ -76,10 +92,17 @@ void WorkerThreads::Work(WorkerId id, ThreadEndpoint& endpoint) {
     const auto worker = std::make_unique<PlannedWorker>(
         id, plans_, endpoint, headquarters ? &*headquarters : nullptr, process_bytes_);
     if (--unbuilt_ == 0) plans_.first()->plan.blueprint.DropFirstStates();
+    bool slept = plans_.replans();
     while (!stop_.load(std::memory_order_relaxed)) {
+      if (slept && worker->holds_objects()) {
+        slept = false;
+        if (plans_.first()->workers.size() > 1 || Index(id) != 0) GoToOwnCore(id);
+      }
       const bool busy = worker->Step();
       if (headquarters && headquarters->collector.finished()) break;
-      if (!busy) Idle(endpoint, *worker);
+      if (busy) continue;
+      slept = slept || !worker->holds_objects();
+      Idle(endpoint, *worker);
     }
   } catch (...) {
     const std::lock_guard lock(mutex_);

@@ -16,6 +16,8 @@ namespace {
 // leaving it takes more.
 constexpr double kLeastGain = 1.1;
 constexpr double kLeastGainOverOne = 1.2;
+// Real events take about this share of their time once no other core touches their messages.
+constexpr double kQuickerAlone = 0.8;
 // Only this share of the time that a plan is forecast to save is counted on.
 constexpr double kBelief = 0.5;
 // A worker's speed has changed if it is so many times what it was at the last study.
@@ -143,9 +145,10 @@ bool Policy::WantsStudy(const Situation& situation, double seconds) {
 double Policy::Correction(size_t workers) const {
   const auto above = corrections_.lower_bound(workers);
   if (above != corrections_.end() && above->first == workers) return above->second;
+  if (workers == 1) return blueprint_.simulates_clock ? 1 : kQuickerAlone;
   const auto [low, of_low] =
       above == corrections_.begin() ? std::pair<const size_t, double>(1, 1) : *std::prev(above);
-  if (above == corrections_.end() || workers == 1) return of_low;
+  if (above == corrections_.end()) return of_low;
   const auto log = [low = low](size_t count) {
     return std::log(static_cast<double>(count) / static_cast<double>(low));
   };
@@ -239,6 +242,10 @@ std::optional<Policy::Decision> Policy::Choose(const Situation& situation, const
   const bool upset = has_studied_ && SpeedsHaveChanged(situation.roster);
   const bool slowed = upset && SpeedRatios(situation.roster).first < kSlower;
   if (upset) corrections_.clear();
+  // On a real machine, what slowed a plan may have passed unseen.
+  for (auto& [workers, correction] : corrections_) {
+    if (!blueprint_.simulates_clock && workers > 1) correction = std::sqrt(correction);
+  }
   known_speeds_.assign(situation.roster.speeds().begin(), situation.roster.speeds().end());
   studied_at_ = situation.now;
   has_studied_ = true;
@@ -287,7 +294,11 @@ std::optional<Policy::Decision> Policy::Choose(const Situation& situation, const
   }
   if (other != nullptr && tuning_.folds && other->gain >= kLeastGuess) {
     const double loss = 2 * other->pause + 4 * glance * std::max(0.25, 1 - other->gain / 2);
-    if ((situation.now - tried_at_) * kGuessShare >= loss * guess_patience_ &&
+    // Only a trial shows what real events take on one worker, so the first may come sooner.
+    const bool is_due = other->candidate.workers == 1 && !corrections_.contains(1) &&
+                        !blueprint_.simulates_clock && other->gain >= kQuickerAlone &&
+                        situation.now * kStudyShare >= loss;
+    if ((is_due || (situation.now - tried_at_) * kGuessShare >= loss * guess_patience_) &&
         SecondsLeft(situation) > 16 * loss) {
       return take(
           *other, true,
