@@ -19,6 +19,8 @@ constexpr double kLongGlance = 20e-3;
 constexpr double kLeastEvents = 8;
 // A real worker may lose its core for a millisecond at any time.
 constexpr double kLeastRealGlance = 3e-3;
+// Real workers first spend about so long on page faults and cold caches.
+constexpr double kRealWarmUp = 10e-3;
 // A plan is judged after so many glances.
 constexpr double kGlancesOfWatch = 3;
 constexpr double kLongWatch = 25e-3;
@@ -48,7 +50,11 @@ Planner::Planner(Plans& plans, const Tuning& tuning, PlanNetwork& network, Colle
 
 void Planner::Begin() {
   start_ = plan_->plan.blueprint.simulates_clock ? std::chrono::nanoseconds() : network_.Now();
-  if (current_.workers > 1 || dice_) return PollIn(Glance(), Stage::kGlance);
+  if (dice_) return PollIn(Glance(), Stage::kGlance);
+  if (current_.workers > 1) {
+    const bool is_real = !plan_->plan.blueprint.simulates_clock;
+    return is_real ? PollIn(kRealWarmUp, Stage::kUncounted) : PollIn(Glance(), Stage::kGlance);
+  }
   // A run that begins on one worker needs to know only how long an event is.
   Survey();
   PollIn(Seconds(plan_->plan.settings.quantum), Stage::kGlance);
@@ -144,7 +150,7 @@ void Planner::Conclude() {
     return PollIn(Glance(), Stage::kGlance);
   }
   if (stage_ == Stage::kBeforeStudy) return PollIn(StudySeconds(), Stage::kStudy);
-  if (stage_ == Stage::kAfterStudy) return Watch();
+  if (stage_ == Stage::kUncounted) return Watch();
   const Observation seen = stage_ == Stage::kStudy ? ObserveStudy() : Observation(gauges_, roster_);
   if (stage_ != Stage::kStudy && !policy_.SpeedsHaveChanged(roster_)) watched_ = gauges_;
   if (seen.time == static_cast<double>(Ticks::Never().count)) return;  // No event is left.
@@ -165,7 +171,7 @@ void Planner::Conclude() {
   }
   if (decision && Carry(std::move(*decision))) return;
   // The search has held this worker up, which is not to count against the plan.
-  stage_ == Stage::kStudy ? PollIn(Glance() / 4, Stage::kAfterStudy) : Watch();
+  stage_ == Stage::kStudy ? PollIn(Glance() / 4, Stage::kUncounted) : Watch();
 }
 
 void Planner::Watch() {

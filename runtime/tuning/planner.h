@@ -40,7 +40,7 @@ class Planner {
 
  private:
   // What the next gauges are for.
-  enum class Stage { kBeforeGlance, kGlance, kWatch, kBeforeStudy, kStudy, kAfterStudy };
+  enum class Stage { kBeforeGlance, kGlance, kWatch, kBeforeStudy, kStudy, kUncounted };
 
   void Begin();
   double Elapsed() const;
