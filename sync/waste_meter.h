@@ -46,7 +46,7 @@ class WasteMeter {
   // The waste of one undone event.
   static constexpr double kAlone = 0.3;
   static constexpr double kAllChased = 3;
-  static constexpr double kOnSharedCore = 8;
+  static constexpr double kOnSharedCore = 48;
   static constexpr double kCopying = 0.5;
   static constexpr double kShortEvent = 50;  // In nanoseconds.
   static constexpr double kMemory = 0.95;

@@ -61,6 +61,8 @@ std::unique_ptr<PreparedRun> Simulation::Prepare(std::unique_ptr<Blueprint> blue
   // Plans that may leave workers out have at most one for each core.
   if (setup.replans && setup.arrangement.workers.size() < layout.workers())
     settings.shares_cores = false;
+  // Workers that take turns on a core would not hear from each other any sooner.
+  if (settings.shares_cores) settings.least_quantum = settings.quantum;
   std::optional<LogSelection> logged;
   if (options_.log || options_.check_log)
     logged = {options_.log_objects, options_.log_from, options_.log_to};
