@@ -27,6 +27,7 @@ rubato_protocol(
         "window_width.h",
     ],
     visibility = ["//tests:__subpackages__"],
+    deps = [":frame_cover"],
 )
 
 rubato_protocol(
@@ -44,6 +45,16 @@ rubato_protocol(
     name = "channel_clocks",
     hdrs = ["channel_clocks.h"],
     visibility = ["//tests:__subpackages__"],
+)
+
+rubato_protocol(
+    name = "frame_cover",
+    hdrs = ["frame_cover.h"],
+)
+
+rubato_protocol(
+    name = "host_relay",
+    hdrs = ["host_relay.h"],
 )
 
 rubato_protocol(
@@ -71,7 +82,10 @@ rubato_protocol(
 rubato_protocol(
     name = "null_message",
     srcs = ["null_message.cc"],
-    deps = [":channel_clocks"],
+    deps = [
+        ":channel_clocks",
+        ":host_relay",
+    ],
 )
 
 rubato_protocol(
@@ -82,6 +96,7 @@ rubato_protocol(
 rubato_protocol(
     name = "time_warp",
     srcs = ["time_warp.cc"],
+    deps = [":frame_cover"],
 )
 
 rubato_protocol(

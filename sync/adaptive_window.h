@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "rubato/strategy.h"
+#include "sync/frame_cover.h"
 #include "sync/waste_meter.h"
 #include "sync/window_width.h"
 
@@ -79,7 +80,8 @@ class AdaptiveWindow {
       const bool is_cheap =
           !worker_.SharesCore() && 8 * waste <= WindowWidth::kMuchWaste * executed;
       const double needed = is_cheap ? std::min(kRoundsOfHistory * round_events_, kMostEvents) : 0;
-      most_events_ = std::max(static_cast<size_t>(needed), kUsualEvents);
+      const size_t for_frames = worker_.SharesCore() ? 0 : EventsToCoverFrames(worker_);
+      most_events_ = std::max({static_cast<size_t>(needed), for_frames, kUsualEvents});
     }
     asked_.reset();
     executed_by_round_ = now.executed;

@@ -16,6 +16,7 @@
 
 #include "rubato/strategy.h"
 #include "sync/channel_clocks.h"
+#include "sync/host_relay.h"
 
 namespace rubato::protocols {
 namespace {
@@ -30,12 +31,20 @@ class NullMessage : public Strategy {
   NullMessage(Worker& worker, const Options& options)
       : worker_(worker),
         clocks_(worker),
+        relay_(worker, kRelay, options.nulls == "eager"),
         eager_(options.nulls == "eager"),
         accelerates_(options.acceleration),
         null_messages_(worker.Counter("null_messages")),
-        null_requests_(worker.Counter("null_requests")) {}
+        null_requests_(worker.Counter("null_requests")) {
+    using Clock = ChannelClocks::Clock;
+    std::erase_if(clocks_.inputs(),
+                  [&](const Clock& in) { return relay_.CarriesFrom(in.channel.peer); });
+    std::erase_if(clocks_.outputs(),
+                  [&](const Clock& out) { return relay_.CarriesTo(out.channel.peer); });
+  }
 
   void Receive(WorkerId from, const Control& control) override {
+    if (relay_.Receive(from, control)) return;
     if (control.kind == ChannelClocks::kPromise) {
       clocks_.ReceivePromise(from, control.time);
     } else if (ChannelClocks::Clock& output = clocks_.OutputTo(from); output.time <= control.time) {
@@ -47,7 +56,8 @@ class NullMessage : public Strategy {
     // Without acceleration, GVT only tells when no event is left anywhere.
     const Gvt& gvt = worker_.gvt();
     const Instant proven = accelerates_ || gvt.time == Instant::Never() ? gvt.horizon : Instant{};
-    const Instant safe = std::max(clocks_.LeastInput(), proven);
+    const Instant safe = std::max(std::min(clocks_.LeastInput(), relay_.LeastInput()), proven);
+    null_messages_ += relay_.Advance(safe);
 
     bool owes_promise = false;
     for (ChannelClocks::Clock& output : clocks_.outputs()) {
@@ -72,6 +82,7 @@ class NullMessage : public Strategy {
 
  private:
   static constexpr int32_t kRequest = 1;
+  static constexpr int32_t kRelay = 2;
   // After this many promises in a row that release no event, the clocks are creeping.
   static constexpr int kCreep = 2;
 
@@ -87,6 +98,7 @@ class NullMessage : public Strategy {
 
   Worker& worker_;
   ChannelClocks clocks_;
+  HostRelay relay_;
   const bool eager_;
   const bool accelerates_;
   int64_t& null_messages_;

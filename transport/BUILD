@@ -14,6 +14,12 @@ rubato_library(
 )
 
 rubato_library(
+    name = "host_map",
+    hdrs = ["host_map.h"],
+    deps = ["//runtime/base"],
+)
+
+rubato_library(
     name = "endpoint",
     hdrs = [
         "batch.h",
@@ -33,11 +39,21 @@ rubato_library(
 )
 
 rubato_library(
+    name = "dock",
+    srcs = ["dock.cc"],
+    hdrs = ["dock.h"],
+    deps = [
+        ":host_map",
+        ":thread_network",
+    ],
+)
+
+rubato_library(
     name = "virtual_network",
     srcs = ["virtual_network.cc"],
     hdrs = ["virtual_network.h"],
     deps = [
-        ":endpoint",
+        ":dock",
         "@rubato_system//:absl",
     ],
 )
@@ -53,14 +69,16 @@ rubato_library(
         "curve.cc",
         "frame.cc",
         "mesh.cc",
+        "peers.cc",
     ],
     hdrs = [
         "curve.h",
         "frame.h",
         "mesh.h",
+        "peers.h",
     ],
     deps = [
-        ":thread_network",
+        ":dock",
         ":wire",
         "@rubato_system//:absl",
         "@rubato_system//:zeromq",

@@ -1,7 +1,9 @@
 #ifndef RUBATO_TRANSPORT_BATCH_H_
 #define RUBATO_TRANSPORT_BATCH_H_
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -31,6 +33,13 @@ struct Batch {
 
   bool empty() const { return messages.empty() && !ordered(); }
 
+  size_t bytes() const {
+    size_t bytes =
+        messages.size() * sizeof(Message) + payloads.size() + controls.size() * sizeof(Control);
+    for (const std::string& report : reports) bytes += report.size();
+    return bytes;
+  }
+
   // Keeps the capacity, so batches that circulate stop allocating, unless it is large and was
   // mostly unused: else each would come to be as large as the largest ever sent.
   void Clear() {
@@ -47,6 +56,36 @@ struct Batch {
     if (buffer.capacity() > kSmall && buffer.capacity() > 4 * buffer.size()) Buffer().swap(buffer);
     buffer.clear();
   }
+};
+
+// Batches on their way to far workers, with their receivers. It keeps its buffers when cleared.
+class Cargo {
+ public:
+  struct Item {
+    WorkerId to{};
+    Batch batch;
+  };
+
+  std::span<Item> items() { return std::span(items_).first(size_); }
+
+  // The batch is empty.
+  Batch& Add(WorkerId to) {
+    if (size_ == items_.size()) items_.emplace_back();
+    items_[size_].to = to;
+    return items_[size_++].batch;
+  }
+
+  void Clear() {
+    // After a burst, the buffers that are no longer needed go.
+    constexpr size_t kFew = 16;
+    items_.resize(std::min(items_.size(), kFew + 2 * size_));
+    for (Item& item : items()) item.batch.Clear();
+    size_ = 0;
+  }
+
+ private:
+  std::vector<Item> items_;
+  size_t size_ = 0;
 };
 
 }  // namespace rubato::internal

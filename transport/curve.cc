@@ -1,14 +1,20 @@
 #include "transport/curve.h"
 
+#include <sched.h>
+
 #include <array>
+#include <atomic>
 #include <cerrno>
 #include <csignal>
+#include <filesystem>
+#include <fstream>
 #include <iterator>
 #include <string_view>
 #include <utility>
 #include <vector>
 #include <zmq_addon.hpp>
 
+#include "runtime/base/errors.h"
 #include "transport/frame.h"
 
 namespace rubato::internal {
@@ -17,11 +23,33 @@ namespace {
 constexpr size_t kKeyBytes = 32;
 constexpr size_t kKeyCharacters = 40;
 constexpr int64_t kCurveOverheadBytes = 33;  // Of each frame. ZeroMQ's limit counts it.
-constexpr int kMaxSockets = 1 << 15;
+// One of ZeroMQ's threads encrypts about as much as so many workers send.
+constexpr size_t kWorkersPerIoThread = 16;
+constexpr int kLooksForThread = 32;
+// All other processes may connect at the same moment.
+constexpr int kBacklog = 512;
+// A port that an earlier attempt had is freed a moment after its socket is closed.
+constexpr int kTriesForPort = 20;
+constexpr std::chrono::milliseconds kPauseForPort{25};
 // Left to themselves, both would stall for far longer than a brief loss of the network.
 constexpr int kConnectMilliseconds = 1500;
 constexpr int kHandshakeMilliseconds = 10'000;
 constexpr std::string_view kScheme = "tcp://";
+
+std::atomic<int> contexts = 0;
+
+bool IsIpv6(const std::string& address) { return address.starts_with('['); }
+
+// Returns 0 if this process has no thread of that name.
+pid_t ThreadNamed(const std::string& wanted) {
+  std::error_code error;
+  for (const auto& task : std::filesystem::directory_iterator("/proc/self/task", error)) {
+    std::string name;
+    std::ifstream(task.path() / "comm") >> name;
+    if (name == wanted) return std::stoi(task.path().filename());
+  }
+  return 0;
+}
 
 }  // namespace
 
@@ -41,10 +69,18 @@ std::optional<RunKey> RunKey::FromSecret(const std::string& secret_key) {
   return RunKey{public_key.data(), secret_key.substr(0, kKeyCharacters)};
 }
 
-SecureContext::SecureContext(RunKey key) : key_(std::move(key)), context_(1, kMaxSockets) {
+SecureContext::SecureContext(RunKey key, size_t workers)
+    : key_(std::move(key)), context_(static_cast<int>(1 + workers / kWorkersPerIoThread)) {
+  const int number = ++contexts % 1000;
+  context_.set(zmq::ctxopt::thread_name_prefix, number);
   zmq::socket_t requests = NewSocket(zmq::socket_type::rep);
   requests.bind("inproc://zeromq.zap.01");
   authenticator_ = std::thread(&SecureContext::Authenticate, this, std::move(requests));
+  // The thread names itself once it runs.
+  for (int looks = 0; io_thread_ == 0 && looks < kLooksForThread; ++looks) {
+    std::this_thread::sleep_for(std::chrono::microseconds(50 * looks));
+    io_thread_ = ThreadNamed(Text(number, "/ZMQbg/IO/0"));
+  }
 }
 
 SecureContext::~SecureContext() {
@@ -63,28 +99,47 @@ zmq::socket_t SecureContext::NewSocket(zmq::socket_type type) {
   return socket;
 }
 
-zmq::socket_t SecureContext::Listen(const std::string& host, int port, zmq::socket_type type) {
-  zmq::socket_t socket = NewSocket(type);
+void SecureContext::Listen(zmq::socket_t& socket, const Interface& interface) const {
+  const bool is_ipv6 = interface.host.find(':') != std::string::npos;
+  const std::string host = is_ipv6 ? Text("[", interface.host, "]") : interface.host;
   socket.set(zmq::sockopt::curve_server, true);
   socket.set(zmq::sockopt::curve_secretkey, key_.secret_key);
   socket.set(zmq::sockopt::zap_domain, "rubato");
-  const std::string address =
-      std::string(kScheme) + host + ":" + (port == 0 ? "*" : std::to_string(port));
-  DespiteSignals([&] { socket.bind(address); });
+  socket.set(zmq::sockopt::backlog, kBacklog);
+  socket.set(zmq::sockopt::ipv6, is_ipv6);
+  const int ports = interface.last_port - interface.first_port + 1;
+  for (int tries = 1;; ++tries) {
+    const int port = interface.first_port + (tries - 1) % ports;
+    try {
+      return DespiteSignals(
+          [&] { socket.bind(Text(kScheme, host, ":", port == 0 ? "*" : Text(port))); });
+    } catch (const zmq::error_t& error) {
+      if (error.num() != EADDRINUSE || tries == kTriesForPort * ports) {
+        throw InputError("cannot listen on ", host, ":", interface.first_port,
+                         ports > 1 ? Text("-", interface.last_port) : "", ": ", error.what());
+      }
+    }
+    if (tries % ports == 0) std::this_thread::sleep_for(kPauseForPort);
+  }
+}
+
+zmq::socket_t SecureContext::Listen(const Interface& interface, zmq::socket_type type) {
+  zmq::socket_t socket = NewSocket(type);
+  Listen(socket, interface);
   return socket;
 }
 
-zmq::socket_t SecureContext::NewClient(zmq::socket_type type) {
-  zmq::socket_t socket = NewSocket(type);
+void SecureContext::Connect(zmq::socket_t& socket, const std::string& address) const {
   socket.set(zmq::sockopt::curve_serverkey, key_.public_key);
   socket.set(zmq::sockopt::curve_publickey, key_.public_key);
   socket.set(zmq::sockopt::curve_secretkey, key_.secret_key);
-  return socket;
+  socket.set(zmq::sockopt::ipv6, IsIpv6(address));
+  DespiteSignals([&] { socket.connect(Text(kScheme, address)); });
 }
 
 zmq::socket_t SecureContext::Connect(const std::string& address, zmq::socket_type type) {
-  zmq::socket_t socket = NewClient(type);
-  DespiteSignals([&] { socket.connect(std::string(kScheme) + address); });
+  zmq::socket_t socket = NewSocket(type);
+  Connect(socket, address);
   return socket;
 }
 
@@ -93,11 +148,11 @@ zmq::socket_t SecureContext::Connect(const std::string& address, zmq::socket_typ
   constexpr int kFailures = ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
                             ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL;
   const std::string monitor = "inproc://failures-" + address;
-  zmq::socket_t socket = NewClient(type);
+  zmq::socket_t socket = NewSocket(type);
   if (zmq_socket_monitor(socket.handle(), monitor.c_str(), kFailures) != 0) throw zmq::error_t();
   failures = NewSocket(zmq::socket_type::pair);
   failures.connect(monitor);
-  DespiteSignals([&] { socket.connect(std::string(kScheme) + address); });
+  Connect(socket, address);
   return socket;
 }
 
@@ -111,6 +166,33 @@ void SecureContext::Send(zmq::socket_t& socket, const std::string& address, zmq:
   if (socket && try_to_send()) return;
   socket = Connect(address, type);
   try_to_send();
+}
+
+void SecureContext::KeepIoOnThisCore() {
+  const int core = sched_getcpu();
+  if (core < 0 || core >= CPU_SETSIZE || std::exchange(io_core_, core) == core) return;
+
+  cpu_set_t cores = {};
+  CPU_SET(core, &cores);
+  if (io_thread_ != 0) sched_setaffinity(io_thread_, sizeof cores, &cores);
+}
+
+void SecureContext::LetIoRoam() {
+  cpu_set_t cores = {};
+  if (std::exchange(io_core_, -1) < 0 || io_thread_ == 0 ||
+      sched_getaffinity(0, sizeof cores, &cores) != 0)
+    return;
+  sched_setaffinity(io_thread_, sizeof cores, &cores);
+}
+
+std::chrono::nanoseconds SecureContext::IoTime() const {
+  // Linux numbers a thread's clock so. pthread_getcpuclockid would need its handle.
+  constexpr uint32_t kOfThread = 6;
+  timespec used = {};
+  if (io_thread_ != 0)
+    clock_gettime(static_cast<clockid_t>(~static_cast<uint32_t>(io_thread_) << 3 | kOfThread),
+                  &used);
+  return std::chrono::seconds(used.tv_sec) + std::chrono::nanoseconds(used.tv_nsec);
 }
 
 void SecureContext::Authenticate(zmq::socket_t requests) const {

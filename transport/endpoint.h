@@ -9,6 +9,17 @@
 
 namespace rubato::internal {
 
+// How a worker stands, for its network to judge how long batches for far workers may wait.
+struct Pace {
+  // It has nothing to run, and may be waiting for the answer to those very batches.
+  static Pace Stalled() { return {.stalled = true}; }
+
+  bool stalled = false;
+  Ticks reached{};                  // The time of its next event.
+  std::chrono::nanoseconds step{};  // About how long it will be until it next asks.
+  double undone = 0;                // Of late, for each event that it has run.
+};
+
 // One worker's view of the outside world: its network and its clock. No call blocks, and no
 // queue is ever full, so a worker can always receive. A broken network throws.
 class Endpoint {
@@ -18,11 +29,20 @@ class Endpoint {
   // Takes the contents of `batch`, and leaves it empty.
   virtual void Send(WorkerId to, Batch& batch) = 0;
 
+  // Batches for far workers wait, so as to share a frame with later ones. This sends them if it is
+  // time. Call it once a step. Whatever drives a worker sends the rest before that sleeps.
+  //
+  // A batch arrives no later than any that its host sends afterwards to the same host.
+  virtual void Dispatch(const Pace& /*pace*/) {}
+
   // Replaces `batch` with one that has arrived, if any has.
   virtual bool Receive(Batch& batch) = 0;
 
   // Time since an arbitrary start. It is simulated on the virtual network.
   virtual std::chrono::nanoseconds Now() const = 0;
+  // About how long a batch that is due may wait for a frame, while no worker is stalled.
+  virtual std::chrono::nanoseconds FrameInterval() const { return {}; }
+
   // Grows by the time in which the worker could have run, but did not have a core. Only its own
   // thread may ask.
   virtual std::chrono::nanoseconds TimeOffCore() const { return {}; }
@@ -48,7 +68,7 @@ class ThreadEndpoint : public Endpoint {
     slept_ += Now() - start;
   }
 
-  std::chrono::nanoseconds TimeOffCore() const final {
+  std::chrono::nanoseconds TimeOffCore() const override {
     timespec used = {};
     clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
     return Now() - slept_ - std::chrono::seconds(used.tv_sec) -

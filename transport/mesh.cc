@@ -1,111 +1,139 @@
 #include "transport/mesh.h"
 
-#include <cerrno>
-#include <stdexcept>
-
-#include "absl/strings/str_cat.h"
+#include <algorithm>
+#include <thread>
+#include <utility>
 
 namespace rubato::internal {
 namespace {
 
-using Kind = FrameHeader::Kind;
+using std::chrono::microseconds;
 
-constexpr std::chrono::milliseconds kPatience{50};
-// One-way traffic is acknowledged after this much, which bounds the sender's backlog.
-constexpr size_t kMostUntoldBytes = size_t{1} << 18;
+// What a frame is taken to cost its sender, whatever is measured. The least allows for the work of
+// ZeroMQ's thread on another core.
+constexpr std::chrono::nanoseconds kLeastFrameCost = microseconds(5);
+constexpr std::chrono::nanoseconds kMostFrameCost = microseconds(50);
+// A busy worker looks for frames this often, and at least that often.
+constexpr int kCostsBetweenLooks = 3;
+constexpr std::chrono::nanoseconds kLongestLookAway = microseconds(1000);
+
+std::chrono::nanoseconds Clock() { return std::chrono::steady_clock::now().time_since_epoch(); }
 
 }  // namespace
 
-MeshEndpoint::MeshEndpoint(WorkerId id, ThreadNetwork& local, SecureContext& context,
-                           const std::string& host, uint64_t run)
-    : id_(id),
-      run_(run),
-      local_(local),
-      port_(local.port(id)),
+Mesh::Mesh(HostMap hosts, size_t process, SecureContext& context, const Interface& interface,
+           uint64_t run, bool has_spare_core)
+    : hosts_(std::move(hosts)),
+      process_(process),
       context_(context),
-      inbound_(context.Listen(host)) {}
-
-void MeshEndpoint::Join(const std::vector<std::string>& addresses) {
-  peers_.resize(addresses.size());
-  for (size_t i = 0; i < addresses.size(); ++i) peers_[i].address = addresses[i];
-}
-
-zmq::message_t MeshEndpoint::Encode(Peer& peer, const Batch& batch, Kind kind,
-                                    uint64_t resendings) {
-  peer.untold_bytes = 0;
-  const std::string_view frame =
-      codec_.Encode(batch, {run_, kind, peer.sent, peer.received, resendings});
-  if (frame.size() > kMaxFrameBytes) {
-    throw std::runtime_error(absl::StrCat("a batch for ", peer.address, " takes ", frame.size(),
-                                          " bytes; the limit is ", kMaxFrameBytes));
+      has_spare_core_(has_spare_core),
+      local_(hosts_.FirstOf(process), hosts_.SizeOf(process), /*has_outside=*/true),
+      dock_(hosts_, process),
+      peers_(context, interface, process, run),
+      frame_cost_(2 * kLeastFrameCost) {
+  context.LetIoRoam();  // It may have served another mesh.
+  for (size_t i = 0; i < hosts_.SizeOf(process); ++i) {
+    ports_.emplace_back(*this, WorkerAt(Index(hosts_.FirstOf(process)) + i));
   }
-  return {frame.data(), frame.size()};
 }
 
-void MeshEndpoint::Signal(Peer& peer, Kind kind, uint64_t resendings) {
-  Batch nothing;
-  nothing.from = id_;
-  zmq::message_t frame = Encode(peer, nothing, kind, resendings);
-  Transmit(peer, frame);
+void Mesh::Dispatch(Time now) {
+  Time spent{};
+  int64_t frames = 0;
+  dock_.Dispatch(now, [&](size_t host, Dock::Frame frame) {
+    peers_.Pack(host, frame);
+    const Time start = Clock();
+    peers_.Send(host);
+    spent += Clock() - start;
+    ++frames;
+    return frame_cost_;
+  });
+  if (frames > 0) {
+    // ZeroMQ's thread would else wait for the end of this one's time slice, which is milliseconds.
+    const Time start = Clock();
+    if (!has_spare_core_) std::this_thread::yield();
+    const Time cost = (spent + Clock() - start) / frames;
+    // It drifts to the median, so a worker that lost its core meanwhile does not mislead it.
+    frame_cost_ = std::clamp(frame_cost_ + (cost > frame_cost_ ? frame_cost_ : -frame_cost_) / 32,
+                             kLeastFrameCost, kMostFrameCost);
+    last_frame_ = now;
+  }
+  Deliver(now);
 }
 
-void MeshEndpoint::Send(WorkerId to, Batch& batch) {
-  if (local_.Holds(to)) return port_.Send(to, batch);
-  Peer& peer = peers_[Index(to)];
-  Transmit(peer, peer.backlog.emplace_back(Encode(peer, batch, Kind::kBatch, 0)));
-  ++peer.sent;
-  batch.Clear();
-}
-
-bool MeshEndpoint::Receive(Batch& batch) {
-  if (port_.Receive(batch)) return true;
-  while (const std::optional<zmq::message_t> frame = ReceiveFrame(inbound_)) {
-    // What does not decode is no frame of this run, since CURVE lets no damage through.
-    const absl::StatusOr<FrameHeader> header = codec_.Decode(frame->to_string_view(), batch);
-    if (header.ok() && header->run == run_ && Index(batch.from) < peers_.size() &&
-        Handle(peers_[Index(batch.from)], *header, frame->size())) {
-      return true;
+void Mesh::Deliver(Time now) {
+  while (peers_.Receive(arrived_)) {
+    last_frame_ = now;
+    for (Cargo::Item& item : arrived_.items()) {
+      if (local_.Holds(item.to) && Index(item.batch.from) < hosts_.workers())
+        local_.port(item.to).Deliver(item.batch);
     }
   }
-  if (Now() >= next_look_) ProbeOverdue();
-  return false;
+  // A look takes system calls, so they grow rare while nothing comes.
+  next_look_ = Clock() + std::clamp((now - last_frame_) / 8, kCostsBetweenLooks * frame_cost_,
+                                    kLongestLookAway);
 }
 
-bool MeshEndpoint::Handle(Peer& peer, const FrameHeader& header, size_t bytes) {
-  while (!peer.backlog.empty() && peer.sent - peer.backlog.size() < header.acknowledged) {
-    peer.backlog.pop_front();
-    peer.overdue = false;
+std::optional<size_t> Mesh::Tend(Time timeout) {
+  const std::lock_guard lock(mutex_);
+  Dispatch(Clock());  // Every worker may be deep in an event.
+  const std::optional<size_t> silent = peers_.Tend(timeout);
+  Deliver(Clock());
+  return silent;
+}
+
+void Mesh::Port::Send(WorkerId to, Batch& batch) {
+  mesh_.local_.Holds(to) ? local_.Send(to, batch) : mesh_.dock_.Add(to, batch);
+}
+
+void Mesh::Port::Dispatch(const Pace& pace) {
+  if (mesh_.dock_.empty()) return;
+  const Time now = Now();
+  if (now < mesh_.dock_.DueAt(pace)) return;
+  const std::unique_lock lock(mesh_.mutex_, std::try_to_lock);
+  if (!lock) return;
+  if (!mesh_.has_spare_core_ && mesh_.ports_.size() == 1) mesh_.context_.KeepIoOnThisCore();
+  mesh_.Dispatch(now);
+}
+
+bool Mesh::Port::Receive(Batch& batch) {
+  if (local_.Receive(batch)) return true;
+  const Time now = Now();
+  if (now < mesh_.next_look_.load(std::memory_order_relaxed)) return false;
+  if (!mesh_.has_spare_core_) std::this_thread::yield();
+  if (const std::unique_lock lock(mesh_.mutex_, std::try_to_lock); lock) mesh_.Deliver(now);
+  return local_.Receive(batch);
+}
+
+// What ZeroMQ's thread takes of the workers' cores is their own work, and no sign of a rival.
+Mesh::Time Mesh::Port::TimeOffCore() const {
+  const Time own =
+      mesh_.has_spare_core_ ? Time() : mesh_.context_.IoTime() / std::ssize(mesh_.ports_);
+  return ThreadEndpoint::TimeOffCore() - own;
+}
+
+bool Mesh::Port::Ready() {
+  Dispatch(Pace::Stalled());
+  if (local_.Ready()) return true;
+  if (const std::unique_lock lock(mesh_.mutex_, std::try_to_lock); lock) mesh_.Deliver(Now());
+  return local_.Ready();
+}
+
+void Mesh::Port::Wait(std::chrono::milliseconds timeout) {
+  if (!mesh_.dock_.empty()) {
+    const std::lock_guard lock(mesh_.mutex_);
+    mesh_.Dispatch(Now());
   }
-  if (header.kind == Kind::kProbe) {
-    Signal(peer, header.sequence > peer.received ? Kind::kResend : Kind::kAcknowledge,
-           header.resendings);
-  } else if (header.kind == Kind::kResend && header.resendings == peer.resendings) {
-    ++peer.resendings;
-    for (zmq::message_t& frame : peer.backlog) Transmit(peer, frame);
-  }
-  if (header.kind != Kind::kBatch || header.sequence != peer.received) return false;
-  ++peer.received;
-  peer.untold_bytes += bytes;
-  if (peer.untold_bytes > kMostUntoldBytes) Signal(peer, Kind::kAcknowledge, 0);
-  return true;
-}
-
-void MeshEndpoint::ProbeOverdue() {
-  next_look_ = Now() + kPatience;
-  for (Peer& peer : peers_) {
-    if (peer.overdue) Signal(peer, Kind::kProbe, peer.resendings);
-    peer.overdue = !peer.backlog.empty();
-  }
-}
-
-bool MeshEndpoint::Ready() {
-  const auto events = [&] { return inbound_.get(zmq::sockopt::events); };
-  return port_.Ready() || (DespiteSignals(events) & ZMQ_POLLIN) != 0;
-}
-
-void MeshEndpoint::Wait(std::chrono::milliseconds timeout) {
-  // The socket's descriptor signals only changes, so look before sleeping on it.
-  if (!Ready()) port_.WaitWith(inbound_.get(zmq::sockopt::fd), timeout);
+  if (mesh_.watched_.exchange(true)) return local_.Wait(timeout);
+  const auto deliver = [this] {
+    const std::lock_guard lock(mesh_.mutex_);
+    mesh_.Deliver(Now());
+  };
+  // It sleeps on through frames that are for others.
+  const Time end = Now() + timeout;
+  for (deliver(); local_.WaitWith(mesh_.peers_.descriptor(), timeout) && Now() < end;) deliver();
+  mesh_.watched_ = false;
+  if (local_.Ready()) mesh_.local_.WakeOne();
 }
 
 }  // namespace rubato::internal

@@ -1,74 +1,86 @@
 #ifndef RUBATO_TRANSPORT_MESH_H_
 #define RUBATO_TRANSPORT_MESH_H_
 
+#include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <deque>
-#include <list>
+#include <mutex>
+#include <optional>
 #include <string>
 #include <vector>
-#include <zmq.hpp>
 
-#include "transport/curve.h"
+#include "transport/dock.h"
 #include "transport/endpoint.h"
-#include "transport/frame.h"
+#include "transport/host_map.h"
+#include "transport/peers.h"
 #include "transport/thread_network.h"
 
 namespace rubato::internal {
 
-// A worker on the peer-to-peer mesh. It reaches the workers of its own process through their
-// rings, and each other worker through a socket that it opens when it first has something to say.
-// The sockets are its own, since ZeroMQ's may not be shared between threads.
+// One process's share of the peer-to-peer mesh. Its workers reach each other through their rings,
+// and all others through its Peers.
 //
-// A broken connection loses frames, so a sender keeps each batch until it is acknowledged. If that
-// takes long, it sends a small probe, and resends only if the answer shows a gap. A receiver that
-// is merely busy thus gets nothing twice.
-class MeshEndpoint final : public ThreadEndpoint {
+// No thread stands between them and the socket, since to wake one costs as much as a frame. The
+// workers take turns at it, and each then sends and receives for all.
+class Mesh {
  public:
-  // It listens on `host`. All workers of a run have the same `run`.
-  MeshEndpoint(WorkerId id, ThreadNetwork& local, SecureContext& context, const std::string& host,
-               uint64_t run);
+  // `has_spare_core` says whether ZeroMQ's own thread can run beside all the workers.
+  Mesh(HostMap hosts, size_t process, SecureContext& context, const Interface& interface,
+       uint64_t run, bool has_spare_core);
 
-  std::string address() const { return AddressOf(inbound_); }
-  // Gives the address of every worker of the run. Call it before the first Send or Receive.
-  void Join(const std::vector<std::string>& addresses);
+  std::string address() const { return peers_.address(); }
+  // Gives the address of every process of the run. Call it before the workers start.
+  void Join(const std::vector<std::string>& addresses) { peers_.Join(addresses); }
 
-  void Send(WorkerId to, Batch& batch) override;
-  bool Receive(Batch& batch) override;
-  bool Ready() override;
-  void Wait(std::chrono::milliseconds timeout) override;
+  ThreadNetwork& local() { return local_; }
+  ThreadEndpoint& endpoint(WorkerId worker) {
+    return ports_[Index(worker) - Index(hosts_.FirstOf(process_))];
+  }
+
+  // As Peers::Tend. A thread that runs no events is to call it, so a long one cannot stop that.
+  std::optional<size_t> Tend(std::chrono::nanoseconds timeout);
 
  private:
-  struct Peer {
-    std::string address;
-    zmq::socket_t socket;
-    uint64_t sent = 0;
-    uint64_t received = 0;
-    uint64_t resendings = 0;
-    size_t untold_bytes = 0;            // Received since the last acknowledgement.
-    std::list<zmq::message_t> backlog;  // The batches that it has not acknowledged.
-    bool overdue = false;               // The backlog has not shrunk since the last look.
+  using Time = std::chrono::nanoseconds;
+
+  class Port final : public ThreadEndpoint {
+   public:
+    Port(Mesh& mesh, WorkerId id) : mesh_(mesh), local_(mesh.local_.port(id)) {}
+
+    void Send(WorkerId to, Batch& batch) override;
+    void Dispatch(const Pace& pace) override;
+    bool Receive(Batch& batch) override;
+    Time FrameInterval() const override { return mesh_.dock_.Interval(); }
+    Time TimeOffCore() const override;
+    bool Ready() override;
+    void Wait(std::chrono::milliseconds timeout) override;
+
+   private:
+    Mesh& mesh_;
+    ThreadNetwork::Port& local_;
   };
 
-  zmq::message_t Encode(Peer& peer, const Batch& batch, FrameHeader::Kind kind,
-                        uint64_t resendings);
-  void Transmit(Peer& peer, zmq::message_t& frame) {
-    context_.Send(peer.socket, peer.address, frame);
-  }
-  void Signal(Peer& peer, FrameHeader::Kind kind, uint64_t resendings);
-  // Returns whether the frame holds the peer's next batch.
-  bool Handle(Peer& peer, const FrameHeader& header, size_t bytes);
-  void ProbeOverdue();
+  // These need the lock. Each leaves the socket's descriptor ready to tell of the next frame.
+  void Dispatch(Time now);
+  void Deliver(Time now);
 
-  WorkerId id_;
-  uint64_t run_;
-  std::chrono::nanoseconds next_look_{};
-  ThreadNetwork& local_;
-  ThreadNetwork::Port& port_;
+  const HostMap hosts_;
+  const size_t process_;
   SecureContext& context_;
-  zmq::socket_t inbound_;
-  std::deque<Peer> peers_;
-  FrameCodec codec_;
+  const bool has_spare_core_;
+  ThreadNetwork local_;
+  Dock dock_;
+  std::deque<Port> ports_;
+  std::atomic<Time> next_look_{};  // At the socket, by a worker that is busy.
+  // Of the workers that sleep, one watches the socket.
+  std::atomic<bool> watched_ = false;
+
+  alignas(kCacheLine) std::mutex mutex_;
+  Peers peers_;
+  Cargo arrived_;
+  Time last_frame_{};
+  Time frame_cost_;
 };
 
 }  // namespace rubato::internal

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <deque>
 #include <map>
 #include <optional>
 #include <random>
@@ -11,12 +12,17 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "transport/dock.h"
 #include "transport/endpoint.h"
+#include "transport/host_map.h"
 
 namespace rubato::internal {
 
 // What the virtual network charges.
 struct NetworkCosts {
+  // Between hosts, batches share frames only if one costs this much.
+  bool calls_for_frames() const { return per_batch > std::chrono::microseconds(2); }
+
   std::chrono::nanoseconds latency{1000};   // From sender to receiver.
   std::chrono::nanoseconds per_batch{100};  // Processor time at each end.
   double nanoseconds_per_byte = 0.1;        // Added to the latency.
@@ -29,7 +35,12 @@ struct NetworkCosts {
 // seed gives the same interleaving.
 class VirtualNetwork {
  public:
-  VirtualNetwork(size_t workers, const NetworkCosts& costs, std::optional<uint64_t> chaos);
+  // `far` is between hosts, and `near` within one.
+  VirtualNetwork(HostMap hosts, const NetworkCosts& far, const NetworkCosts& near,
+                 std::optional<uint64_t> chaos);
+  // Each worker is a host.
+  VirtualNetwork(size_t workers, const NetworkCosts& costs, std::optional<uint64_t> chaos)
+      : VirtualNetwork(HostMap(std::vector<size_t>(workers, 1)), costs, costs, chaos) {}
 
   Endpoint& endpoint(WorkerId worker) { return nodes_[Index(worker)]; }
 
@@ -49,12 +60,18 @@ class VirtualNetwork {
  private:
   using Time = std::chrono::nanoseconds;
 
-  using Inbox = std::multimap<Time, Batch>;
+  struct Arrival {
+    Batch batch;
+    Time cost;  // To its receiver.
+  };
+  using Inbox = std::multimap<Time, Arrival>;
   using Turns = std::set<std::pair<Time, WorkerId>>;
 
   struct Node final : Endpoint {
     void Send(WorkerId to, Batch& batch) override;
+    void Dispatch(const Pace& pace) override;
     bool Receive(Batch& batch) override;
+    Time FrameInterval() const override;
     Time Now() const override { return clock; }
 
     VirtualNetwork* network = nullptr;
@@ -66,12 +83,26 @@ class VirtualNetwork {
     absl::flat_hash_map<WorkerId, Time> last_arrival;  // Of what this worker sent, by receiver.
   };
 
+  struct Host {
+    Host(const HostMap& hosts, size_t host) : dock(hosts, host) {}
+
+    Dock dock;
+    absl::flat_hash_map<size_t, Time> last_arrival;  // Of its frames, by receiving host.
+  };
+
   void Transmit(Node& from, WorkerId to, Batch& batch);
+  void Transmit(Node& from, size_t host, Dock::Frame frame);
+  // When something of so many bytes arrives, that `from` sends now. It charges `from` for it.
+  Time Launch(Node& from, const NetworkCosts& costs, size_t bytes);
+  void Deliver(WorkerId to, Batch& batch, Time arrival, Time cost);
   void ScheduleBy(Node& node, Time time);
   // Under chaos, one call in `odds` gives a time spread over three orders of magnitude.
   Time Disturbance(uint64_t odds);
 
-  NetworkCosts costs_;
+  const HostMap map_;
+  const NetworkCosts far_;
+  const NetworkCosts near_;
+  std::deque<Host> hosts_;  // There are none unless batches share frames.
   std::optional<std::mt19937_64> chaos_;
   std::vector<Node> nodes_;
   Turns turns_;

@@ -11,7 +11,10 @@ void CostFlags::Declare(Parameters& flags) {
   flags.Add("message-cost", &message, "of a message between workers, at each end; else 5ns");
   flags.Add("batch-cost", &batch, "of a batch, at each end; else 100ns");
   flags.Add("latency", &latency, "of the virtual network; else 1us");
-  flags.Add("bandwidth", &bandwidth, "of each of its links, in MB a second; else 10000")
+  flags.Add("near-batch-cost", &near_batch,
+            "of a batch between the threads of a virtual host; else 100ns");
+  flags.Add("near-latency", &near_latency, "between those; else 1us");
+  flags.Add("bandwidth", &bandwidth, "of each link between its hosts, in MB a second; else 10000")
       .AtLeast(1e-3);
   flags
       .Add("copy-rate", &copy_rate,
@@ -30,6 +33,8 @@ Costs CostFlags::Over(Costs costs) const {
   take("--message-cost", message, costs.message);
   take("--batch-cost", batch, costs.network.per_batch);
   take("--latency", latency, costs.network.latency);
+  take("--near-batch-cost", near_batch, costs.near.per_batch);
+  take("--near-latency", near_latency, costs.near.latency);
   if (bandwidth) costs.network.nanoseconds_per_byte = 1e3 / *bandwidth;
   if (copy_rate) costs.nanoseconds_per_copied_byte = 1e3 / *copy_rate;
   if (event || saved_state || undone_event || copy_rate) costs.measured = false;

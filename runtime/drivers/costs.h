@@ -10,8 +10,8 @@
 
 namespace rubato::internal {
 
-// How long a worker runs events between two batches. A frame costs some ten microseconds, and a
-// swap of batches between threads a fraction of one.
+// How long a worker runs events between two batches: if it has near workers, and if it has only far
+// ones.
 inline constexpr std::chrono::microseconds kThreadQuantum{10};
 inline constexpr std::chrono::microseconds kMeshQuantum{100};
 
@@ -24,7 +24,8 @@ struct Costs {
   // To save or restore a state that is not small and flat, and to pack or unpack an object that
   // moves.
   double nanoseconds_per_copied_byte = 0.1;
-  NetworkCosts network;
+  NetworkCosts network;  // Between hosts.
+  NetworkCosts near;     // Between the threads of one.
   // In place of what it would charge for events and states, each step is charged the time that it
   // really takes here.
   bool measured = false;
@@ -37,7 +38,7 @@ struct CostFlags {
   Costs Over(Costs costs) const;
   bool any() const {
     return event || saved_state || undone_event || message || batch || latency || bandwidth ||
-           copy_rate;
+           copy_rate || near_batch || near_latency;
   }
 
   std::optional<std::string> event;
@@ -48,6 +49,8 @@ struct CostFlags {
   std::optional<std::string> latency;
   std::optional<double> bandwidth;
   std::optional<double> copy_rate;
+  std::optional<std::string> near_batch;
+  std::optional<std::string> near_latency;
 };
 
 }  // namespace rubato::internal

@@ -24,19 +24,23 @@ struct Launch {
                       collector.events(),
                       simulated_seconds};
     if (blueprint.end != Ticks::Never()) progress.end = blueprint.scale.ToUnits(blueprint.end);
+    if (stores_checkpoints() && observer.WantsCheckpoint()) checkpointer->AskForOne();
     if (observer.Continue(progress)) return;
-    if (checkpointer == nullptr) throw Interrupted();
+    if (!stores_checkpoints()) throw Interrupted();
     if (checkpointer->AskForLast()) observer.WritingLastCheckpoint();
     if (checkpointer->has_last())
       throw Interrupted(Text("interrupted; `", ProgramName(), " resume` goes on from here"));
   }
 
+  bool stores_checkpoints() const { return checkpointer != nullptr && checkpointer->stores(); }
+
   Plans& plans;
   const Layout& layout;
   Collector& collector;
   Observer& observer;
-  Checkpointer* checkpointer;  // Null without checkpoints.
+  Checkpointer* checkpointer;  // Null with neither checkpoints nor other hosts.
   const Tuning& tuning;
+  bool survives_loss;  // Of a process.
 };
 
 // The drivers. Each steps the same workers until the collector has finished, or throws.

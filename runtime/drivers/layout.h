@@ -4,13 +4,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
-#include <numeric>
 #include <optional>
 #include <vector>
 
 #include "runtime/base/ids.h"
 #include "runtime/drivers/costs.h"
 #include "runtime/drivers/speeds.h"
+#include "transport/host_map.h"
 
 namespace rubato::internal {
 
@@ -29,24 +29,50 @@ struct WorkLimit {
 struct Layout {
   enum class Driver { kThisMachine, kHosts, kVirtual };
 
-  void AddProcess(size_t thread_count, double weight = 1) {
+  // Names the cores and the memory of a process. Processes with the same names share those.
+  struct Site {
+    uint64_t cores = 0;
+    uint64_t memory = 0;
+  };
+
+  void AddProcess(size_t thread_count, double weight, Site site) {
     threads.push_back(thread_count);
+    sites.push_back(site);
     weights.insert(weights.end(), thread_count, weight);
   }
+
+  void DropLastProcess() {
+    weights.resize(workers() - threads.back());
+    threads.pop_back();
+    sites.pop_back();
+  }
+
   size_t workers() const { return weights.size(); }
   size_t processes() const { return threads.size(); }
   bool is_virtual() const { return driver == Driver::kVirtual; }
-  WorkerId FirstOf(size_t process) const {
-    return WorkerAt(std::accumulate(threads.data(), threads.data() + process, size_t{0}));
-  }
-  // How many processes and workers share the machine of `process`, as far as is known.
-  size_t ProcessesBeside() const { return driver == Driver::kHosts ? 1 : processes(); }
-  size_t WorkersBeside(size_t process) const {
-    return driver == Driver::kHosts ? threads[process] : workers();
+  HostMap hosts() const { return HostMap(threads); }
+
+  // Of the processes that share what `process` has, with itself: how many share its memory, and how
+  // many workers and processes share its cores.
+  struct Sharers {
+    size_t of_memory = 0;
+    size_t workers = 0;
+    size_t processes = 0;
+  };
+  Sharers SharersWith(size_t process) const {
+    Sharers sharers;
+    for (size_t i = 0; i < sites.size(); ++i) {
+      if (sites[i].memory == sites[process].memory) ++sharers.of_memory;
+      if (sites[i].cores != sites[process].cores) continue;
+      sharers.workers += threads[i];
+      ++sharers.processes;
+    }
+    return sharers;
   }
 
   Driver driver = Driver::kThisMachine;
-  std::vector<size_t> threads;  // By process. A virtual worker stands for a process.
+  std::vector<size_t> threads;  // By process, as are the sites. A virtual host stands for one.
+  std::vector<Site> sites;
   std::vector<double> weights;  // By worker: its share of the objects.
   std::optional<uint64_t> chaos;
   Speeds speeds;  // Of the virtual workers, as are the costs.

@@ -1,48 +1,34 @@
 #include "runtime/drivers/mesh_node.h"
 
-#include <sys/resource.h>
-
 #include <random>
 
+#include "runtime/system/machine.h"
+
 namespace rubato::internal {
-namespace {
 
-// Each pair of workers may take three descriptors at each end.
-void AllowManyDescriptors() {
-  rlimit limit = {};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
+// ZeroMQ ignores an `accept` that fails, so a run that lacked a descriptor would hang.
+void MeshNode::Reserve(const Layout& layout, size_t process, size_t more) {
+  // Each worker has one to be woken by, and every 16 a thread of ZeroMQ's with two.
+  const size_t threads = layout.threads[process];
+  ReserveDescriptors(threads + threads / 8 + layout.processes() + more,
+                     Text(layout.processes(), " processes, with ", threads,
+                          threads == 1 ? " thread" : " threads", " in this one,"));
 }
-
-}  // namespace
 
 MeshNode::MeshNode(const Layout& layout, size_t process, SecureContext& context,
-                   const std::string& host, uint64_t run)
+                   const Interface& interface, uint64_t run)
     : layout_(layout),
       process_(process),
-      network_(layout.FirstOf(process), layout.threads[process]) {
-  AllowManyDescriptors();
-  for (size_t i = 0; i < layout.threads[process]; ++i) {
-    endpoints_.emplace_back(WorkerAt(Index(layout.FirstOf(process)) + i), network_, context, host,
-                            run);
-  }
-}
-
-std::vector<std::string> MeshNode::Addresses() const {
-  std::vector<std::string> addresses;
-  for (const MeshEndpoint& endpoint : endpoints_) addresses.push_back(endpoint.address());
-  return addresses;
-}
+      mesh_(layout.hosts(), process, context, interface, run, HasOwnCores(layout, process)) {}
 
 WorkerThreads& MeshNode::Start(const std::vector<std::string>& addresses, Plans& plans,
                                const Launch* launch) {
+  mesh_.Join(addresses);
   std::vector<ThreadEndpoint*> endpoints;
-  for (MeshEndpoint& endpoint : endpoints_) {
-    endpoint.Join(addresses);
-    endpoints.push_back(&endpoint);
-  }
-  return threads_.emplace(plans, layout_, process_, launch, network_, endpoints);
+  const size_t first = Index(layout_.hosts().FirstOf(process_));
+  for (size_t i = 0; i < layout_.threads[process_]; ++i)
+    endpoints.push_back(&mesh_.endpoint(WorkerAt(first + i)));
+  return threads_.emplace(plans, layout_, process_, launch, mesh_.local(), endpoints);
 }
 
 uint64_t UniqueNumber() {

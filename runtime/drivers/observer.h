@@ -21,6 +21,9 @@ class Observer {
   // Called many times a second, on the thread that started the run. False interrupts the run.
   virtual bool Continue(const Progress& /*progress*/) { return true; }
 
+  // Asked likewise, if the run keeps checkpoints: whether to write one now, and go on.
+  virtual bool WantsCheckpoint() { return false; }
+
   // Something that the user should know, though the run goes on. Any thread may call it.
   virtual void Notice(std::string_view /*text*/) {}
   // The run was interrupted, but first has to reach a cut and write it.

@@ -18,8 +18,10 @@
 namespace rubato::internal {
 namespace {
 
-constexpr char kFailure = '!';  // Starts a child's note if it is not a list of addresses.
+constexpr char kFailure = '!';  // Starts a child's note if it is not its address.
 constexpr const char* kLoopback = "127.0.0.1";
+// A process that dies is missed at once, and one that is stopped is waited for.
+constexpr std::chrono::minutes kSilence{1};
 
 std::vector<std::string> Split(const std::string& addresses) {
   return absl::StrSplit(addresses, ' ');
@@ -29,17 +31,22 @@ std::vector<std::string> Split(const std::string& addresses) {
 [[noreturn]] void RunChild(const Launch& launch, size_t process, const RunKey& key, uint64_t run,
                            const Lifeline& parent) {
   // A signal for the whole group must leave time for the last checkpoint.
-  if (launch.checkpointer != nullptr) std::signal(SIGTERM, SIG_IGN);
+  if (launch.stores_checkpoints()) {
+    for (const int signal : {SIGTERM, SIGHUP, SIGUSR1, SIGUSR2}) std::signal(signal, SIG_IGN);
+    // Each process has its own limit on processor time.
+    std::signal(SIGXCPU, [](int signal) { kill(getppid(), signal); });
+  }
   std::setvbuf(stdout, nullptr, _IOLBF, 0);  // What old code prints comes in whole lines.
   // Never destroyed, for a worker may be deep in an event.
   std::optional<SecureContext> context;
   std::optional<MeshNode> node;
   try {
-    node.emplace(launch.layout, process, context.emplace(key), kLoopback, run);
-    parent.Send(absl::StrJoin(node->Addresses(), " "));
+    node.emplace(launch.layout, process, context.emplace(key, launch.layout.threads[process]),
+                 Interface{kLoopback}, run);
+    parent.Send(node->address());
     if (const std::optional<std::string> addresses = parent.Receive()) {
       WorkerThreads& threads = node->Start(Split(*addresses), launch.plans, nullptr);
-      while (!parent.Ready()) threads.Watch({parent.descriptor()});
+      for (; !parent.Ready(); node->Tend(kSilence)) threads.Watch({parent.descriptor()});
     }
     std::fprintf(stderr, "rubato: process %zu stops, because the first process has ended\n",
                  process);
@@ -60,6 +67,7 @@ std::string Hear(ChildProcess& child, size_t process) {
 }  // namespace
 
 void RunOnProcesses(const Launch& launch) {
+  MeshNode::Reserve(launch.layout, 0, /*more=*/launch.layout.processes());  // For the lifelines.
   const RunKey key = RunKey::Generate();
   const uint64_t run = UniqueNumber();
   std::fflush(stdout);  // Else each child would write it again.
@@ -74,15 +82,22 @@ void RunOnProcesses(const Launch& launch) {
     lifelines.push_back(children.back().lifeline().descriptor());
   }
 
-  SecureContext context(key);  // ZeroMQ's threads would not survive a fork.
-  MeshNode node(launch.layout, 0, context, kLoopback, run);
+  SecureContext context(key,
+                        launch.layout.threads[0]);  // ZeroMQ's threads would not survive a fork.
+  MeshNode node(launch.layout, 0, context, {kLoopback}, run);
   const absl::Cleanup end_children_first = [&] { children.clear(); };
-  std::string addresses = absl::StrJoin(node.Addresses(), " ");
-  for (size_t i = 0; i < children.size(); ++i) addresses += " " + Hear(children[i], i + 1);
-  for (const ChildProcess& child : children) child.lifeline().Send(addresses);
-  node.Start(Split(addresses), launch.plans, &launch).Supervise(lifelines, [&] {
+  // The first process connects to no other, so its workers start while the children still do.
+  std::vector<std::string> addresses(launch.layout.processes());
+  addresses.front() = node.address();
+  size_t unheard = children.size();
+  node.Start(addresses, launch.plans, &launch).Supervise(lifelines, [&] {
+    node.Tend(kSilence);
     for (size_t i = 0; i < children.size(); ++i) {
-      if (children[i].lifeline().Ready()) Hear(children[i], i + 1);
+      if (!children[i].lifeline().Ready()) continue;
+      addresses[i + 1] = Hear(children[i], i + 1);
+      if (--unheard > 0) continue;
+      for (const ChildProcess& child : children)
+        child.lifeline().Send(absl::StrJoin(addresses, " "));
     }
   });
 }

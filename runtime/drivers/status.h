@@ -21,6 +21,9 @@ class ProcessLost : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The run has stopped at a cut, to go on with other processes.
+class HostsChange : public std::exception {};
+
 // Call these while an exception is being handled.
 std::string DescribeException();
 absl::Status StatusOfException();

@@ -35,14 +35,15 @@ nanoseconds Bill(const PlannedWorker::Work& work, const Costs& costs) {
 Prediction RunOnVirtualCluster(const Launch& launch) {
   const size_t count = launch.layout.workers();
   const Costs& costs = launch.layout.costs;
-  VirtualNetwork network(count, costs.network, launch.layout.chaos);
+  const HostMap hosts = launch.layout.hosts();
+  VirtualNetwork network(hosts, costs.network, costs.near, launch.layout.chaos);
   const auto elapsed = [&] { return Seconds(network.endpoint(WorkerAt(0)).Now()).count(); };
-  std::deque<std::atomic<int64_t>> process_bytes(count);
+  std::deque<std::atomic<int64_t>> process_bytes(hosts.count());
   const Headquarters headquarters{launch.collector, launch.checkpointer, launch.tuning};
   std::deque<PlannedWorker> workers;
   for (size_t i = 0; i < count; ++i) {
     workers.emplace_back(WorkerAt(i), launch.plans, network.endpoint(WorkerAt(i)),
-                         i == 0 ? &headquarters : nullptr, process_bytes[i]);
+                         i == 0 ? &headquarters : nullptr, process_bytes[hosts.Of(WorkerAt(i))]);
   }
   Blueprint& blueprint = launch.plans.first()->plan.blueprint;
   blueprint.DropFirstStates();

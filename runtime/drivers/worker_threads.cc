@@ -50,17 +50,19 @@ void Pause() {
 
 }  // namespace
 
+bool HasOwnCores(const Layout& layout, size_t process) {
+  const Layout::Sharers sharers = layout.SharersWith(process);
+  return sharers.workers + (layout.processes() > 1 ? sharers.processes : 0) <= UsableCores();
+}
+
 WorkerThreads::WorkerThreads(Plans& plans, const Layout& layout, size_t process,
                              const Launch* launch, ThreadNetwork& network,
                              const std::vector<ThreadEndpoint*>& endpoints)
     : plans_(plans),
       launch_(launch),
-      first_(layout.FirstOf(process)),
+      first_(layout.hosts().FirstOf(process)),
       network_(network),
-      // Each process of a mesh also has ZeroMQ's I/O thread.
-      has_own_cores_(layout.WorkersBeside(process) +
-                         (layout.processes() > 1 ? layout.ProcessesBeside() : 0) <=
-                     UsableCores()),
+      has_own_cores_(HasOwnCores(layout, process)),
       news_(OrThrow(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "cannot create an eventfd")),
       unbuilt_(endpoints.size()) {
   try {
@@ -68,6 +70,11 @@ WorkerThreads::WorkerThreads(Plans& plans, const Layout& layout, size_t process,
       threads_.emplace_back(&WorkerThreads::Work, this, WorkerAt(Index(first_) + i),
                             std::ref(*endpoints[i]));
     }
+  } catch (const std::system_error& error) {
+    Stop();
+    throw std::runtime_error(Text("cannot start thread ", threads_.size() + 1, " of ",
+                                  endpoints.size(), ": ", error.what(),
+                                  "; see ulimit -u and -v, and any limit on tasks"));
   } catch (...) {
     Stop();
     throw;
@@ -141,9 +148,10 @@ void WorkerThreads::Supervise(const std::vector<int>& descriptors,
   } catch (const Interrupted& interrupted) {
     launch_->observer.Stopping(absl::CancelledError(interrupted.what()));
     throw;
+  } catch (const HostsChange&) {
+    throw;
   } catch (const ProcessLost& lost) {
-    if (launch_->checkpointer == nullptr)
-      launch_->observer.Stopping(absl::InternalError(lost.what()));
+    if (!launch_->survives_loss) launch_->observer.Stopping(absl::InternalError(lost.what()));
     throw;
   } catch (...) {
     launch_->observer.Stopping(absl::InternalError(DescribeException()));

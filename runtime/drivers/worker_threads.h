@@ -17,6 +17,9 @@
 
 namespace rubato::internal {
 
+// Whether the workers of `process` have a core each, and ZeroMQ's thread too.
+bool HasOwnCores(const Layout& layout, size_t process);
+
 // The workers of one process, each on its own thread. They run until this is destroyed.
 class WorkerThreads {
  public:

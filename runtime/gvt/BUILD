@@ -8,6 +8,7 @@ rubato_library(
     hdrs = glob(["*.h"]),
     deps = [
         "//runtime/strategy",
+        "//transport:host_map",
         "//transport:message",
     ],
 )

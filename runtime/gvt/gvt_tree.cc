@@ -9,12 +9,24 @@
 
 namespace rubato::internal {
 
-GvtTree::GvtTree(WorkerId self, size_t workers, size_t fan_out, Instant start, SendControl send)
-    : self_(self),
-      workers_(workers),
-      fan_out_(fan_out),
-      send_(std::move(send)),
-      result_{start, start} {}
+GvtTree::GvtTree(WorkerId self, const HostMap& hosts, size_t fan_out, Instant start,
+                 SendControl send)
+    : self_(self), send_(std::move(send)), result_{start, start} {
+  // Puts this worker at `place` in a tree of `size` workers.
+  const auto join = [this](size_t place, size_t size, size_t width, const auto& worker_at) {
+    if (place > 0) parent_ = worker_at((place - 1) / width);
+    for (size_t child = place * width + 1; child <= (place + 1) * width && child < size; ++child) {
+      children_.push_back(worker_at(child));
+    }
+  };
+  constexpr size_t kNearFanOut = 4;
+  const size_t host = hosts.Of(self);
+  const size_t first = Index(hosts.FirstOf(host));
+  if (Index(self) == first)
+    join(host, hosts.count(), fan_out, [&](size_t at) { return hosts.FirstOf(at); });
+  join(Index(self) - first, hosts.SizeOf(host), kNearFanOut,
+       [&](size_t at) { return WorkerAt(first + at); });
+}
 
 void GvtTree::CountSent(int64_t messages, Instant earliest) {
   Balance(epoch_) += messages;
@@ -27,7 +39,7 @@ void GvtTree::Request() {
   if (IsRoot()) {
     wave_ = kGvtNewEpoch;
   } else {
-    send_(Parent(), {.kind = kGvtRequest});
+    send_(parent_, {.kind = kGvtRequest});
   }
 }
 
@@ -37,7 +49,7 @@ void GvtTree::Hurry(int64_t round, WorkerId from) {
     return;
   hurried_round_ = round;
   const Control control{.kind = kGvtHurry, .count = round};
-  if (!IsRoot() && from != Parent()) send_(Parent(), control);
+  if (!IsRoot() && from != parent_) send_(parent_, control);
   SendDown(control);
 }
 
@@ -100,8 +112,8 @@ void GvtTree::Proceed(const Sample& sample) {
                    .other_count = gathered_->sums[1]};
   };
   if (!IsRoot()) {
-    if (gathered_) send_(Parent(), gathered(kGvtPart));
-    return send_(Parent(), subtree_);
+    if (gathered_) send_(parent_, gathered(kGvtPart));
+    return send_(parent_, subtree_);
   }
   if (subtree_.count != 0) {
     wave_ = kGvtRecount;
@@ -113,10 +125,8 @@ void GvtTree::Proceed(const Sample& sample) {
 }
 
 size_t GvtTree::SendDown(const Control& control) {
-  const size_t first = std::min(Index(self_) * fan_out_ + 1, workers_);
-  const size_t last = std::min(first + fan_out_, workers_);
-  for (size_t child = first; child < last; ++child) send_(WorkerAt(child), control);
-  return last - first;
+  for (const WorkerId child : children_) send_(child, control);
+  return children_.size();
 }
 
 void GvtTree::Gather(const Worker::Reduction& part) {

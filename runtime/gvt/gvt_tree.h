@@ -6,10 +6,12 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "runtime/gvt/signals.h"
 #include "runtime/strategy/worker.h"
 #include "transport/control.h"
+#include "transport/host_map.h"
 
 namespace rubato::internal {
 
@@ -32,8 +34,9 @@ class GvtTree {
 
   using SendControl = std::function<void(WorkerId, const Control&)>;
 
-  // No message is earlier than `start`.
-  GvtTree(WorkerId self, size_t workers, size_t fan_out, Instant start, SendControl send);
+  // No message is earlier than `start`. The first workers of the hosts form a tree with `fan_out`,
+  // and each heads a tree of its own host. So a wave crosses to each host only once.
+  GvtTree(WorkerId self, const HostMap& hosts, size_t fan_out, Instant start, SendControl send);
 
   // Messages are tagged with the epoch in which they are sent.
   uint32_t epoch() const { return epoch_; }
@@ -65,7 +68,7 @@ class GvtTree {
   static constexpr int64_t kFlagMask = (1 << kRoundFlagBits) - 1;
 
   bool IsRoot() const { return Index(self_) == 0; }
-  WorkerId Parent() const { return WorkerAt((Index(self_) - 1) / fan_out_); }
+
   bool Reportable() const { return collecting_ && awaited_ == 0; }
   int64_t& Balance(uint32_t epoch) { return balances_[epoch % balances_.size()]; }
   void Hurry(int64_t round, WorkerId from);
@@ -75,8 +78,8 @@ class GvtTree {
   void Gather(const Worker::Reduction& part);
 
   WorkerId self_;
-  size_t workers_;
-  size_t fan_out_;
+  WorkerId parent_{};
+  std::vector<WorkerId> children_;
   SendControl send_;
 
   uint32_t epoch_ = 0;

@@ -2,6 +2,7 @@
 
 #include "runtime/hosts/agent.h"
 
+#include <algorithm>
 #include <cstdlib>
 #include <memory>
 #include <optional>
@@ -11,6 +12,8 @@
 #include "runtime/hosts/address.h"
 #include "runtime/hosts/assignment_runner.h"
 #include "runtime/hosts/hosts.pb.h"
+#include "runtime/system/machine.h"
+#include "runtime/system/modules.h"
 #include "transport/serialized.h"
 
 namespace rubato::internal {
@@ -20,6 +23,7 @@ using Clock = std::chrono::steady_clock;
 using std::chrono::milliseconds;
 
 constexpr milliseconds kBeat{50};
+constexpr milliseconds kBeatWhileRunning{100};
 // To ask again for a piece that is merely slow would slow it more.
 constexpr milliseconds kBeatWhileFetching{400};
 // One failed handshake may be a broken connection. Each has two frames on the monitor.
@@ -30,9 +34,6 @@ Address CoordinatorAt(const std::string& text) {
   const char* ssh = std::getenv("SSH_CONNECTION");
   if (address.host.empty() && ssh != nullptr) {
     address.host = std::string_view(ssh).substr(0, std::string_view(ssh).find(' '));
-    if (address.host.find(':') != std::string::npos) {
-      throw InputError("ssh came over IPv6; give the run --ssh='ssh -4', or --coordinator=HOST");
-    }
   }
   if (address.host.empty() || address.port == 0)
     throw InputError(Quoted(text), " must be HOST:PORT");
@@ -44,8 +45,8 @@ class Agent {
   Agent(const Invitation& invitation, const Candidate& candidate)
       : coordinator_(CoordinatorAt(invitation.coordinator)),
         own_address_(OwnAddressToward(coordinator_.host)),
-        where_(Text(coordinator_.host, ":", coordinator_.port)),
-        context_(invitation.key),
+        where_(coordinator_.ToString()),
+        context_(invitation.key, std::max<size_t>(candidate.threads, 1)),
         socket_(context_.Connect(where_, zmq::socket_type::dealer, failures_)) {
     status_.set_version(kWireVersion);
     status_.set_name(candidate.name);
@@ -53,18 +54,29 @@ class Agent {
     status_.set_seat(candidate.seat);
     status_.set_threads(candidate.threads);
     status_.set_speed(candidate.speed);
+    status_.set_build(BuildId());
+    status_.set_cores(NameOfUsableCores());
+    status_.set_memory(NameOfUsableMemory());
   }
 
-  absl::Status Serve(std::chrono::nanoseconds wait) {
+  absl::Status Serve(std::chrono::nanoseconds wait, const std::function<bool()>& wants_out) {
     Clock::time_point heard = Clock::now();
     Clock::time_point next_beat = heard;
     int failure_frames = 0;
     while (true) {
+      if (!status_.leaving() && wants_out()) {
+        if (!timeout_) return absl::CancelledError("interrupted");
+        status_.set_leaving(true);
+        next_beat = heard;
+      }
       if (Clock::now() >= next_beat) {
         SendStatus();
-        next_beat = Clock::now() + (fetching_ ? kBeatWhileFetching : kBeat);
+        next_beat = Clock::now() + (fetching_           ? kBeatWhileFetching
+                                    : status_.started() ? kBeatWhileRunning
+                                                        : kBeat);
       }
-      AwaitFrame(socket_, kBeat / 4);
+      AwaitFrame(socket_, std::clamp(std::chrono::ceil<milliseconds>(next_beat - Clock::now()),
+                                     milliseconds(0), kBeat));
       while (const std::optional<zmq::message_t> frame = ReceiveFrame(socket_)) {
         wire::Order order;
         if (!order.ParseFromString(frame->to_string())) continue;
@@ -79,9 +91,9 @@ class Agent {
         return absl::FailedPreconditionError(Text("the run at ", where_, " refuses this key"));
       }
       if (Clock::now() - heard > (timeout_ ? *timeout_ : wait)) {
-        return absl::UnavailableError(Text("host ", Quoted(status_.name()),
-                                           " stops, because the run at ", where_,
-                                           timeout_ ? " has fallen silent" : " does not answer"));
+        return absl::UnavailableError(
+            Text("host ", Quoted(status_.name()), " stops, because the run at ", where_,
+                 timeout_ ? " has fallen silent" : " does not answer within " + InSeconds(wait)));
       }
     }
   }
@@ -91,7 +103,8 @@ class Agent {
     const AssignmentRunner::Progress progress =
         runner_ && !fetching_ ? runner_->progress() : AssignmentRunner::Progress();
     status_.set_ready(progress.ready);
-    status_.mutable_addresses()->Assign(progress.addresses.begin(), progress.addresses.end());
+    status_.set_address(progress.address);
+    status_.mutable_trial()->Assign(progress.trial.begin(), progress.trial.end());
     status_.set_started(progress.started);
     status_.set_failure(progress.failure);
     status_.clear_silent_process();
@@ -120,9 +133,13 @@ class Agent {
     status_.set_fetched_bytes(fetching_->append(order.piece()).size());
     if (fetching_->size() < order.size()) return true;
     // Others cannot reach a loopback address, but they can reach the coordinator's machine.
-    const std::string host = IsLoopback(own_address_) ? order.listen_host() : own_address_;
+    const Interface interface {
+      IsLoopback(own_address_) ? order.listen_host() : own_address_,
+          static_cast<int>(order.first_port()), static_cast<int>(order.last_port())
+    };
     runner_ = std::make_unique<AssignmentRunner>(
-        context_, AssignmentRunner::Terms{order.assignment(), order.process(), host, *timeout_},
+        context_,
+        AssignmentRunner::Terms{order.assignment(), order.process(), interface, *timeout_},
         *std::exchange(fetching_, std::nullopt), std::move(runner_));
     return true;
   }
@@ -142,9 +159,10 @@ class Agent {
 }  // namespace
 
 void JoinRun(const Invitation& invitation, const Candidate& candidate,
-             std::chrono::nanoseconds wait, const std::function<void(const absl::Status&)>& leave) {
+             std::chrono::nanoseconds wait, const std::function<bool()>& wants_out,
+             const std::function<void(const absl::Status&)>& exit) {
   Agent agent(invitation, candidate);
-  leave(agent.Serve(wait));
+  exit(agent.Serve(wait, wants_out));
   std::abort();
 }
 

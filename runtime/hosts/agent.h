@@ -22,11 +22,12 @@ struct Candidate {
 };
 
 // Joins a run, and does as the coordinator says until it is dismissed, refused or left alone. It
-// gives the coordinator `wait` to answer first. Then it calls `leave`, which must end the process,
-// for a worker may be deep in an event. Throws InputError for a bad address.
+// gives the coordinator `wait` to answer first. Once `wants_out` says so, it hands its objects
+// back. At last it calls `exit`, which must end the process, for a worker may be deep in an event.
+// Throws InputError for a bad address.
 [[noreturn]] void JoinRun(const Invitation& invitation, const Candidate& candidate,
-                          std::chrono::nanoseconds wait,
-                          const std::function<void(const absl::Status&)>& leave);
+                          std::chrono::nanoseconds wait, const std::function<bool()>& wants_out,
+                          const std::function<void(const absl::Status&)>& exit);
 
 }  // namespace rubato::internal
 

@@ -4,7 +4,9 @@
 #include <utility>
 
 #include "runtime/hosts/hosts.pb.h"
+#include "runtime/kernel/transfer/snapshot.h"
 #include "runtime/records/record_file.h"
+#include "runtime/system/modules.h"
 #include "transport/frame.h"
 #include "transport/serialized.h"
 
@@ -13,9 +15,25 @@ namespace {
 
 constexpr std::string_view kKind = "assignment";
 
-std::string Serialize(const wire::AssignmentHeader& header, const Checkpoint& from) {
+std::shared_ptr<const std::string> Shared(std::string bytes) {
+  return std::make_shared<const std::string>(std::move(bytes));
+}
+
+// A checkpoint with no cut follows the header, and then one that has only the cut.
+std::string Serialize(wire::AssignmentHeader header, const Job& job) {
+  header.set_build(BuildId());
+  Checkpoint start;
+  start.job = job;
   std::string bytes = FileHeading(kKind, kWireVersion) + Framed(Serialized(header));
-  from.Write([&](std::string_view piece) { bytes += piece; });
+  start.Write([&](std::string_view piece) { bytes += piece; });
+  return bytes;
+}
+
+std::string Serialize(std::optional<Cut> cut) {
+  Checkpoint own;
+  own.cut = std::move(cut);
+  std::string bytes;
+  own.Write([&](std::string_view piece) { bytes += piece; });
   return bytes;
 }
 
@@ -27,13 +45,25 @@ std::vector<WorkerId> WorkersIn(const google::protobuf::RepeatedField<uint32_t>&
 
 }  // namespace
 
-std::string Assignment::Audition(const Job& job) {
-  Checkpoint from;
-  from.job = job;
-  return Serialize({}, from);
+size_t Posting::size() const {
+  size_t size = 0;
+  for (const auto& piece : pieces) size += piece->size();
+  return size;
 }
 
-std::string Assignment::Of(const Launch& launch, const Checkpoint& from) {
+std::string_view Posting::Piece(size_t offset, size_t most) const {
+  for (const auto& piece : pieces) {
+    if (offset < piece->size()) return std::string_view(*piece).substr(offset, most);
+    offset -= piece->size();
+  }
+  return {};
+}
+
+Posting Assignment::Audition(const Job& job) {
+  return {{Shared(Serialize({}, job)), Shared(Serialize(std::nullopt))}};
+}
+
+std::vector<Posting> Assignment::Of(const Launch& launch, const Checkpoint& from) {
   wire::AssignmentHeader header;
   header.mutable_threads()->Add(launch.layout.threads.begin(), launch.layout.threads.end());
   header.mutable_weights()->Add(launch.layout.weights.begin(), launch.layout.weights.end());
@@ -47,7 +77,27 @@ std::string Assignment::Of(const Launch& launch, const Checkpoint& from) {
   }
   header.set_takes_cuts(first.plan.settings.takes_cuts);
   header.set_traces(first.plan.settings.traces);
-  return Serialize(header, from);
+  for (const Layout::Site& site : launch.layout.sites) {
+    header.add_cores(site.cores);
+    header.add_memories(site.memory);
+  }
+  const std::shared_ptr<const std::string> common = Shared(Serialize(std::move(header), from.job));
+
+  const HostMap hosts = launch.layout.hosts();
+  const auto process_of = [&](ObjectId id) {
+    return hosts.Of(first.workers[Index(first.directory.OwnerOf(id))]);
+  };
+  std::vector<std::vector<std::string>> parts;
+  if (from.cut) parts = DivideParts(from.cut->parts, hosts.count(), process_of);
+  std::vector<Posting> postings;
+  for (size_t process = 1; process < hosts.count(); ++process) {
+    std::optional<Cut> cut;
+    if (from.cut)
+      cut = {from.cut->time,      "", std::move(parts[process]), {}, from.cut->end,
+             from.cut->lead_bytes};
+    postings.push_back({{common, Shared(Serialize(std::move(cut)))}});
+  }
+  return postings;
 }
 
 Assignment Assignment::Parse(std::string bytes) {
@@ -63,8 +113,12 @@ Assignment Assignment::Parse(std::string bytes) {
       {WorkersIn(header.workers()), WorkersIn(header.owners()), WorkersIn(header.created_owners())},
       header.takes_cuts(),
       header.replans()};
+  for (int i = 0; i < header.threads_size(); ++i)
+    assignment.layout.sites.push_back({header.cores(i), header.memories(i)});
   assignment.traces = header.traces();
+  assignment.build = header.build();
   assignment.from = Checkpoint::Read(in, "the assignment");
+  assignment.from.cut = Checkpoint::Read(in, "the assignment").cut;
   return assignment;
 }
 

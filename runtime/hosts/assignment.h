@@ -1,7 +1,9 @@
 #ifndef RUBATO_RUNTIME_HOSTS_ASSIGNMENT_H_
 #define RUBATO_RUNTIME_HOSTS_ASSIGNMENT_H_
 
+#include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "runtime/checkpoint/checkpoint.h"
@@ -9,17 +11,28 @@
 
 namespace rubato::internal {
 
+// The bytes of an assignment, in pieces that it may share with others.
+struct Posting {
+  size_t size() const;
+  // Up to `most` bytes from `offset` on.
+  std::string_view Piece(size_t offset, size_t most) const;
+
+  std::vector<std::shared_ptr<const std::string>> pieces;
+};
+
 // What the coordinator asks of a joined process. With no processes in the layout, it is an
-// audition: to build the job, and check its fingerprint.
+// audition: to build the job, check its fingerprint, and if its build differs, run a trial.
 struct Assignment {
-  static std::string Audition(const Job& job);
-  static std::string Of(const Launch& launch, const Checkpoint& from);
+  static Posting Audition(const Job& job);
+  // One for each process but the first.
+  static std::vector<Posting> Of(const Launch& launch, const Checkpoint& from);
   // Throws InputError.
   static Assignment Parse(std::string bytes);
 
   Layout layout;
   Setup setup;
   bool traces = false;
+  uint64_t build = 0;  // The coordinator's.
   Checkpoint from;
 };
 

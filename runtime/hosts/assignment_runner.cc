@@ -1,13 +1,13 @@
 #include "runtime/hosts/assignment_runner.h"
 
-#include <span>
 #include <utility>
 
 #include "runtime/drivers/mesh_node.h"
 #include "runtime/hosts/assignment.h"
-#include "runtime/hosts/heartbeat.h"
+#include "runtime/hosts/trial.h"
 #include "runtime/run/prepared_run.h"
 #include "runtime/run/simulation.h"
+#include "runtime/system/modules.h"
 
 namespace rubato::internal {
 
@@ -42,10 +42,10 @@ void AssignmentRunner::Start(std::vector<std::string> addresses) {
 }
 
 // Returns none if the runner is abandoned first.
-std::vector<std::string> AssignmentRunner::AwaitAddresses(std::vector<std::string> own) {
+std::vector<std::string> AssignmentRunner::AwaitAddresses(std::string own) {
   std::unique_lock lock(mutex_);
   progress_.ready = true;
-  progress_.addresses = std::move(own);
+  progress_.address = std::move(own);
   while (!progress_.started && !abandoned_) {
     lock.unlock();
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
@@ -65,26 +65,24 @@ void AssignmentRunner::CarryOut(std::string bytes) {
     throw InputError("it has another version of the model ", from.job.model);
   }
   if (layout.processes() == 0) {
+    std::vector<uint64_t> trial;
+    if (assignment.build != BuildId()) trial = RunTrial(*blueprint);
     const std::lock_guard lock(mutex_);
+    progress_.trial = std::move(trial);
     progress_.ready = true;
     return;
   }
+  MeshNode::Reserve(layout, terms_.process);
   const std::unique_ptr<PreparedRun> prepared =
       simulation.Prepare(std::move(blueprint), layout, terms_.process, assignment.setup,
                          from.cut ? &*from.cut : nullptr);
-  MeshNode node(layout, terms_.process, context_, terms_.host, terms_.run);
-  Heartbeat heartbeat(context_, terms_.host, terms_.run, terms_.process);
-  std::vector<std::string> addresses = node.Addresses();
-  addresses.push_back(heartbeat.address());
-  addresses = AwaitAddresses(std::move(addresses));
-  if (addresses.size() != layout.workers() + layout.processes()) return;
-
-  heartbeat.Join(std::span(addresses).subspan(layout.workers()));
-  addresses.resize(layout.workers());
+  MeshNode node(layout, terms_.process, context_, terms_.interface, terms_.run);
+  const std::vector<std::string> addresses = AwaitAddresses(node.address());
+  if (addresses.size() != layout.processes()) return;
   WorkerThreads& threads = node.Start(addresses, prepared->plans, nullptr);
   while (!abandoned_) {
     threads.Watch({});
-    const std::optional<size_t> silent = heartbeat.Beat(terms_.timeout);
+    const std::optional<size_t> silent = node.Tend(terms_.timeout);
     const std::lock_guard lock(mutex_);
     progress_.silent_process = silent;
   }

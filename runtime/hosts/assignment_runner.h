@@ -16,20 +16,21 @@
 
 namespace rubato::internal {
 
-// Does what the coordinator has asked of this process: it builds the model, opens the workers'
-// sockets, and runs them until it is abandoned. It has a thread of its own, so the process goes on
-// answering the coordinator meanwhile.
+// Does what the coordinator has asked of this process: it builds the model, opens its
+// socket, and runs its workers until it is abandoned. It has a thread of its own, so the process
+// goes on answering the coordinator meanwhile.
 class AssignmentRunner {
  public:
   struct Terms {
     uint64_t run;
     size_t process;
-    std::string host;  // Where its workers listen.
+    Interface interface;
     std::chrono::milliseconds timeout;
   };
   struct Progress {
     bool ready = false;
-    std::vector<std::string> addresses;
+    std::string address;
+    std::vector<uint64_t> trial;
     bool started = false;
     std::string failure;
     std::optional<size_t> silent_process;
@@ -41,13 +42,13 @@ class AssignmentRunner {
   ~AssignmentRunner();
 
   Progress progress();
-  // Gives it the addresses of all workers and heartbeats.
+  // Gives it the addresses of all processes.
   void Start(std::vector<std::string> addresses);
   void Abandon() { abandoned_ = true; }
 
  private:
   void CarryOut(std::string bytes);
-  std::vector<std::string> AwaitAddresses(std::vector<std::string> own);
+  std::vector<std::string> AwaitAddresses(std::string own);
 
   SecureContext& context_;
   const Terms terms_;

@@ -9,6 +9,7 @@
 #include <filesystem>
 #include <fstream>
 #include <iostream>
+#include <thread>
 
 #include "runtime/base/errors.h"
 #include "runtime/input/text_file.h"
@@ -48,14 +49,31 @@ RunKey ReadKey(const std::string& path) {
 
 RunKey ReadOrMakeKey(const std::string& path) {
   if (path == "-" || access(path.c_str(), F_OK) == 0) return ReadKey(path);
-  // It gets its name only once it is whole, for a process that joins may be looking for it.
-  std::string partial = path + ".XXXXXX";
-  const Descriptor file(mkostemp(partial.data(), O_CLOEXEC));
-  if (file.get() < 0) throw InputError("cannot write the key ", path, ": ", std::strerror(errno));
   RunKey key = RunKey::Generate();
-  WriteAll(file.get(), KeyText(key), path);
-  std::filesystem::rename(partial, path);
+  WritePrivateFile(path, KeyText(key));
   return key;
+}
+
+void WritePrivateFile(const std::string& path, const std::string& text) {
+  std::string partial = path + ".XXXXXX";
+  {
+    const Descriptor file(mkostemp(partial.data(), O_CLOEXEC));
+    if (file.get() < 0) throw InputError("cannot write the key ", path, ": ", std::strerror(errno));
+    WriteAll(file.get(), text, path);
+  }
+  std::filesystem::rename(partial, path);
+}
+
+bool AwaitFile(const std::string& path, std::chrono::nanoseconds wait) {
+  const auto deadline = std::chrono::steady_clock::now() + wait;
+  while (path != "-" && access(path.c_str(), F_OK) != 0) {
+    if (std::chrono::steady_clock::now() > deadline) return false;
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    // NFS remembers that a name is missing, until its folder is opened again.
+    const Descriptor folder(
+        open(std::filesystem::absolute(path).parent_path().c_str(), O_RDONLY | O_CLOEXEC));
+  }
+  return true;
 }
 
 }  // namespace rubato::internal

@@ -1,84 +1,34 @@
 #include "runtime/hosts/launcher.h"
 
-#include <dlfcn.h>
-#include <pmix.h>
-#include <sodium.h>
+#include <fcntl.h>
+#include <unistd.h>
 
-#include <array>
+#include <algorithm>
 #include <cstdlib>
-#include <utility>
-#include <vector>
+#include <fstream>
 
 #include "absl/strings/numbers.h"
+#include "runtime/base/descriptor.h"
 #include "runtime/base/errors.h"
 #include "runtime/drivers/layout.h"
+#include "runtime/hosts/address.h"
+#include "runtime/hosts/key_file.h"
+#include "runtime/hosts/pmix_table.h"
 
 namespace rubato::internal {
 namespace {
-
-using Bytes = std::vector<unsigned char>;
-
-[[noreturn]] void Unavailable(std::string_view cause) {
-  throw InputError("the launcher's processes cannot find each other (", cause,
-                   "); use srun --mpi=pmix, or give --coordinator=HOST:PORT and --key=FILE");
-}
-
-// The launcher's table of values. The library is loaded only here, since few runs need it.
-class Pmix {
- public:
-  Pmix() {
-    if (std::getenv("PMIX_NAMESPACE") == nullptr) Unavailable("it offers no PMIx");
-    library_ = dlopen("libpmix.so.2", RTLD_NOW | RTLD_GLOBAL);
-    if (library_ == nullptr) Unavailable("libpmix.so.2 is not installed");
-    Call<decltype(PMIx_Init)>("PMIx_Init", &self_, nullptr, 0);
-  }
-
-  void Put(const std::string& name, Bytes bytes) {
-    pmix_value_t value = {};
-    value.type = PMIX_BYTE_OBJECT;
-    value.data.bo = {reinterpret_cast<char*>(bytes.data()), bytes.size()};
-    Call<decltype(PMIx_Put)>("PMIx_Put", PMIX_GLOBAL, name.c_str(), &value);
-  }
-
-  // Waits for all ranks, whose values can then be got.
-  void Fence() {
-    pmix_info_t collect = {};
-    std::string_view(PMIX_COLLECT_DATA).copy(collect.key, PMIX_MAX_KEYLEN);
-    collect.value.type = PMIX_BOOL;
-    collect.value.data.flag = true;
-    Call<decltype(PMIx_Commit)>("PMIx_Commit");
-    Call<decltype(PMIx_Fence)>("PMIx_Fence", nullptr, 0, &collect, 1);
-  }
-
-  Bytes Get(size_t rank, const std::string& name) {
-    pmix_proc_t owner = self_;
-    owner.rank = rank;
-    pmix_value_t* value = nullptr;
-    Call<decltype(PMIx_Get)>("PMIx_Get", &owner, name.c_str(), nullptr, 0, &value);
-    Bytes bytes(value->data.bo.bytes, value->data.bo.bytes + value->data.bo.size);
-    std::free(value->data.bo.bytes);
-    std::free(value);
-    return bytes;
-  }
-
-  void Close() { Call<decltype(PMIx_Finalize)>("PMIx_Finalize", nullptr, 0); }
-
- private:
-  template <typename Function, typename... Arguments>
-  void Call(const char* name, Arguments... arguments) {
-    auto* function = reinterpret_cast<Function*>(dlsym(library_, name));
-    if (function == nullptr || function(arguments...) != PMIX_SUCCESS)
-      Unavailable(Text(name, " fails"));
-  }
-
-  void* library_ = nullptr;
-  pmix_proc_t self_ = {};
-};
 
 std::optional<size_t> NumberIn(const char* variable) {
   const char* text = std::getenv(variable);
   size_t number = 0;
   return text != nullptr && absl::SimpleAtoi(text, &number) ? std::optional(number) : std::nullopt;
+}
+
+// `srun --pty bash` starts the shell on one rank only. An srun from there passes the variable on,
+// but not the terminal.
+bool IsInShellOfSrun() {
+  return std::getenv("SLURM_PTY_PORT") != nullptr && NumberIn("SLURM_TASK_PID") != getpid() &&
+         Descriptor(open("/dev/tty", O_RDONLY | O_CLOEXEC)).get() >= 0;
 }
 
 }  // namespace
@@ -91,48 +41,60 @@ std::optional<Rank> RankFromLauncher() {
     const std::optional<size_t> rank = NumberIn(rank_name);
     const std::optional<size_t> size = NumberIn(size_name);
     if (!rank || !size) continue;
-    if (*size > kMaxProcesses) {
-      throw InputError("a run may have ", kMaxProcesses,
-                       " processes; start one a host, with --threads");
+    const bool is_srun =
+        *rank == NumberIn("SLURM_PROCID") && *size == NumberIn("SLURM_STEP_NUM_TASKS");
+    if (*size < 2 || (is_srun && IsInShellOfSrun())) break;
+    Rank found{*rank, *size};
+    if (const size_t cores = NumberIn("SLURM_CPUS_PER_TASK").value_or(0); is_srun && cores > 0) {
+      found.cores = std::min({cores, kMaxThreads, std::max<size_t>(1, kMaxRealWorkers / *size)});
     }
-    return *size > 1 ? std::optional(Rank{*rank, *size}) : std::nullopt;
+    return found;
   }
   return std::nullopt;
 }
 
-Invitation ShareInvitation(const Rank& rank, const std::optional<Invitation>& own) {
-  if (sodium_init() < 0) Unavailable("libsodium does not start");
-  Bytes public_key(crypto_box_PUBLICKEYBYTES);
-  Bytes secret_key(crypto_box_SECRETKEYBYTES);
-  crypto_box_keypair(public_key.data(), secret_key.data());
-  Pmix table;
-  table.Put("rubato.public", public_key);
-  table.Fence();
-  for (size_t other = 1; own && other < rank.size; ++other) {
-    const std::string text = Text(own->key.secret_key, " ", own->coordinator);
-    const Bytes plain(text.begin(), text.end());
-    const Bytes theirs = table.Get(other, "rubato.public");
-    Bytes sealed(plain.size() + crypto_box_SEALBYTES);
-    if (theirs.size() != public_key.size() ||
-        crypto_box_seal(sealed.data(), plain.data(), plain.size(), theirs.data()) != 0) {
-      Unavailable(Text("rank ", other, " has no key"));
+std::optional<Meeting> Meeting::Of(const Rank& rank, const HostFlags& flags, bool may_guess) {
+  const auto by = [&](Way way, std::string path) {
+    if (rank.size > kMaxProcesses) {
+      throw InputError("a run may have ", kMaxProcesses,
+                       " processes; start one a host, with --threads");
     }
-    table.Put(Text("rubato.invitation.", other), std::move(sealed));
-  }
-  table.Fence();
-  const Bytes sealed = own ? Bytes() : table.Get(0, Text("rubato.invitation.", rank.rank));
-  table.Close();
-  if (own) return *own;
+    return Meeting(rank, flags, way, std::move(path));
+  };
+  if (flags.key && flags.coordinator && Address::Parse(*flags.coordinator).port != 0)
+    return by(Way::kFlags, *flags.key);
+  if (std::getenv("PMIX_NAMESPACE") != nullptr) return by(Way::kPmix, "");
+  const char* home = std::getenv("HOME");
+  const std::optional<size_t> job = NumberIn("SLURM_JOB_ID");
+  const std::optional<size_t> step = NumberIn("SLURM_STEP_ID");
+  if (!may_guess || home == nullptr || !job || !step) return std::nullopt;
+  return by(Way::kFile, Text(home, "/.rubato-step-", *job, ".", *step, ".",
+                             NumberIn("SLURM_RESTART_COUNT").value_or(0)));
+}
 
-  std::string text(sealed.size(), '\0');
-  std::optional<RunKey> key;
-  if (crypto_box_seal_open(reinterpret_cast<unsigned char*>(text.data()), sealed.data(),
-                           sealed.size(), public_key.data(), secret_key.data()) == 0) {
-    text.resize(sealed.size() - crypto_box_SEALBYTES);
-    key = RunKey::FromSecret(text.substr(0, text.find(' ')));
+void Meeting::Invite(const Invitation& invitation) const {
+  if (way_ == Way::kPmix) ShareThroughPmix(rank_, invitation, flags_.Wait());
+  if (way_ == Way::kFile)
+    WritePrivateFile(path_, Text(KeyText(invitation.key), invitation.coordinator, "\n"));
+}
+
+void Meeting::Withdraw() const {
+  if (way_ == Way::kFile) unlink(path_.c_str());
+}
+
+Invitation Meeting::Await() const {
+  if (way_ == Way::kPmix) return ShareThroughPmix(rank_, std::nullopt, flags_.Wait());
+  if (!AwaitFile(path_, flags_.Wait())) {
+    throw InputError("rank ", rank_.rank, " has not seen rank 0 write the key ", path_, " within ",
+                     InSeconds(flags_.Wait()),
+                     "; the ranks need a folder that they share, or srun --mpi=pmix");
   }
-  if (!key) Unavailable("rank 0's invitation is damaged");
-  return {text.substr(text.find(' ') + 1), *key};
+  Invitation invitation{flags_.coordinator.value_or(""), ReadKey(path_)};
+  if (way_ == Way::kFile) {
+    std::ifstream in(path_);
+    std::getline(std::getline(in, invitation.coordinator), invitation.coordinator);
+  }
+  return invitation;
 }
 
 }  // namespace rubato::internal

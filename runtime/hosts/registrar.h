@@ -1,17 +1,18 @@
 #ifndef RUBATO_RUNTIME_HOSTS_REGISTRAR_H_
 #define RUBATO_RUNTIME_HOSTS_REGISTRAR_H_
 
-#include <atomic>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
-#include <map>
+#include <functional>
 #include <mutex>
 #include <optional>
 #include <string>
 #include <thread>
 #include <vector>
 
+#include "runtime/hosts/assignment.h"
+#include "runtime/hosts/membership.h"
 #include "transport/curve.h"
 
 namespace rubato::wire {
@@ -21,78 +22,74 @@ class Status;
 
 namespace rubato::internal {
 
-// The coordinator's end of hosts.proto: it admits processes, gives them their assignments, and
-// notices their silence. It answers on a thread of its own, whatever else the coordinator is doing.
+// The coordinator's end of hosts.proto: it hears from the other processes, keeps their Membership,
+// and gives them their assignments. It answers on a thread of its own, whatever else the
+// coordinator is doing.
 class Registrar {
  public:
-  using Clock = std::chrono::steady_clock;
+  using Clock = Membership::Clock;
 
-  struct Member {
-    uint64_t token = 0;
-    std::string name;
-    uint32_t seat = 0;
-    size_t threads = 1;
-    double speed = 1;
+  struct Terms {
+    Interface own;
+    Interface of_mesh;  // The ports for all processes, and the host for those on this machine.
+    Clock::duration timeout;
+    size_t own_threads;
+    size_t default_threads;
   };
 
-  // It admits the first `seats` processes that pass the `audition`.
-  Registrar(SecureContext& context, const std::string& host, int port, Clock::duration timeout,
-            size_t seats, size_t default_threads, std::string audition);
+  // Throws InputError if it cannot listen.
+  Registrar(SecureContext& context, Terms terms);
   // Dismisses all, and waits a moment for them to hear it.
   ~Registrar();
 
   int port() const { return port_; }
-  // There are none until every seat is taken. After that, they are those that are left, by seat.
-  std::optional<std::vector<Member>> Members();
-  // Who was refused or has left since the last call, and why.
-  std::vector<std::string> TakeNews();
 
-  // Makes `members` the processes from 1 on of the attempt that is numbered `run`.
-  void Assign(uint64_t run, std::string assignment, std::vector<Member> members);
-  // Each one's addresses, once all are ready.
-  std::optional<std::vector<std::vector<std::string>>> Addresses();
+  // Calls `use` with the membership, while nothing else changes it.
+  template <typename Use>
+  auto With(Use use) {
+    const std::lock_guard lock(mutex_);
+    return std::invoke(use, membership_);
+  }
+
+  // Candidates wait until there is one.
+  void SetAudition(Posting audition);
+
+  // Gives the engaged their assignments, for the attempt that is numbered `run`.
+  void Assign(uint64_t run, std::vector<Posting> assignments);
+  // Their addresses, once all are ready.
+  std::optional<std::vector<std::string>> Addresses();
   void Start(std::vector<std::string> addresses);
-  // Process `listener` no longer hears `silent`, so one of them has to go.
-  void Separate(size_t listener, size_t silent);
-  // Throws ProcessLost if one of the members is gone, or another exception with its failure.
+  // Throws ProcessLost if one of them is gone, or another exception with its failure.
   void Check();
+  // Ends the attempt.
+  void Release();
 
  private:
-  struct Entry : Member {
-    Clock::time_point heard;
-    bool seated = false;
-    std::optional<std::string> refusal;
-    std::optional<std::vector<std::string>> addresses;
-    std::string failure;
-  };
-  struct Posting {
-    uint64_t number = 0;
-    std::string bytes;
+  // What the attempt has asked of an engaged process, and heard from it.
+  struct Task {
+    Posting assignment;
+    std::optional<std::string> address{};
   };
 
   void Serve(zmq::socket_t socket);
   void Answer(const wire::Status& status, wire::Order& order);
-  void Consider(Entry& candidate, const wire::Status& status);
-  void Instruct(Entry& member, const wire::Status& status, wire::Order& order);
-  static void Post(const Posting& posting, const wire::Status& status, wire::Order& order);
-  void SeparateLocked(size_t listener, size_t silent);
-  void Drop(Entry& entry, const std::string& cause);
+  void Audition(Membership::Entry& candidate, const wire::Status& status, wire::Order& order);
+  void Instruct(Membership::Entry& member, const wire::Status& status, wire::Order& order);
 
-  const std::string host_;
-  const Clock::duration timeout_;
-  const size_t seats_;
-  const size_t default_threads_;
-  const Posting audition_;
+  const Terms terms_;
+  const uint64_t build_;
+  const uint64_t audition_number_;
   int port_ = 0;
 
   std::mutex mutex_;
-  std::map<uint64_t, Entry> entries_;  // By token.
-  std::vector<std::string> news_;
-  bool full_ = false;
+  Membership membership_;
+  Posting audition_;
   std::optional<Clock::time_point> dismissed_;
-  Posting assignment_;
-  std::vector<Member> assigned_;
+  uint64_t run_ = 0;
+  std::vector<Task> tasks_;  // By process, from 1 on.
   std::vector<std::string> addresses_;
+  std::optional<std::string> failure_;
+
   std::thread thread_;
 };
 

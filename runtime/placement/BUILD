@@ -15,6 +15,7 @@ rubato_library(
         "//runtime/random",
         "//runtime/strategy",
         "//runtime/system",
+        "//transport:host_map",
         "@rubato_system//:absl",
         "@rubato_system//:metis",
     ],

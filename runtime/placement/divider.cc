@@ -65,6 +65,41 @@ Divider::Parts Divider::ByEdges() {
   return parts;
 }
 
+Divider::Parts Divider::ByEdges(const HostMap& hosts) {
+  if (!hosts.grouped()) return ByEdges();
+  const auto divide = [this](const Graph& graph, std::span<const double> shares) {
+    if (graph.size() == 0 || Total(shares) == 0) return Parts(graph.size());
+    Divider divider(graph, shares);
+    Parts parts = divider.ByEdges();
+    steps_ += divider.steps();
+    return parts;
+  };
+  Parts parts = divide(graph_, hosts.Totals(targets_));
+  std::vector<std::vector<uint32_t>> members(hosts.count());
+  std::vector<uint32_t> places;  // Of each vertex among those of its host.
+  for (uint32_t vertex = 0; vertex < parts.size(); ++vertex) {
+    places.push_back(members[parts[vertex]].size());
+    members[parts[vertex]].push_back(vertex);
+  }
+  Parts result(parts.size());
+  for (size_t host = 0; host < hosts.count(); ++host) {
+    Graph inner;
+    for (const uint32_t vertex : members[host]) {
+      inner.work.push_back(graph_.work[vertex]);
+      inner.starts.push_back(inner.edges.size());
+      for (const Graph::Edge& edge : graph_.EdgesOf(vertex)) {
+        if (parts[edge.to] == host) inner.edges.push_back({places[edge.to], edge.amount});
+      }
+    }
+    inner.starts.push_back(inner.edges.size());
+    const Parts threads = divide(inner, hosts.PartOf(targets_, host));
+    for (const uint32_t vertex : members[host])
+      result[vertex] = Index(hosts.FirstOf(host)) + threads[places[vertex]];
+  }
+  steps_ += SizeOf(graph_);
+  return result;
+}
+
 Divider::Parts Divider::Refined(Parts parts) {
   Refine(graph_, parts);
   return parts;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "runtime/placement/graph.h"
+#include "transport/host_map.h"
 
 namespace rubato::internal {
 
@@ -25,6 +26,8 @@ class Divider {
   Parts InBlocks();
   // Clusters the graph level by level, divides the coarsest, and refines that on the way back.
   Parts ByEdges();
+  // Likewise, if the parts are workers on these hosts: first among the hosts, and then within each.
+  Parts ByEdges(const HostMap& hosts);
   // Moves vertices out of parts that are too full, and wherever else that lessens the traffic.
   Parts Refined(Parts parts);
 

@@ -44,6 +44,41 @@ std::vector<WorkerId> Deal(const std::string& placement, size_t units,
   return owners;
 }
 
+std::vector<WorkerId> PartitionIfSuited(Traffic traffic, std::span<const double> weights) {
+  const size_t units = traffic.work.size();
+  return SuitsMetis(units, weights) ? Partition(std::move(traffic), weights)
+                                    : Deal("block", units, weights, 0);
+}
+
+// First among the hosts, so that the least traffic crosses between those, and then within each.
+std::vector<WorkerId> PartitionByHosts(Traffic traffic, std::span<const double> weights,
+                                       const HostMap& hosts) {
+  if (!hosts.grouped()) return Partition(std::move(traffic), weights);
+  std::vector<WorkerId> owners = PartitionIfSuited(traffic, hosts.Totals(weights));
+  std::vector<Traffic> inner(hosts.count());
+  std::vector<uint32_t> places;  // Of each unit on its host.
+  for (size_t unit = 0; unit < owners.size(); ++unit) {
+    std::vector<int64_t>& work = inner[Index(owners[unit])].work;
+    places.push_back(work.size());
+    work.push_back(traffic.work[unit]);
+  }
+  for (const Traffic::Flow& flow : traffic.flows) {
+    if (owners[flow.from] != owners[flow.to]) continue;
+    inner[Index(owners[flow.from])].flows.push_back(
+        {places[flow.from], places[flow.to], flow.amount});
+  }
+  std::vector<std::vector<WorkerId>> threads(hosts.count());
+  for (size_t host = 0; host < hosts.count(); ++host) {
+    if (!inner[host].work.empty())
+      threads[host] = PartitionIfSuited(std::move(inner[host]), hosts.PartOf(weights, host));
+  }
+  for (size_t unit = 0; unit < owners.size(); ++unit) {
+    const size_t host = Index(owners[unit]);
+    owners[unit] = WorkerAt(Index(hosts.FirstOf(host)) + Index(threads[host][places[unit]]));
+  }
+  return owners;
+}
+
 }  // namespace
 
 std::vector<std::string> PlacementMethods() {
@@ -55,7 +90,7 @@ bool IsMethod(const std::string& placement) {
 }
 
 std::vector<WorkerId> Place(const std::string& placement, const Blueprint& blueprint,
-                            std::span<const double> weights,
+                            std::span<const double> weights, const HostMap& hosts,
                             const std::function<Traffic()>& profile) {
   const size_t workers = weights.size();
   const bool is_file = !IsMethod(placement);
@@ -70,12 +105,15 @@ std::vector<WorkerId> Place(const std::string& placement, const Blueprint& bluep
     return units.OwnersOfObjects(Deal(placement, units.count(), weights, blueprint.seed));
   }
   const bool by_links = placement == "graph" && !blueprint.links.all().empty();
-  return units.OwnersOfObjects(
-      Partition(units.Between(by_links ? DeclaredTraffic(blueprint) : profile()), weights));
+  return units.OwnersOfObjects(PartitionByHosts(
+      units.Between(by_links ? DeclaredTraffic(blueprint) : profile()), weights, hosts));
 }
 
-Topology TopologyOf(const Blueprint& blueprint, const Directory& directory, bool migrates) {
+Topology TopologyOf(const Blueprint& blueprint, const Directory& directory, const HostMap& hosts,
+                    bool migrates) {
   TopologyBuilder topology(directory.workers());
+  for (size_t i = 0; i < directory.workers(); ++i)
+    topology.PutOnHost(WorkerAt(i), hosts.Of(WorkerAt(i)));
   if (migrates) {
     for (size_t i = 0; i < directory.workers(); ++i) topology.JoinClique(WorkerAt(i), Ticks{});
     return std::move(topology).Build();

@@ -11,6 +11,7 @@
 #include "runtime/model/internal/blueprint.h"
 #include "runtime/placement/traffic.h"
 #include "runtime/strategy/topology.h"
+#include "transport/host_map.h"
 
 namespace rubato::internal {
 
@@ -21,12 +22,13 @@ bool IsMethod(const std::string& placement);
 // The worker of each object. Each worker gets a share in proportion to its weight. `profile` is
 // called if that needs a profiling run. Throws InputError.
 std::vector<WorkerId> Place(const std::string& placement, const Blueprint& blueprint,
-                            std::span<const double> weights,
+                            std::span<const double> weights, const HostMap& hosts,
                             const std::function<Traffic()>& profile);
 
 // The channels that the model's links make between workers. If objects migrate, there is no
 // telling.
-Topology TopologyOf(const Blueprint& blueprint, const Directory& directory, bool migrates);
+Topology TopologyOf(const Blueprint& blueprint, const Directory& directory, const HostMap& hosts,
+                    bool migrates);
 
 }  // namespace rubato::internal
 

@@ -1,5 +1,5 @@
-// One run of a Simulation: a first attempt, and another from the last checkpoint each time that a
-// process is lost.
+// One run of a Simulation: a first attempt, another from a cut each time that hosts join or leave,
+// and another from the last checkpoint each time that a process is lost.
 
 #include <filesystem>
 #include <optional>
@@ -47,25 +47,51 @@ class Simulation::Attempts {
   }
 
   absl::StatusOr<RunResult> Run() {
-    for (int64_t recoveries = 0;; ++recoveries) {
+    for (bool is_first = true;; is_first = false) {
       try {
-        absl::StatusOr<RunResult> result = Attempt(recoveries == 0);
-        if (result.ok()) result->counts["recoveries"] = recoveries;
-        return result;
+        return Attempt(is_first);
+      } catch (const HostsChange&) {
+        // The next attempt goes on from the cut.
       } catch (const ProcessLost& lost) {
-        if (storage_.checkpoints == nullptr) throw;
-        observer_.Notice(Text(lost.what(), "; the others go on from the last checkpoint"));
+        if (!SurvivesLoss()) throw;
+        GoBack(lost.what());
       }
-      Checkpoint latest = storage_.checkpoints->Latest();
-      from_.cut = std::move(latest.cut);
-      outputs_.Rewind(latest.marks);
       blueprint_ = simulation_.Build();
-      layout_.weights.resize(layout_.workers() - layout_.threads.back());
-      layout_.threads.pop_back();
     }
   }
 
  private:
+  // The cut at which hosts last changed serves as a checkpoint too, so a newcomer that proves
+  // unreachable ends no run. A log that is being checked cannot go back.
+  bool SurvivesLoss() const {
+    return storage_.checkpoints != nullptr || (host_changes_ > 0 && !checker_);
+  }
+
+  void GoBack(const char* loss) {
+    ++recoveries_;
+    stretch_.reset();
+    observer_.Notice(Text(
+        loss, "; the others go on from ",
+        storage_.checkpoints != nullptr ? "the last checkpoint" : "where the hosts last changed"));
+    if (storage_.checkpoints != nullptr) {
+      Checkpoint latest = storage_.checkpoints->Latest();
+      from_.cut = std::move(latest.cut);
+      from_.marks = std::move(latest.marks);
+    }
+    outputs_.Rewind(from_.marks);
+    if (layout_.driver != Layout::Driver::kHosts) layout_.DropLastProcess();
+  }
+
+  // The protocol objects to the placement on the new hosts, which must not end a run that was well.
+  [[noreturn]] void Evade(const std::string& objection) {
+    if (!simulation_.remote_->RefuseNewcomers(objection)) {
+      must_crowd_ = true;
+      observer_.Notice(
+          Text("on the hosts that are left, ", objection, "; all objects go to one worker"));
+    }
+    throw HostsChange();
+  }
+
   // By FileId. Throws InputError if one would destroy another file of the run.
   std::vector<std::string> OutputPaths() const {
     std::vector<std::string> paths = blueprint_->files;
@@ -110,34 +136,51 @@ class Simulation::Attempts {
 
   absl::StatusOr<RunResult> Attempt(bool is_first) {
     if (simulation_.remote_ != nullptr) {
-      const Layout gathered = simulation_.remote_->Gather(from_.job, observer_);
+      const Layout gathered =
+          simulation_.remote_->Gather(from_.job, CanReplan(*blueprint_), observer_);
       if (parallel_) layout_ = gathered;
+      if (!parallel_) simulation_.remote_->Release();
+      if (std::exchange(must_crowd_, false)) {
+        std::ranges::fill(layout_.weights, 0);
+        layout_.weights.front() = 1;
+      }
     }
     Tuning tuning = simulation_.options_.MakeTuning(layout_);
     const Setup setup = Arrange(tuning);
     const std::unique_ptr<PreparedRun> prepared = simulation_.Prepare(
         std::move(blueprint_), layout_, 0, setup, from_.cut ? &*from_.cut : nullptr);
-    if (absl::Status status = simulation_.CheckProtocol(prepared->first_plan()); !status.ok())
+    if (absl::Status status = simulation_.CheckProtocol(prepared->first_plan()); !status.ok()) {
+      if (host_changes_ > 0 &&
+          std::ranges::count(layout_.weights, 0) + 1 < std::ssize(layout_.weights))
+        Evade(Text(status.message()));
       return status;
+    }
 
     std::optional<Checkpointer> checkpointer;
-    if (storage_.checkpoints != nullptr) {
-      // There is always one to go back to.
-      if (is_first) storage_.checkpoints->Save(from_);
+    // There is always one to go back to.
+    if (storage_.checkpoints != nullptr && is_first) storage_.checkpoints->Save(from_);
+    if (HasCheckpointer()) {
       checkpointer.emplace(
           Checkpoint{from_.job, from_.folder, from_.output, from_.period, {}, {}},
-          *storage_.checkpoints, outputs_,
-          [this](std::string_view text) { observer_.Notice(text); }, !layout_.chaos);
+          storage_.checkpoints, outputs_, [this](std::string_view text) { observer_.Notice(text); },
+          !layout_.chaos);
     }
     Collector collector(ProcessOfEachWorker(), Sinks(*prepared), prepared->first_plan().start,
                         [this](std::string_view text) { observer_.Notice(text); });
     const std::optional<Prediction> prediction =
         Drive({prepared->plans, layout_, collector, observer_,
-               checkpointer ? &*checkpointer : nullptr, tuning});
+               checkpointer ? &*checkpointer : nullptr, tuning, SurvivesLoss()});
     outputs_.Close();
 
     absl::StatusOr<RunResult> result = collector.Result();
     if (!result.ok()) return result;
+    result->counts["recoveries"] = recoveries_;
+    if (host_changes_ > 0) result->counts["host_changes"] = host_changes_;
+    if (stretch_) {
+      result->wall_seconds =
+          std::chrono::duration<double>(std::chrono::steady_clock::now() - stretch_->begun).count();
+      result->counts["resumed_events"] = stretch_->resumed_events;
+    }
     result->sync = simulation_.options_.ProtocolName();
     if (result->plans.size() == 1 && result->plans[0].reason == tuning.first.reason) {
       result->plans[0].reason += ", and no other plan promised to pay";
@@ -155,6 +198,10 @@ class Simulation::Attempts {
       result->counts["checked_events"] = checker_->checked();
     }
     return result;
+  }
+
+  bool HasCheckpointer() const {
+    return storage_.checkpoints != nullptr || layout_.driver == Layout::Driver::kHosts;
   }
 
   // Empty if there is none.
@@ -175,13 +222,13 @@ class Simulation::Attempts {
     const std::string obstacle = wants_replans ? ObstacleToReplanning() : "--replan is off";
     setup.replans = obstacle.empty();
     if (setup.replans) tuning.stored_bytes = StoredBytes(*blueprint_);
-    setup.takes_cuts = setup.replans || storage_.checkpoints != nullptr;
+    setup.takes_cuts = setup.replans || HasCheckpointer();
     if (options.PlacesItself() && !options.balance && layout_.workers() > 1) {
       const bool is_here = setup.replans && layout_.driver == Layout::Driver::kThisMachine;
 
       setup.arrangement = FirstArrangement(
           *blueprint_, is_here && !tuning.chaos ? UsableCores() : layout_.workers(),
-          setup.replans && !options.memory, tuning);
+          setup.replans && !options.memory && !was_spread_, tuning);
 
     } else {
       for (size_t i = 0; i < layout_.workers(); ++i)
@@ -207,7 +254,7 @@ class Simulation::Attempts {
         (placement == "profile" || placement == "graph")) {
       placement = blueprint_->links.all().empty() ? "block" : "graph";
     }
-    return Place(placement, *blueprint_, layout_.weights, profile);
+    return Place(placement, *blueprint_, layout_.weights, layout_.hosts(), profile);
   }
 
   std::vector<size_t> ProcessOfEachWorker() const {
@@ -220,15 +267,42 @@ class Simulation::Attempts {
 
   std::optional<Prediction> Drive(const Launch& launch) {
     if (layout_.is_virtual()) return RunOnVirtualCluster(launch);
-    if (layout_.processes() == 1) {
+    if (layout_.driver == Layout::Driver::kHosts) {
+      DriveHosts(launch);
+    } else if (layout_.processes() == 1) {
       RunOnThreads(launch);
-    } else if (layout_.driver == Layout::Driver::kHosts) {
-      simulation_.remote_->Run(launch, from_);
     } else {
       RunOnProcesses(launch);
     }
     return std::nullopt;
   }
+
+  void DriveHosts(const Launch& launch) {
+    const auto begun = std::chrono::steady_clock::now();
+    try {
+      simulation_.remote_->Run(launch, from_);
+    } catch (const HostsChange&) {
+      ++host_changes_;
+      if (!stretch_)
+        stretch_ = {begun,
+                    from_.cut ? Totals::OfCut(from_.cut->totals).counts["resumed_events"] : 0};
+      Checkpoint handed = launch.checkpointer->TakeHandedOver();
+      from_.cut = std::move(handed.cut);
+      from_.marks = std::move(handed.marks);
+      const std::vector<PlanRecord>& plans = launch.collector.plans();
+      if (!plans.empty()) {
+        const std::vector<double> shares = launch.tuning.hosts.Totals(plans.back().shares);
+        was_spread_ = std::ranges::count_if(shares, [](double share) { return share > 0; }) > 1;
+      }
+      throw;
+    }
+  }
+
+  // Attempts that each went on just where the last had stopped, and so count as one.
+  struct Stretch {
+    std::chrono::steady_clock::time_point begun;
+    int64_t resumed_events;
+  };
 
   Simulation& simulation_;
   Observer& observer_;
@@ -240,6 +314,11 @@ class Simulation::Attempts {
   Checkpoint from_;  // Where the next attempt starts.
   std::optional<LogChecker> checker_;
   bool placed_ = false;
+  bool must_crowd_ = false;  // In the next attempt, one worker gets all objects.
+  int64_t recoveries_ = 0;
+  int64_t host_changes_ = 0;
+  std::optional<Stretch> stretch_;
+  bool was_spread_ = false;  // Over several hosts, when they last changed.
 };
 
 absl::StatusOr<RunResult> Simulation::Run(Observer& observer, Storage storage) {

@@ -14,33 +14,49 @@ namespace {
 
 using std::chrono::microseconds;
 
-LinkCosts LinksOf(const Layout& layout) {
-  // About what they are between two threads, and between two processes over CURVE on loopback.
-  constexpr LinkCosts kThreads{.latency = 1e-6, .batch = 0.5e-6, .message = 50e-9, .byte = 0.1e-9};
-  constexpr LinkCosts kMesh{.latency = 50e-6, .batch = 30e-6, .message = 50e-9, .byte = 4e-9};
-  if (!layout.is_virtual()) return layout.processes() > 1 ? kMesh : kThreads;
-  const NetworkCosts& network = layout.costs.network;
-  return {Seconds(network.latency), Seconds(network.per_batch), Seconds(layout.costs.message),
+// About what they are between two threads, and between two processes over CURVE on loopback.
+constexpr LinkCosts kThreads{.latency = 1e-6, .batch = 0.5e-6, .message = 50e-9, .byte = 0.1e-9};
+constexpr LinkCosts kMesh{.latency = 50e-6, .batch = 30e-6, .message = 50e-9, .byte = 4e-9};
+
+LinkCosts LinksOver(const NetworkCosts& network, const Costs& costs) {
+  return {Seconds(network.latency), Seconds(network.per_batch), Seconds(costs.message),
           network.nanoseconds_per_byte * 1e-9};
+}
+
+LinkCosts NearLinksOf(const Layout& layout) {
+  return layout.is_virtual() ? LinksOver(layout.costs.near, layout.costs) : kThreads;
+}
+
+// Between hosts, if there are several.
+LinkCosts LinksOf(const Layout& layout) {
+  if (layout.processes() == 1) return NearLinksOf(layout);
+  return layout.is_virtual() ? LinksOver(layout.costs.network, layout.costs) : kMesh;
+}
+
+bool HasNearWorkers(const Layout& layout) { return layout.workers() > layout.processes(); }
+
+bool HasFrames(const Layout& layout) {
+  return layout.processes() > 1 && (!layout.is_virtual() || HasNearWorkers(layout) ||
+                                    layout.costs.network.calls_for_frames());
 }
 
 std::chrono::nanoseconds QuantumFor(const Layout& layout) {
   // Chaos also varies the batches, from single events up.
   if (layout.chaos) return std::chrono::nanoseconds(50 << *layout.chaos % 8);
   if (layout.workers() == 1) return microseconds(1000);
-  const bool has_frames = layout.is_virtual() ? layout.costs.network.per_batch > microseconds(2)
-                                              : layout.processes() > 1;
+  if (HasNearWorkers(layout)) return kThreadQuantum;
+
   // Over a slow network, nothing is gained by sending much more often than a batch takes to arrive.
   const std::chrono::nanoseconds latency =
       layout.is_virtual() ? layout.costs.network.latency : microseconds(0);
-  return std::max<std::chrono::nanoseconds>(has_frames ? kMeshQuantum : kThreadQuantum,
+  return std::max<std::chrono::nanoseconds>(HasFrames(layout) ? kMeshQuantum : kThreadQuantum,
                                             latency / 2);
 }
 
 // Batches that are shorter than a hop and the cost of talking to a few neighbours would gain
 // nothing.
 std::chrono::nanoseconds LeastQuantumFor(const Layout& layout) {
-  const LinkCosts links = LinksOf(layout);
+  const LinkCosts links = HasNearWorkers(layout) ? NearLinksOf(layout) : LinksOf(layout);
   const auto neighbours = static_cast<double>(std::min<size_t>(layout.workers() - 1, 8));
   return std::chrono::nanoseconds(
       static_cast<int64_t>((links.hop() + 2 * neighbours * links.batch) * 1e9));
@@ -72,7 +88,14 @@ void Options::Declare(ParameterSet& flags) {
   flags.Add("virtual", &virtual_workers, "workers on the virtual cluster")
       .AtLeast(1)
       .AtMost(kMaxVirtualWorkers);
-  flags.Add("chaos", &chaos, "a seed for delays and stalls on the virtual cluster");
+  flags
+      .Add("threads-per-host", &threads_per_host,
+           "so many virtual workers share a host, and are near each other; else 1")
+      .AtLeast(1)
+      .AtMost(kMaxThreads);
+  flags.Add("chaos", &chaos,
+            "a seed for delays and stalls on the virtual cluster; with --replan, also for plans at "
+            "random, on any workers");
   flags.Add("speeds", &speeds, "of the virtual workers in turn, as in 1,0.5");
   flags.Add("speed-changes", &speed_changes,
             "WORKER:SPEED@TIME on the virtual cluster, as in 2:0.1@50ms,2:1@1s");
@@ -119,13 +142,18 @@ std::string Options::ProtocolName() const {
 
 Layout Options::MakeLayout(bool parallel) const {
   if (virtual_workers && (threads || processes)) {
-    throw InputError("--virtual simulates its workers, so it takes no --threads or --processes");
+    throw InputError(
+        "--virtual simulates its workers, so it takes no --threads or --processes; see "
+        "--threads-per-host");
   }
-  if (!virtual_workers && (chaos || speeds || speed_changes || cost_flags.any())) {
-    throw InputError(chaos           ? "--chaos"
-                     : speeds        ? "--speeds"
-                     : speed_changes ? "--speed-changes"
-                                     : "a cost",
+  const bool disturbs = chaos && (virtual_workers || replan != true);
+  if (!virtual_workers &&
+      (disturbs || threads_per_host || speeds || speed_changes || cost_flags.any())) {
+    throw InputError(disturbs           ? "--chaos"
+                     : threads_per_host ? "--threads-per-host"
+                     : speeds           ? "--speeds"
+                     : speed_changes    ? "--speed-changes"
+                                        : "a cost",
                      " needs --virtual");
   }
   if (log && check_log) throw InputError("give --log or --check-log, but not both");
@@ -141,15 +169,18 @@ Layout Options::MakeLayout(bool parallel) const {
     throw InputError("--balance and --replan are two ways to move objects; give one");
   Layout layout;
   if (virtual_workers) layout.driver = Layout::Driver::kVirtual;
-  layout.chaos = chaos;
+  if (disturbs) layout.chaos = chaos;
   layout.work_limit = work_limit;
   layout.costs = cost_flags.Over(unstated_costs);
   layout.speeds =
       Speeds(speeds.value_or("1"), speed_changes.value_or(""), virtual_workers.value_or(1));
-  const size_t process_count = parallel ? virtual_workers.value_or(processes.value_or(1)) : 1;
   const size_t thread_count =
-      threads.value_or(virtual_workers || processes ? 1 : std::min(UsableCores(), kMaxThreads));
-  for (size_t i = 0; i < process_count; ++i) layout.AddProcess(parallel ? thread_count : 1);
+      virtual_workers ? threads_per_host.value_or(1)
+                      : threads.value_or(processes ? 1 : std::min(UsableCores(), kMaxThreads));
+  size_t workers = virtual_workers.value_or(processes.value_or(1) * thread_count);
+  for (workers = parallel ? workers : 1; workers > 0; workers -= layout.threads.back()) {
+    layout.AddProcess(std::min(thread_count, workers), 1, {});
+  }
   if (!layout.is_virtual() && layout.workers() > kMaxRealWorkers) {
     throw InputError("--processes times --threads may be at most ", kMaxRealWorkers);
   }
@@ -158,7 +189,9 @@ Layout Options::MakeLayout(bool parallel) const {
 
 Tuning Options::MakeTuning(const Layout& layout) const {
   return {.folds = !sync,
+          .hosts = layout.hosts(),
           .links = LinksOf(layout),
+          .near = NearLinksOf(layout),
           .weights = layout.weights,
           .shares_memory = layout.processes() == 1,
           .most_moved_bytes = static_cast<double>(UsableMemory()) / 8,
@@ -168,6 +201,7 @@ Tuning Options::MakeTuning(const Layout& layout) const {
 
 KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const {
   const std::chrono::nanoseconds quantum = QuantumFor(layout);
+  const Layout::Sharers sharers = layout.SharersWith(process);
   const size_t all_memory = memory ? ParseMemory(*memory) : UsableMemory() / 2;
   std::optional<Cancellation> policy;
   if (cancellation) {
@@ -182,13 +216,14 @@ KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const
           // Under chaos, objects should move as often as they can.
           .balance_period = layout.chaos ? 4 * quantum : std::chrono::milliseconds(10),
           .traces = trace,
-          .memory = memory ? all_memory : all_memory / layout.ProcessesBeside(),
+          .memory = memory ? all_memory : all_memory / sharers.of_memory,
           .allowance = AllowanceFor(all_memory, layout.workers()),
           .catches_faults = catch_faults,
           .quantum = quantum,
           .least_quantum = layout.chaos ? quantum : LeastQuantumFor(layout),
           .fan_out = FanOutFor(LinksOf(layout)),
-          .shares_cores = !layout.is_virtual() && layout.WorkersBeside(process) > UsableCores()};
+          .dispatches = HasFrames(layout),
+          .shares_cores = !layout.is_virtual() && sharers.workers > UsableCores()};
 }
 
 }  // namespace rubato::internal

@@ -37,6 +37,7 @@ struct Options {
   std::optional<uint32_t> threads;
   std::optional<uint32_t> processes;
   std::optional<uint32_t> virtual_workers;
+  std::optional<uint32_t> threads_per_host;
   std::optional<uint64_t> chaos;
   std::optional<std::string> speeds;
   std::optional<std::string> speed_changes;

@@ -21,8 +21,8 @@ struct PreparedRun {
         layout(std::move(workers)),
         log(logged ? std::make_unique<LogWriter>(*logged, *blueprint) : nullptr),
         plans(std::make_shared<PlacedPlan>(setup.arrangement, *blueprint, protocol, settings,
-                                           layout.weights, start, log.get()),
-              settings, setup.replans) {}
+                                           layout.weights, layout.hosts(), start, log.get()),
+              settings, layout.hosts(), setup.replans) {}
 
   const Plan& first_plan() const { return plans.first()->plan; }
 

@@ -26,6 +26,14 @@ class Topology {
  public:
   size_t workers() const { return nodes_.size(); }
 
+  // Workers are on one *host* if they are threads of one process, real or virtual. Hosts count from
+  // 0, and each has consecutive workers. Between hosts, a message costs and takes far more.
+  //
+  // A host sends to another in one stream. So a control may pass through other workers of the two,
+  // and still arrives after the messages that left before the Advance that first sent it. If
+  // messages leave with an Advance, another follows before the worker sleeps.
+  size_t HostOf(WorkerId worker) const { return nodes_[Index(worker)].host; }
+
   // In the order of their peers.
   std::vector<Channel> Inputs(WorkerId worker) const { return Channels(worker, &Node::inputs); }
   std::vector<Channel> Outputs(WorkerId worker) const { return Channels(worker, &Node::outputs); }
@@ -41,6 +49,7 @@ class Topology {
   using Links = std::map<WorkerId, Ticks>;
   // A clique is implied, not stored, so a thousand workers do not cost a million channels.
   struct Node {
+    size_t host = 0;
     std::optional<Ticks> clique;
     Links inputs;
     Links outputs;

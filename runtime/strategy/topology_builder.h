@@ -14,6 +14,7 @@ class TopologyBuilder {
 
   // Gives `worker` a channel to and from each other worker that this is called for.
   void JoinClique(WorkerId worker, Ticks lookahead);
+  void PutOnHost(WorkerId worker, size_t host) { topology_.nodes_[Index(worker)].host = host; }
   void Connect(WorkerId from, WorkerId to, Ticks lookahead);
 
   Topology Build() && { return std::move(topology_); }

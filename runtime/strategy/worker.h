@@ -49,6 +49,8 @@ class Worker {
     int64_t state_bytes = 0;             // What one such copy took when the worker began, about.
     int64_t remote_cancelled = 0;        // Antimessages to other workers.
     int64_t reused = 0;                  // Messages that lazy cancellation did not have to cancel.
+    // How long a control for another host now waits for a frame, unless its sender has to wait too.
+    std::chrono::nanoseconds frame_interval{};
   };
 
   // What a round of GVT can gather from all workers: the least of an instant, and two sums.

@@ -2,7 +2,6 @@
 
 #include <link.h>
 #include <sched.h>
-#include <sys/auxv.h>
 #include <unistd.h>
 #include <unwind.h>
 
@@ -23,6 +22,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "runtime/base/text.h"
+#include "runtime/system/modules.h"
 
 namespace rubato::internal {
 namespace {
@@ -121,7 +121,7 @@ uintptr_t own_code_start = 0;
 uintptr_t own_code_size = 0;
 
 void FindOwnCode() {
-  if (getauxval(AT_BASE) == 0) return;  // In a static program, there is no telling them apart.
+  if (LoaderOfProgram().empty()) return;  // In a static program, there is no telling them apart.
   const auto search = [](dl_phdr_info* module, size_t /*size*/, void* /*data*/) {
     for (const auto& segment : std::span(module->dlpi_phdr, module->dlpi_phnum)) {
       const uintptr_t start = module->dlpi_addr + segment.p_vaddr;

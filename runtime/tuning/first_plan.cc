@@ -13,8 +13,8 @@
 namespace rubato::internal {
 namespace {
 
-// A model is large if one short event for each object would keep every worker busy for so many
-// hops.
+// A model is large if one short event for each object would keep a worker of each host busy for so
+// many hops.
 constexpr double kShortEvent = 50e-9;
 constexpr double kHopsOfLargeModel = 16;
 // So is one whose states would take so many seconds to move.
@@ -41,7 +41,7 @@ double CutOf(const Graph& graph, const Divider::Parts& parts) {
 
 // Replaces the blocks in `owners`, if that cuts far fewer links.
 bool DivideByLinks(const Blueprint& blueprint, std::span<const double> weights,
-                   std::vector<WorkerId>& owners) {
+                   const HostMap& hosts, std::vector<WorkerId>& owners) {
   std::vector<WorkerId> workers;
   std::vector<double> shares;
   for (size_t i = 0; i < weights.size(); ++i) {
@@ -58,7 +58,7 @@ bool DivideByLinks(const Blueprint& blueprint, std::span<const double> weights,
   Divider divider(graph, shares);
   const double cut_of_blocks = CutOf(graph, divider.InBlocks());
   if (cut_of_blocks < kManyCut) return false;
-  const Divider::Parts parts = divider.ByEdges();
+  const Divider::Parts parts = divider.ByEdges(hosts.Among(workers));
   if (CutOf(graph, parts) > cut_of_blocks / 2) return false;
   for (size_t i = 0; i < owners.size(); ++i) owners[i] = workers[parts[units.Of(ObjectAt(i))]];
   return true;
@@ -102,17 +102,17 @@ Arrangement FirstArrangement(const Blueprint& blueprint, size_t cores, bool may_
   std::vector<double> weights = tuning.weights;
   const auto objects = static_cast<double>(blueprint.object_count());
   const bool is_large =
-      objects * kShortEvent >
-      kHopsOfLargeModel * tuning.links.hop() * static_cast<double>(std::min(cores, weights.size()));
+      objects * kShortEvent > kHopsOfLargeModel * tuning.links.hop() *
+                                  static_cast<double>(std::min(cores, tuning.hosts.count()));
   const bool alone = may_start_alone && tuning.links.far() && !is_large &&
                      tuning.stored_bytes * (tuning.links.byte + kSecondsPerCopiedByte) < kLongMove;
-  size_t left = alone ? 1 : cores;
-  for (double& weight : weights) {
-    if (left == 0) weight = 0;
-    if (weight > 0) --left;
+  const auto first = WorkerAt(
+      std::ranges::find_if(weights, [](double weight) { return weight > 0; }) - weights.begin());
+  for (size_t i = 0; alone && i < weights.size(); ++i) {
+    if (tuning.hosts.Of(WorkerAt(i)) != tuning.hosts.Of(first)) weights[i] = 0;
   }
-  std::vector<WorkerId> owners = Place("block", blueprint, weights, {});
-  const bool by_links = DivideByLinks(blueprint, weights, owners);
+  std::vector<WorkerId> owners = Place("block", blueprint, weights, tuning.hosts, {});
+  const bool by_links = DivideByLinks(blueprint, weights, tuning.hosts, owners);
 
   Arrangement arrangement;
   std::vector<WorkerId> numbers;
@@ -127,7 +127,8 @@ Arrangement FirstArrangement(const Blueprint& blueprint, size_t cores, bool may_
 
   tuning.first = RecordOf(arrangement, blueprint, weights.size());
   tuning.first.placement = by_links ? "by their links" : "in blocks";
-  tuning.first.reason = alone         ? "the workers are far apart, so it starts on one"
+  tuning.first.reason = alone         ? Text("the ", tuning.hosts.grouped() ? "hosts" : "workers",
+                                             " are far apart, so it starts on one")
                         : lacks_cores ? "it starts on a worker for each core"
                                       : "it starts on all workers";
   return arrangement;

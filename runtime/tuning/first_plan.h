@@ -21,7 +21,7 @@ double StoredBytes(const Blueprint& blueprint);
 // `tuning.first`.
 //
 // Where workers are near, it starts on all of them, since a mistake is soon undone. Where they are
-// far, it starts on one, unless the model is too large to move cheaply.
+// far, it starts on one host, unless the model is too large to move cheaply.
 Arrangement FirstArrangement(const Blueprint& blueprint, size_t cores, bool may_start_alone,
                              Tuning& tuning);
 

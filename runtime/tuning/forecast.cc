@@ -86,10 +86,50 @@ double Waste(const Workload& workload, double crossing_messages, double transit,
   return undone * crossing_messages / workload.events;
 }
 
+// One level of the network: between workers, or between hosts.
+struct Level {
+  Crossing crossing;
+  LinkCosts links;
+  double quantum;
+  bool is_between_hosts;
+};
+
+std::vector<Level> LevelsOf(const Workload& workload, std::span<const uint32_t> parts,
+                            std::span<const double> work, const HostMap& hosts,
+                            const Conditions& conditions, double seconds) {
+  // As a BatchBudget has it, a batch may be longer while many messages are pending.
+  const double quantum = std::clamp(seconds / workload.events * workload.pending_messages / 32,
+                                    conditions.quantum, 32 * conditions.quantum);
+  std::vector<Level> levels = {
+      {{workload, parts, work}, conditions.near.value_or(conditions.links), quantum, false}};
+  if (!conditions.near || hosts.count() == 1) return levels;
+  std::vector<uint32_t> on_hosts(parts.size());
+  std::ranges::transform(parts, on_hosts.begin(),
+                         [&](uint32_t part) { return hosts.Of(WorkerAt(part)); });
+  // A Dock lets about so many times the cost of a frame pass between two.
+  const double apart =
+      std::max(8.0, static_cast<double>(hosts.count() - 1)) * conditions.links.batch;
+  levels.push_back(
+      {{workload, on_hosts, hosts.Totals(work)}, conditions.links, std::max(quantum, apart), true});
+  return levels;
+}
+
+// The workers of a host share what it spends.
+void Charge(const Level& level, const HostMap& hosts, double batches, bool always,
+            std::vector<double>& overhead) {
+  const std::vector<double> seconds = level.crossing.Overhead(level.links, batches, always);
+  for (size_t i = 0; i < overhead.size(); ++i) {
+    const size_t host = hosts.Of(WorkerAt(i));
+    overhead[i] += level.is_between_hosts ? seconds[host] / static_cast<double>(hosts.SizeOf(host))
+                                          : seconds[i];
+  }
+}
+
 }  // namespace
 
 Forecast::Forecast(const Workload& workload, std::span<const uint32_t> parts,
-                   std::span<const double> speeds, const Conditions& conditions)
+                   std::span<const double> speeds, const HostMap& hosts,
+                   const Conditions& conditions)
     : work(speeds.size()) {
   for (size_t unit = 0; unit < parts.size(); ++unit) work[parts[unit]] += workload.graph.work[unit];
   const auto slowest = [&](double factor, std::span<const double> more) {
@@ -101,32 +141,35 @@ Forecast::Forecast(const Workload& workload, std::span<const uint32_t> parts,
   overhead.resize(work.size());
   seconds = slowest(1, overhead);
   if (speeds.size() == 1 || seconds == 0) return;
-  // As a BatchBudget has it, a batch may be longer while many messages are pending.
-  const double quantum = std::clamp(seconds / workload.events * workload.pending_messages / 32,
-                                    conditions.quantum, 32 * conditions.quantum);
-  const double steps = seconds / quantum;
-
-  // Waiting: once a lookahead, each worker tells its neighbours how far it has come.
-  const Crossing crossing(workload, parts, work);
-  crossing_messages = crossing.messages;
-  const LinkCosts& links = conditions.links;
-  const double windows =
-      crossing.lookahead == Ticks{}
-          ? workload.instants
-          : std::min(workload.instants,
-                     workload.ticks / static_cast<double>(crossing.lookahead.count));
-  overhead = crossing.Overhead(links, windows, true);
-  seconds = slowest(1, overhead) + windows * links.latency;
+  const std::vector<Level> levels = LevelsOf(workload, parts, work, hosts, conditions, seconds);
+  crossing_messages = levels.front().crossing.messages;
+  std::vector<double> batches(work.size());  // The overhead of speculating.
+  double waits = 0;
+  for (const Level& level : levels) {
+    Charge(level, hosts, std::min(seconds / level.quantum, workload.instants), false, batches);
+    // Waiting: once a lookahead, each worker tells its neighbours how far it has come.
+    const Ticks lookahead = level.crossing.lookahead;
+    const double windows =
+        lookahead == Ticks{}
+            ? workload.instants
+            : std::min(workload.instants, workload.ticks / static_cast<double>(lookahead.count));
+    Charge(level, hosts, windows, true, overhead);
+    waits = std::max(waits, windows * level.links.latency);
+  }
+  seconds = slowest(1, overhead) + waits;
   if (!conditions.optimistic) return;
 
   // Speculating: the faster that goes, the more is undone, so the time is found by bisection.
-  std::vector<double> batches = crossing.Overhead(links, std::min(steps, workload.instants), false);
   const double total = std::accumulate(work.begin(), work.end(), 0.0);
   const double unhindered =
       slowest(1 + Seconds(kSpeculativeEvent) * workload.events / total, batches);
-  const double transit = links.hop() + quantum / 2;
   const auto suffices = [&](double time) {
-    return time >= unhindered * (1 + Waste(workload, crossing.messages, transit, time));
+    double waste = 0;
+    for (const Level& level : levels) {
+      waste +=
+          Waste(workload, level.crossing.messages, level.links.hop() + level.quantum / 2, time);
+    }
+    return time >= unhindered * (1 + waste);
   };
   if (!suffices(seconds)) return;
   for (double low = unhindered; seconds > 1.01 * low;) {

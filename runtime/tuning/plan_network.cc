@@ -59,6 +59,7 @@ void PlanNetwork::Flush() {
     batch.reports.push_back(std::move(note));
     network_.Send(to, batch);
   }
+  if (!posted_.empty()) network_.Dispatch(Pace::Stalled());
   posted_.clear();
 }
 

@@ -31,8 +31,10 @@ class PlanNetwork final : public Endpoint {
     batch.plan = plan_;
     network_.Send(workers_[Index(to)], batch);
   }
+  void Dispatch(const Pace& pace) override { network_.Dispatch(pace); }
   bool Receive(Batch& batch) override;
   std::chrono::nanoseconds Now() const override { return network_.Now(); }
+  std::chrono::nanoseconds FrameInterval() const override { return network_.FrameInterval(); }
   std::chrono::nanoseconds TimeOffCore() const override { return network_.TimeOffCore(); }
 
   // For a worker that has no part in the plan. It takes in what has arrived.

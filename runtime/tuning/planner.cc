@@ -40,7 +40,8 @@ Planner::Planner(Plans& plans, const Tuning& tuning, PlanNetwork& network, Colle
       roster_(tuning),
       policy_(tuning, plans.first()->plan, units_.count()),
       plan_(plans.first()),
-      surveyed_(tuning.weights.size()) {
+      surveyed_(tuning.weights.size()),
+      are_connected_(tuning.hosts.count() == 1 || plan_->plan.blueprint.simulates_clock) {
   current_.placement = tuning.first.placement;
   current_.workers = tuning.first.workers;
   current_.shares = tuning.first.shares;
@@ -67,7 +68,8 @@ Conditions Planner::conditions() const {
   if (least_round_trip_ && links.far()) {
     links.latency = std::max(links.latency, *least_round_trip_ / 2 - 2 * links.batch);
   }
-  return {links, Seconds(plans_.settings().quantum), plan_->plan.protocol.IsOptimistic()};
+  return {links, Seconds(plans_.settings().quantum), plan_->plan.protocol.IsOptimistic(),
+          tuning_.hosts.grouped() ? std::optional(tuning_.near) : std::nullopt};
 }
 
 double Planner::Glance() const {
@@ -76,12 +78,13 @@ double Planner::Glance() const {
     return static_cast<double>((1 + *tuning_.chaos % 7) * (1 + plan_number_ * plan_number_)) * 4e-6;
   const LinkCosts links = conditions().links;
   const double event = event_seconds_ / roster_.fastest();
-  return std::max(
-      {kHopsOfGlance * links.hop(),
-       kPollsOfGlance *
-           (2 * links.batch * static_cast<double>(plan_->workers.size() - 1) + Seconds(kSpeedTest)),
-       std::min(kEventsOfGlance * event, kLongGlance), kLeastEvents * event,
-       plan_->plan.blueprint.simulates_clock ? 0 : kLeastRealGlance});
+  const size_t hosts = plan_->hosts.count();
+  const double batches = links.batch * static_cast<double>(hosts - 1) +
+                         tuning_.near.batch * static_cast<double>(plan_->workers.size() - hosts);
+  return std::max({kHopsOfGlance * links.hop(),
+                   kPollsOfGlance * (2 * batches + Seconds(kSpeedTest)),
+                   std::min(kEventsOfGlance * event, kLongGlance), kLeastEvents * event,
+                   plan_->plan.blueprint.simulates_clock ? 0 : kLeastRealGlance});
 }
 
 double Planner::StudySeconds() const {
@@ -130,6 +133,11 @@ void Planner::Hear(WorkerId from, Gauge gauge) {
   if (surveyed_[Index(from)]) {
     surveyed_[Index(from)] = false;
     --surveys_;
+    // The first has also waited for the other processes to start and connect.
+    if (!are_connected_) {
+      are_connected_ = surveys_ == 0;
+      return Survey();
+    }
     least_round_trip_ = std::min(least_round_trip_.value_or(Elapsed()), Elapsed() - surveyed_at_);
   } else {
     --awaited_;

@@ -83,6 +83,7 @@ class Planner {
   Gauges watched_;  // The last before a study, and before any change of speeds, under this plan.
   std::vector<bool> surveyed_;  // By worker: it was polled in its sleep, and has not answered.
   size_t surveys_ = 0;
+  bool are_connected_;
   bool concluded_ = true;
   double event_seconds_ = 0;
   double rate_ = 0;

@@ -22,12 +22,14 @@ KernelSettings SettingsFor(KernelSettings settings, const Arrangement& arrangeme
 
 PlacedPlan::PlacedPlan(const Arrangement& arrangement, Blueprint& blueprint,
                        const Protocol& protocol, const KernelSettings& settings,
-                       std::span<const double> weights, const Cut* start, const LogWriter* log)
+                       std::span<const double> weights, const HostMap& all_hosts, const Cut* start,
+                       const LogWriter* log)
     : workers(arrangement.workers),
+      hosts(all_hosts.Among(workers)),
       directory(blueprint, settings, arrangement.owners, workers.size(),
                 arrangement.created_owners),
-      topology(TopologyOf(blueprint, directory, settings.balance)),
-      plan{blueprint, directory, topology, protocol, SettingsFor(settings, arrangement),
+      topology(TopologyOf(blueprint, directory, hosts, settings.balance)),
+      plan{blueprint, directory, topology, hosts, protocol, SettingsFor(settings, arrangement),
            weights,   start,     log} {}
 
 std::optional<WorkerId> PlacedPlan::NumberOf(WorkerId worker) const {
@@ -56,8 +58,9 @@ std::shared_ptr<const PlacedPlan> Plans::Get(uint32_t number, const Arrangement&
   const Plan& first = first_->plan;
   KernelSettings settings = settings_;
   settings.takes_over = true;
-  auto made = std::make_shared<const PlacedPlan>(arrangement, first.blueprint, first.protocol,
-                                                 settings, first.weights, nullptr, first.log);
+  auto made =
+      std::make_shared<const PlacedPlan>(arrangement, first.blueprint, first.protocol, settings,
+                                         first.weights, hosts_, nullptr, first.log);
   later_[number] = made;
   return made;
 }

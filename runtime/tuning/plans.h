@@ -34,14 +34,15 @@ struct Setup {
 // A plan, with its directory and its topology.
 struct PlacedPlan {
   PlacedPlan(const Arrangement& arrangement, Blueprint& blueprint, const Protocol& protocol,
-             const KernelSettings& settings, std::span<const double> weights, const Cut* start,
-             const LogWriter* log);
+             const KernelSettings& settings, std::span<const double> weights,
+             const HostMap& all_hosts, const Cut* start, const LogWriter* log);
 
   // The number under this plan of one of the run's workers, if it takes part.
   std::optional<WorkerId> NumberOf(WorkerId worker) const;
   bool HoldsObjects(WorkerId worker) const;
 
   const std::vector<WorkerId> workers;
+  const HostMap hosts;
   const Directory directory;
   const Topology topology;
   const Plan plan;
@@ -63,7 +64,9 @@ struct LinkCosts {
 // How a run may change its plan. Only the first worker needs to know.
 struct Tuning {
   bool folds = false;  // Plans may leave workers out.
-  LinkCosts links;
+  HostMap hosts;
+  LinkCosts links;                // Between hosts, if there are several.
+  LinkCosts near;                 // Within a host.
   std::vector<double> weights;    // By worker. One with 0 is to get no object.
   bool shares_memory = true;      // All workers are in one process, under one --memory.
   double stored_bytes = 0;        // About, of all first states.
@@ -76,8 +79,12 @@ struct Tuning {
 class Plans {
  public:
   // The first plan's `settings` are those of all.
-  Plans(std::shared_ptr<const PlacedPlan> first, const KernelSettings& settings, bool replans)
-      : first_(std::move(first)), settings_(settings), replans_(replans) {}
+  Plans(std::shared_ptr<const PlacedPlan> first, const KernelSettings& settings, HostMap hosts,
+        bool replans)
+      : first_(std::move(first)),
+        settings_(settings),
+        hosts_(std::move(hosts)),
+        replans_(replans) {}
 
   const std::shared_ptr<const PlacedPlan>& first() const { return first_; }
   const KernelSettings& settings() const { return settings_; }
@@ -91,6 +98,7 @@ class Plans {
  private:
   const std::shared_ptr<const PlacedPlan> first_;
   const KernelSettings settings_;
+  const HostMap hosts_;
   const bool replans_;
   std::mutex mutex_;
   std::optional<Units> units_;

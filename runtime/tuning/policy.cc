@@ -148,7 +148,10 @@ double Policy::Correction(size_t workers) const {
   if (workers == 1) return blueprint_.simulates_clock ? 1 : kQuickerAlone;
   const auto [low, of_low] =
       above == corrections_.begin() ? std::pair<const size_t, double>(1, 1) : *std::prev(above);
-  if (above == corrections_.end()) return of_low;
+  // Until that has been tried, real events are taken to slow down between frames, which chill the
+  // cache.
+  const bool is_chilled = low == 1 && tuning_.links.far() && !blueprint_.simulates_clock;
+  if (above == corrections_.end()) return is_chilled ? of_low / kQuickerAlone : of_low;
   const auto log = [low = low](size_t count) {
     return std::log(static_cast<double>(count) / static_cast<double>(low));
   };
@@ -232,7 +235,9 @@ std::vector<Policy::Option> Policy::Options(const Situation& situation, const Wo
     best = std::max(best, option.gain);
     if (FitsInMemory(option.candidate, situation, workload)) options.push_back(std::move(option));
     if (!tuning_.folds) break;
-    count = count > 1 && (declines || search.exhausted()) ? 1 : count * 2 / 3;
+    const size_t fewer = count > 1 && (declines || search.exhausted()) ? 1 : count * 2 / 3;
+    // One host needs no frames, so that is always worth a look.
+    count = count > roster.OnFastestHost() ? std::max(fewer, roster.OnFastestHost()) : fewer;
   }
   return options;
 }

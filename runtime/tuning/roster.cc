@@ -74,6 +74,13 @@ void Roster::Settle() {
                            [this](WorkerId worker) { return speeds_[Index(worker)]; });
 }
 
+size_t Roster::OnFastestHost() const {
+  const auto is_far = [this](WorkerId worker) {
+    return hosts().Of(worker) != hosts().Of(usable_.front());
+  };
+  return std::ranges::find_if(usable_, is_far) - usable_.begin();
+}
+
 size_t Roster::Worthwhile() const {
   constexpr double kStraggler = 0.2;
   constexpr double kMostOfCapacity = 0.95;

@@ -27,6 +27,9 @@ class Roster {
   // Those that may get objects, from the fastest down. A machine has no more than it has cores.
   std::span<const WorkerId> usable() const { return usable_; }
   double fastest() const { return speeds_[Index(usable_.front())]; }
+  const HostMap& hosts() const { return tuning_.hosts; }
+  // So many of those, from the first, are on one host.
+  size_t OnFastestHost() const;
   // So many of those are worth using. One that would add next to nothing could still hold all up.
   size_t Worthwhile() const;
   // The speed of the first `count` of those together, beside that of the fastest.

@@ -55,9 +55,9 @@ std::vector<uint32_t> Search::PartsOf(std::span<const WorkerId> owners,
   return parts;
 }
 
-Forecast Search::ForecastOf(std::span<const uint32_t> parts, std::span<const double> speeds) {
-  steps_ += (std::ssize(parts) + (speeds.size() > 1 ? std::ssize(workload_.flows) : 0)) / 2;
-  return {workload_, parts, speeds, conditions_};
+Forecast Search::ForecastOf(std::span<const uint32_t> parts, std::span<const WorkerId> workers) {
+  steps_ += (std::ssize(parts) + (workers.size() > 1 ? std::ssize(workload_.flows) : 0)) / 2;
+  return {workload_, parts, SpeedsOf(workers), roster_.hosts().Among(workers), conditions_};
 }
 
 Candidate Search::Of(std::span<const WorkerId> workers, std::span<const uint32_t> parts,
@@ -84,7 +84,7 @@ Candidate Search::Assess(std::vector<WorkerId> owners, std::string placement) {
     if (holds[i]) workers.push_back(WorkerAt(i));
   }
   const std::vector<uint32_t> parts = PartsOf(owners, workers);
-  return Of(workers, parts, ForecastOf(parts, SpeedsOf(workers)), std::move(placement));
+  return Of(workers, parts, ForecastOf(parts, workers), std::move(placement));
 }
 
 double Search::SecondsAtWorst(const Candidate& candidate) {
@@ -110,11 +110,12 @@ Candidate Search::On(size_t count, const Candidate& current) {
   const auto attempt = [&](Method method, std::span<const double> shares, Divider::Parts from,
                            double margin) {
     Divider divider(workload_.graph, shares);
-    Divider::Parts parts = !from.empty()               ? divider.Refined(std::move(from))
-                           : method == Method::kBlocks ? divider.InBlocks()
-                                                       : divider.ByEdges();
+    Divider::Parts parts = !from.empty() ? divider.Refined(std::move(from))
+                           : method == Method::kBlocks
+                               ? divider.InBlocks()
+                               : divider.ByEdges(roster_.hosts().Among(workers));
     steps_ += divider.steps();
-    Forecast forecast = ForecastOf(parts, speeds);
+    Forecast forecast = ForecastOf(parts, workers);
     if (!best || forecast.seconds * margin < best->forecast.seconds) {
       best = {method, std::move(parts), std::move(forecast)};
     }

@@ -42,7 +42,7 @@ class Search {
   bool exhausted() const { return static_cast<double>(steps_) > most_steps_; }
 
  private:
-  Forecast ForecastOf(std::span<const uint32_t> parts, std::span<const double> speeds);
+  Forecast ForecastOf(std::span<const uint32_t> parts, std::span<const WorkerId> workers);
   Candidate Of(std::span<const WorkerId> workers, std::span<const uint32_t> parts,
                const Forecast& forecast, std::string placement) const;
   std::vector<double> SpeedsOf(std::span<const WorkerId> workers) const;

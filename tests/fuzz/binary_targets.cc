@@ -94,14 +94,21 @@ std::string Mended(std::string file) {
 }
 
 class FrameTarget final : public FuzzTarget {
+  static std::string Encoded(Cargo& cargo, const FrameHeader& header) {
+    std::vector<Cargo::Item*> items;
+    for (Cargo::Item& item : cargo.items()) items.push_back(&item);
+    return std::string(FrameCodec().Encode(items, header));
+  }
+
   Strings Seeds() const override {
-    Batch batch;
+    Cargo cargo;
+    Batch& batch = cargo.Add(WorkerAt(1));
     batch.messages = {{1, 2, Message::Origin(ObjectAt(3), 1, 2), {'a', 'b'}},
                       {4, 5, Message::Origin(ObjectAt(6), 1, Message::kOutOfLine),
                        std::bit_cast<decltype(Message::payload)>(uint64_t{9})}};
     batch.payloads = "ninebytes";
     batch.controls = {{.kind = -4, .time = {Ticks{7}, 8}, .count = -9}};
-    const std::string first(FrameCodec().Encode(batch, {.run = 1, .sequence = 2}));
+    const std::string first = Encoded(cargo, {.run = 1, .sequence = 2});
 
     const Strings names = {"wait"};
     MemoryAccount account;
@@ -111,21 +118,23 @@ class FrameTarget final : public FuzzTarget {
     Effect::Of(Effect::Kind::kSample, 0, 1.5).AppendTo(effects);
     ledger.Commit(1, effects);
     batch.reports = {ledger.ReportTotals(kFinalWatermark, {}, {}, Encode(WorkerTrace{}))};
-    return {first, std::string(FrameCodec().Encode(batch, {}))};
+    return {first, Encoded(cargo, {})};
   }
 
   void Read(const std::string& bytes) const override {
     FrameCodec codec;
-    Batch batch;
-    const absl::StatusOr<FrameHeader> header = codec.Decode(bytes, batch);
+    Cargo cargo;
+    const absl::StatusOr<FrameHeader> header = codec.Decode(bytes, cargo);
     if (!header.ok()) throw InputError(header.status().message());
-    const std::string encoded(codec.Encode(batch, *header));
-    Batch again;
-    Require(codec.Decode(encoded, again) == header && codec.Encode(again, *header) == encoded);
+    const std::string encoded = Encoded(cargo, *header);
+    Cargo again;
+    Require(codec.Decode(encoded, again) == header && Encoded(again, *header) == encoded);
 
     Collector collector({0}, {[](std::string_view /*text*/) {}}, nullptr);
     try {
-      for (const std::string& report : batch.reports) collector.Receive(WorkerAt(0), report);
+      for (const Cargo::Item& item : cargo.items()) {
+        for (const std::string& report : item.batch.reports) collector.Receive(WorkerAt(0), report);
+      }
     } catch (const std::runtime_error& error) {
       throw InputError(error.what());
     }

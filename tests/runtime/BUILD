@@ -48,6 +48,7 @@ rubato_test(
     name = "placement_test",
     deps = [
         "//runtime/placement",
+        "//runtime/run",
         "//tests/support",
     ],
 )
@@ -102,19 +103,24 @@ rubato_test(
 )
 
 rubato_binary(
-    name = "modelless",
-    srcs = ["//tools/command:rubato.cc"],
+    name = "other_program",
+    srcs = ["other_program.cc"],
 )
 
 rubato_test(
     name = "hosts_test",
-    data = [":modelless"],
+    data = [":other_program"],
     deps = [
         "//models/phold",
         "//runtime/hosts",
         "//runtime/hosts:protocol",
         "//tests/support:process",
     ],
+)
+
+rubato_test(
+    name = "cgroup_test",
+    deps = ["//runtime/system"],
 )
 
 rubato_test(

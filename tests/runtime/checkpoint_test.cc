@@ -49,7 +49,8 @@ class Checkpoints : public testing::Test {
 TEST_F(Checkpoints, ASignalWritesOneFromWhichStandardOutputGoesOn) {
   for (const auto& [signal, workers] :
        {std::pair(SIGINT, "--threads=2"), std::pair(SIGTERM, "--processes=2"),
-        std::pair(SIGINT, "--virtual=3")}) {
+        std::pair(SIGINT, "--virtual=3"), std::pair(SIGUSR2, "--processes=2"),
+        std::pair(SIGHUP, "--processes=2"), std::pair(SIGXCPU, "--processes=2")}) {
     Process process(Rubato(Keeping({workers})));
     process.AwaitOutput();
     kill(-process.pid(), signal);
@@ -59,6 +60,16 @@ TEST_F(Checkpoints, ASignalWritesOneFromWhichStandardOutputGoesOn) {
     EXPECT_THAT(second.err, HasSubstr("resumed_events"));
     ExpectUndisturbed(second, first.out + second.out);
   }
+}
+
+TEST_F(Checkpoints, Sigusr1WritesOneAndTheRunGoesOnAsItDoesUnderNohup) {
+  Process process(With({"nohup"}, Rubato(Keeping({"--processes=2"}))));
+  process.AwaitOutput();
+  const std::string first = Latest();
+  for (const int signal : {SIGHUP, SIGUSR1}) kill(-process.pid(), signal);
+  const Exit exit = process.Wait();
+  ExpectUndisturbed(exit, exit.out);
+  EXPECT_NE(Latest(), first);
 }
 
 TEST_F(Checkpoints, TheOtherProcessesGoOnWhenOneDiesAndRepeatNoOutput) {

@@ -5,7 +5,9 @@
 
 #include <random>
 
+#include "runtime/placement/divider.h"
 #include "runtime/placement/partition.h"
+#include "runtime/run/simulation.h"
 #include "tests/support/run.h"
 
 namespace rubato::test {
@@ -62,6 +64,28 @@ TEST(Placement, EachMethodCutsWhatItShould) {
   EXPECT_EQ(Cut("graph", {.objects = 1000, .links = true}), 0);
   EXPECT_EQ(Cut("graph", {.objects = 1000}), 0);
   EXPECT_EQ(Cut("profile", {.objects = 1000, .links = true}), 0);
+}
+
+TEST(Placement, KeepsWhatIsLinkedOnOneHost) {
+  // Two rings are interleaved, and each fits on a host of four threads.
+  constexpr size_t kObjects = 1000;
+  internal::Simulation simulation(
+      std::make_unique<internal::ModelOf<Rings>>(Rings{kObjects, true}));
+  const std::unique_ptr<internal::Blueprint> blueprint = simulation.Build();
+  const internal::HostMap hosts(std::vector<size_t>{4, 4});
+  const std::vector<double> weights(8, 1);
+  std::vector<internal::Graph::Flow> flows;
+  flows.reserve(kObjects);
+  for (uint32_t i = 0; i < kObjects; ++i) flows.push_back({i, (i + 2) % uint32_t{kObjects}, 1});
+  const internal::Graph graph(std::vector<float>(kObjects, 1), flows);
+  std::vector<WorkerId> in_run;
+  for (const uint32_t part : internal::Divider(graph, weights).ByEdges(hosts))
+    in_run.push_back(WorkerAt(part));
+  for (const auto& owners : {internal::Place("graph", *blueprint, weights, hosts, {}), in_run}) {
+    for (size_t i = 2; i < kObjects; ++i) ASSERT_EQ(hosts.Of(owners[i]), hosts.Of(owners[i - 2]));
+    for (size_t i = 0; i < weights.size(); ++i)
+      EXPECT_NEAR(std::ranges::count(owners, WorkerAt(i)), 125, 15);
+  }
 }
 
 TEST(Placement, AFileNamesObjectsOrNumbersThemOrListsWorkersAlone) {

@@ -35,6 +35,23 @@ TEST(NullMessage, OnDemandSendsNoNullThatWasNotAskedFor) {
   EXPECT_LT(result.Count("null_messages"), Phold("null-message").Count("null_messages"));
 }
 
+TEST(NullMessage, BundlesThePromisesBetweenHostsOfManyThreads) {
+  const Arguments apart = {"objects=1024", "--end=1", "--virtual=128", "--acceleration=off"};
+  const RunResult bundled = Phold("null-message", With(apart, {"--threads-per-host=16"}));
+  const RunResult direct = Phold("null-message", apart);
+  EXPECT_EQ(bundled.digest, direct.digest);
+  EXPECT_LT(bundled.Count("null_messages"), direct.Count("null_messages") * 2 / 3);
+}
+
+TEST(Barrier, CrossesBetweenHostsOnlyOnceEachWayHoweverManyThreadsTheyHave) {
+  constexpr double kLatency = 1e-3;
+  const RunResult result =
+      Phold("barrier", {"remote=0", "--virtual=64", "--threads-per-host=32", "--latency=1ms"});
+  // A request may go up before the wave goes down, the report up and the result down.
+  EXPECT_LT(result.simulated_seconds / static_cast<double>(result.Count("gvt_rounds")),
+            4.2 * kLatency);
+}
+
 TEST(NullMessage, AccelerationStopsTheCreep) {
   const int64_t creeping =
       Phold("null-message", With(kSparse, {"--acceleration=off"})).Count("null_messages");

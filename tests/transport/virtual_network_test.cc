@@ -50,6 +50,22 @@ TEST(VirtualNetwork, TheSeedDecidesTheInterleaving) {
   EXPECT_NE(Arrivals(7), Arrivals(8));
 }
 
+TEST(VirtualNetwork, ChargesNearAndFarApartAndAFrameOnce) {
+  VirtualNetwork network(HostMap(std::vector<size_t>{2, 2}),
+                         {nanoseconds(50'000), nanoseconds(5000), 0},
+                         {nanoseconds(1000), nanoseconds(100), 0}, std::nullopt);
+  Batch batch;
+  for (const size_t to : {1, 2, 3}) network.endpoint(WorkerAt(0)).Send(WorkerAt(to), batch);
+  while (const std::optional<WorkerId> worker = network.BeginTurn()) {
+    network.endpoint(*worker).Receive(batch);
+    network.EndTurn(*worker, nanoseconds(0), true);
+  }
+  EXPECT_EQ(network.endpoint(WorkerAt(1)).Now(), nanoseconds(100 + 1000 + 100));
+  const nanoseconds far = network.endpoint(WorkerAt(3)).Now();
+  EXPECT_NEAR(far.count(), 5000 + 50'000 + 100, 300);
+  EXPECT_EQ(network.endpoint(WorkerAt(2)).Now() - far, nanoseconds(5000 - 100));
+}
+
 TEST(VirtualNetwork, ChargesLatencyBytesAndBothEnds) {
   VirtualNetwork network(2, {nanoseconds(1000), nanoseconds(100), 2.0}, std::nullopt);
   Batch batch;

@@ -9,9 +9,10 @@ rubato_library(
         "//tools:__subpackages__",
     ],
     deps = [
-        "//runtime/run",
         "//runtime/kernel/events",
         "//runtime/model",
+        "//runtime/run",
+        "//runtime/system",
         "//transport:mesh",
         "@rubato_system//:absl",
     ],

@@ -42,7 +42,8 @@ absl::StatusOr<RunResult> Try(Simulation& simulation, const Advice::Candidate& c
 void MoveToVirtualCluster(Options& options, Advice& advice) {
   if (options.has_hosts)
     throw InputError(
-        "advise simulates its hosts; describe them with --virtual, --speeds and --latency");
+        "advise simulates its hosts; describe them with --virtual, --threads-per-host, --speeds "
+        "and --latency");
   if (options.sync) throw InputError("advise tries every protocol; drop --sync");
   if (options.cancellation.value_or("aggressive") != "aggressive")
     throw InputError("advise tries every policy; drop --cancellation");
@@ -54,7 +55,9 @@ void MoveToVirtualCluster(Options& options, Advice& advice) {
     throw InputError(
         "give advise a target of at least 2 --threads, --processes or --virtual workers");
   advice.costs = options.unstated_costs = stated.Over(Calibrate(target.processes() > 1));
+
   options.speeds = speeds;
+  if (target.hosts().grouped()) options.threads_per_host = target.threads.front();
   options.threads = options.processes = std::nullopt;
   options.virtual_workers = advice.workers;
 }

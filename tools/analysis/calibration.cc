@@ -10,6 +10,7 @@
 #include <thread>
 #include <utility>
 
+#include "runtime/system/machine.h"
 #include "transport/mesh.h"
 
 namespace rubato::internal {
@@ -51,13 +52,17 @@ nanoseconds Trial(ThreadEndpoint& endpoint, WorkerId self, nanoseconds quantum, 
     Work(endpoint, quantum);
     if (pattern.messages == 0) continue;
     batch.from = self;
-    batch.messages.assign(pattern.messages, Message{});
+    // They differ in about as many bytes as those of a model do.
+    batch.messages.clear();
+    for (uint64_t i = 0; i < pattern.messages; ++i)
+      batch.messages.push_back({i * 0x3fffff, i, i << Message::kSenderShift, {}});
     endpoint.Send(WorkerAt(1 - Index(self)), batch);
+    endpoint.Dispatch(Pace::Stalled());
     while (received < round) {
       if (endpoint.Receive(batch)) {
         ++received;
       } else if (pattern.waits || round == rounds) {
-        std::this_thread::yield();
+        if (!endpoint.Ready()) std::this_thread::yield();
       } else {
         break;
       }
@@ -91,9 +96,9 @@ Costs CostsOf(ThreadEndpoint& first, ThreadEndpoint& second, nanoseconds quantum
   Costs costs;
   costs.measured = true;
   costs.message = added(kLockstepOfMany, kLockstep, 2 * kManyMessages);
-  costs.network = {.latency = added(kLockstep, kStreaming, 1),
-                   .per_batch = added(kStreaming, kAlone, 2),
-                   .nanoseconds_per_byte = 0};
+  costs.near = costs.network = {.latency = added(kLockstep, kStreaming, 1),
+                                .per_batch = added(kStreaming, kAlone, 2),
+                                .nanoseconds_per_byte = 0};
   return costs;
 }
 
@@ -107,12 +112,14 @@ Costs Calibrate(bool on_mesh) {
   const RunKey key = RunKey::Generate();
   SecureContext first_context(key);
   SecureContext second_context(key);
-  ThreadNetwork first_network(WorkerAt(0), 1);
-  ThreadNetwork second_network(WorkerAt(1), 1);
-  MeshEndpoint first(WorkerAt(0), first_network, first_context, "127.0.0.1", 1);
-  MeshEndpoint second(WorkerAt(1), second_network, second_context, "127.0.0.1", 1);
-  for (MeshEndpoint* end : {&first, &second}) end->Join({first.address(), second.address()});
-  return CostsOf(first, second, kMeshQuantum);
+  const HostMap hosts(std::array<size_t, 2>{1, 1});
+  const bool has_spare_cores = UsableCores() >= 4;
+  Mesh first(hosts, 0, first_context, {"127.0.0.1"}, 1, has_spare_cores);
+  Mesh second(hosts, 1, second_context, {"127.0.0.1"}, 1, has_spare_cores);
+  for (Mesh* end : {&first, &second}) end->Join({first.address(), second.address()});
+  Costs costs = CostsOf(first.endpoint(WorkerAt(0)), second.endpoint(WorkerAt(1)), kMeshQuantum);
+  costs.near = Calibrate(false).near;
+  return costs;
 }
 
 }  // namespace rubato::internal

@@ -15,7 +15,7 @@ using Rows = std::vector<std::vector<std::string>>;
 
 std::string Megabytes(int64_t bytes) { return Text(Fixed{static_cast<double>(bytes) / 1e6, 2}); }
 
-std::string DescribeCosts(const Costs& costs) {
+std::string DescribeCosts(const Costs& costs, bool has_near) {
   const NetworkCosts& network = costs.network;
   return Text("Costs: ",
               costs.measured ? "events as they run on this machine"
@@ -27,6 +27,9 @@ std::string DescribeCosts(const Costs& costs) {
               network.nanoseconds_per_byte > 0
                   ? Text("; ", Fixed{1e3 / network.nanoseconds_per_byte, 1}, " MB/s")
                   : "",
+              has_near ? Text("; within a host, batch ", costs.near.per_batch.count(),
+                              " ns and latency ", costs.near.latency.count(), " ns")
+                       : "",
               ".");
 }
 
@@ -133,16 +136,18 @@ class AdviseCommand final : public ModelCommand {
     const absl::StatusOr<Advice> advice = Advise(simulation, observer);
     if (!advice.ok()) return advice.status();
 
+    const uint32_t threads_per_host = simulation.options().threads_per_host.value_or(1);
     Report report{Text("rubato advise ", simulation.name()),
                   {},
                   CandidateRows(*advice),
                   {{"Predicted speedup", {}}},
                   {}};
     report.remarks = {
-        Text("On ", advice->workers, " workers. One takes ", Fixed{advice->sequential_seconds},
-             " s for ", Grouped(advice->events),
+        Text("On ", advice->workers, " workers",
+             threads_per_host > 1 ? Text(", ", threads_per_host, " to a host") : "", ". One takes ",
+             Fixed{advice->sequential_seconds}, " s for ", Grouped(advice->events),
              " events. The critical path bounds the speedup at ", Fixed{advice->bound, 2}, "."),
-        DescribeCosts(advice->costs),
+        DescribeCosts(advice->costs, threads_per_host > 1),
         Text("Recommended: ", advice->choice ? advice->candidates[*advice->choice].Flags() + target
                                              : "run sequentially"),
         Text("Reason: ", advice->reason, ".")};
@@ -175,7 +180,8 @@ RUBATO_COMMAND(
     AdviseCommand, "advise",
     "Predict speedup, memory and traffic, and recommend flags.\n"
     "It runs every protocol and cancellation policy on the virtual cluster. The target is\n"
-    "--threads, --processes or --virtual, with any --speeds and --memory. Costs that no flag\n"
+    "--threads, --processes or --virtual, with any --threads-per-host, --speeds and --memory.\n"
+    "Costs that no flag "
     "states are measured on this machine. A short --end makes it quicker.");
 
 }  // namespace

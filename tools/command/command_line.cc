@@ -16,8 +16,11 @@ using Section = Config::Entry::Section;
 
 // A typed flag also overrides those that choose another kind of worker.
 bool Overrides(const Setting& typed, const Setting& stored) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 7> kRivals = {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 10> kRivals = {
       {{"virtual", "threads"},
+       {"threads-per-host", "threads"},
+       {"threads-per-host", "processes"},
+       {"threads-per-host", "hosts"},
        {"virtual", "processes"},
        {"virtual", "hosts"},
        {"processes", "hosts"},
@@ -36,9 +39,9 @@ bool Overrides(const Setting& typed, const Setting& stored) {
 // write over the first one's files, nor start commands on other hosts because a file of results
 // says so.
 bool IsLeftOut(const Config& config, const Config::Entry& entry, const ParameterSet& flags) {
-  constexpr std::array kLeftOut = {"output", "stats",     "object-stats", "report",
-                                   "config", "check-log", "hosts",        "ssh",
-                                   "await",  "key",       "timeout",      "coordinator"};
+  constexpr std::array kLeftOut = {
+      "output", "stats", "object-stats", "report",      "config", "check-log", "hosts", "ssh",
+      "await",  "key",   "timeout",      "coordinator", "open",   "ports",     "wait",  "launcher"};
   const std::string& name = entry.name;
   return config.is_statistics && entry.section == Section::kFlags &&
          !flags.IsOnlyForProtocols(name) &&

@@ -1,3 +1,5 @@
+#include <sys/prctl.h>
+
 #include <csignal>
 
 #include "runtime/hosts/address.h"
@@ -32,11 +34,17 @@ class JoinCommand final : public Command {
     const std::string address = TakeOperand(arguments, "the run's HOST:PORT");
     candidate_.name = name_.value_or(NameOfThisMachine());
     candidate_.seat = seat_.value_or(candidate_.seat);
-    std::signal(SIGINT, SIG_DFL);
-    std::signal(SIGTERM, SIG_DFL);
+    // One that runs through the loader has the loader's name, by which no user would look for it.
+    prctl(PR_SET_NAME, ProgramName());
     // One that the coordinator started outlives a broken ssh session, as it does any brief loss.
     if (key_ == "-") std::signal(SIGHUP, SIG_IGN);
-    JoinRun({address, ReadKey(key_)}, candidate_, ParseDuration("--wait", wait_), ExitAtOnce);
+    const Invitation invitation{address, ReadKey(key_)};
+    const auto wants_out = [told = LeaveOnSignals()] {
+      if (!told()) return false;
+      Tell("handing the objects back; interrupt again to drop them");
+      return true;
+    };
+    JoinRun(invitation, candidate_, ParseDuration("--wait", wait_), wants_out, ExitAtOnce);
   }
 
  private:
@@ -49,8 +57,9 @@ class JoinCommand final : public Command {
 
 RUBATO_COMMAND(
     JoinCommand, "join",
-    "Work for a run that was started with --await.\n"
-    "The run sends the model's parameters and input files. This program must have the model.");
+    "Work for a run that has a --key, before it starts or while it is under way.\n"
+    "The run sends the model's parameters and input files. This program must have the model.\n"
+    "On Ctrl-C or SIGTERM, it hands its objects back and leaves.");
 
 }  // namespace
 }  // namespace rubato::internal

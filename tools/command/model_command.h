@@ -10,6 +10,9 @@
 
 namespace rubato::internal {
 
+// For a command that has no use for a launcher's other ranks. It ends those, unless each is to run.
+void LeaveToFirstRank(Arguments arguments);
+
 // A command that takes a model, its parameters and the flags of a run. It brings in any other
 // hosts, and under a launcher, only rank 0 goes on to carry it out.
 class ModelCommand : public Command {

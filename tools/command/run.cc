@@ -72,9 +72,9 @@ std::vector<Row> CounterRows(const RunResult& result) {
                         " million a second")},
       {"  stopped by", NameOf(result.stop_reason)},
       {"  digest", HexDigest(result.digest)}};
-  for (const char* name :
-       {"checked_events", "resumed_events", "recoveries", "migrations", "rolled_back_events",
-        "antimessages", "null_messages", "deadlocks", "gvt_rounds", "cancelled_back_events"}) {
+  for (const char* name : {"checked_events", "resumed_events", "recoveries", "host_changes",
+                           "migrations", "rolled_back_events", "antimessages", "null_messages",
+                           "deadlocks", "gvt_rounds", "cancelled_back_events"}) {
     if (result.Count(name) != 0) rows.push_back({Text("  ", name), Grouped(result.Count(name))});
   }
   if (result.predicted_speedup) {
@@ -183,7 +183,10 @@ class RunCommand : public ModelCommand {
     if (checkpoint_path_)
       folder_.emplace(*checkpoint_path_, CheckpointFolder::Purpose::kNewRun, Tell);
     if (period_ && !folder_) throw InputError("--checkpoint-every needs --checkpoint=DIR");
-    if (folder_) storage_.checkpoints = &*folder_;
+    if (folder_) {
+      storage_.checkpoints = &*folder_;
+      HandleSignalsOfSchedulers();
+    }
 
     const absl::StatusOr<RunResult> result = [&] {
       TerminalObserver observer(simulation.name(), PrintOut);

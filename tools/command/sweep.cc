@@ -11,6 +11,7 @@
 #include "tools/analysis/sweep_table.h"
 #include "tools/command/command.h"
 #include "tools/command/command_line.h"
+#include "tools/command/model_command.h"
 #include "tools/command/report_flag.h"
 #include "tools/command/run_flags.h"
 #include "tools/command/terminal.h"
@@ -116,8 +117,7 @@ class SweepCommand final : public Command {
   }
 
   absl::Status Run(Arguments arguments) override {
-    if (RankFromLauncher())
-      throw InputError("sweep starts its own processes; use --hosts, and no launcher");
+    LeaveToFirstRank(arguments);
     const CommandLine line(arguments);
     const std::string model = line.Model();
     const Grid grid = ReadGrid(line);

@@ -27,18 +27,40 @@ std::atomic<bool> interrupted = false;
 // While the last checkpoint is written, only a later signal counts: wrappers repeat the first.
 std::atomic<bool> patient = false;
 std::atomic<time_t> patient_since = 0;
+std::atomic<bool> wants_checkpoint = false;
 std::atomic<int> last_status = kInterruptedStatus;
 std::array<char, 1024> last_words = {"rubato: interrupted\n"};
 
-void Interrupt(int /*signal*/) {
-  if (!interrupted.exchange(true) || (patient && patient_since < time(nullptr) - 1)) {
-    alarm(kGraceSeconds);
-  }
+// The system repeats SIGXCPU every second, which is not the user insisting.
+bool Insists(int signal) {
+  return (signal == SIGINT || signal == SIGTERM) && patient && patient_since < time(nullptr) - 1;
+}
+
+void Interrupt(int signal) {
+  if (!interrupted.exchange(true) || Insists(signal)) alarm(kGraceSeconds);
+}
+
+void TryToPrint(std::string_view text) {
+  std::ignore = write(STDERR_FILENO, text.data(), text.size());
 }
 
 void GiveUp(int /*signal*/) {
-  std::ignore = write(STDERR_FILENO, last_words.data(), std::strlen(last_words.data()));
+  TryToPrint(last_words.data());
   _exit(last_status);
+}
+
+void Leave(int signal) {
+  if (Insists(signal)) GiveUp(signal);
+  if (patient.exchange(true)) return;
+  patient_since = time(nullptr);
+}
+
+void HandleIfUnclaimed(std::initializer_list<int> signals, void (*handler)(int)) {
+  for (const int signal : signals) {
+    struct sigaction earlier = {};
+    if (sigaction(signal, nullptr, &earlier) == 0 && earlier.sa_handler == SIG_DFL)
+      std::signal(signal, handler);
+  }
 }
 
 }  // namespace
@@ -49,6 +71,21 @@ void HandleSignals() {
   std::signal(SIGALRM, GiveUp);
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+}
+
+void HandleSignalsOfSchedulers() {
+  HandleIfUnclaimed({SIGUSR1}, [](int /*signal*/) { wants_checkpoint = true; });
+  HandleIfUnclaimed({SIGUSR2, SIGHUP, SIGXCPU}, Interrupt);
+}
+
+std::function<bool()> LeaveOnSignals() {
+  if (interrupted) Leave(SIGINT);
+  alarm(0);
+  std::signal(SIGINT, Leave);
+  std::signal(SIGTERM, Leave);
+  HandleIfUnclaimed({SIGUSR2, SIGHUP, SIGXCPU}, Leave);
+  HandleIfUnclaimed({SIGUSR1}, SIG_IGN);  // A launcher passes it to every rank.
+  return [] { return patient.load(); };
 }
 
 void FillClosedStreams() {
@@ -70,10 +107,7 @@ void ExitAtOnce(const absl::Status& status) {
   _exit(ExitStatus(status));
 }
 
-void Tell(std::string_view text) {
-  const std::string line = Text("rubato: ", text, "\n");
-  std::ignore = write(STDERR_FILENO, line.data(), line.size());
-}
+void Tell(std::string_view text) { TryToPrint(Text("rubato: ", text, "\n")); }
 
 void PrintOut(std::string_view text) { WriteAll(STDOUT_FILENO, text, "standard output"); }
 void PrintError(std::string_view text) { WriteAll(STDERR_FILENO, text, "standard error"); }
@@ -104,12 +138,15 @@ bool TerminalObserver::Continue(const Progress& progress) {
     line_shown_ = true;
     const double seconds = std::chrono::duration<double>(now - start_).count();
     const bool has_end = progress.end && *progress.end > 0;
-    PrintError(Text("\r\x1b[K", label_, ": time ", Fixed{progress.time, 2},
+    // It may fail, for the terminal may have hung up.
+    TryToPrint(Text("\r\x1b[K", label_, ": time ", Fixed{progress.time, 2},
                     has_end ? Text(" (", Fixed{100 * progress.time / *progress.end, 0}, "%)") : "",
                     ", ", Grouped(progress.events), " events, ", Fixed{seconds, 0}, " s"));
   }
   return !interrupted;
 }
+
+bool TerminalObserver::WantsCheckpoint() { return wants_checkpoint.exchange(false); }
 
 void TerminalObserver::Notice(std::string_view text) {
   const std::unique_lock lock(mutex_, std::try_to_lock);
@@ -134,10 +171,7 @@ void TerminalObserver::Stopping(const absl::Status& reason) {
 }
 
 void TerminalObserver::EraseLine() {
-  constexpr std::string_view kErase = "\r\x1b[K";
-  if (std::exchange(line_shown_, false)) {
-    std::ignore = write(STDERR_FILENO, kErase.data(), kErase.size());
-  }
+  if (std::exchange(line_shown_, false)) TryToPrint("\r\x1b[K");
 }
 
 }  // namespace rubato::internal

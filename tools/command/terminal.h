@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <mutex>
 #include <string>
 #include <string_view>
@@ -17,6 +18,14 @@ namespace rubato::internal {
 // Makes SIGINT and SIGTERM interrupt the run, and a closed pipe a failed write. If a run does not
 // stop within seconds, because a handler never returns, the process exits regardless.
 void HandleSignals();
+
+// For a run with checkpoints. SIGUSR1 then asks for one, and SIGUSR2, SIGHUP and SIGXCPU interrupt
+// it. A signal that is ignored or handled already, as under nohup, stays so.
+void HandleSignalsOfSchedulers();
+
+// For a process that joins a run. The signals that would interrupt the run tell it to leave, which
+// this returns. SIGINT or SIGTERM, given again, ends it at once.
+std::function<bool()> LeaveOnSignals();
 
 // Else the next file to be opened would take the place of a standard stream that is closed.
 void FillClosedStreams();
@@ -42,6 +51,7 @@ class TerminalObserver final : public Observer {
 
   void Output(std::string_view text) override;
   bool Continue(const Progress& progress) override;
+  bool WantsCheckpoint() override;
   void Notice(std::string_view text) override;
   void WritingLastCheckpoint() override;
   void Stopping(const absl::Status& reason) override;

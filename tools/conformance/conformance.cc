@@ -18,6 +18,7 @@ namespace rubato::conformance {
 namespace {
 
 constexpr uint64_t kSeedsPerReplanning = 4;
+constexpr uint64_t kSeedsPerHosts = 7;
 
 struct Api {
   using Sim = Context;
@@ -72,6 +73,16 @@ enum class Replanning {
   kFreely,        // As with no --sync, --placement or --cancellation.
 };
 
+// Some seeds have virtual hosts, between which batches wait and share frames. Most of those have
+// several threads, and some enough for null messages to be bundled.
+void PutOnHosts(uint64_t seed, internal::Options& options) {
+  if (seed % kSeedsPerHosts != 5 || options.virtual_workers.value_or(1) == 1) return;
+  Dice dice(~seed);
+  const uint32_t threads = *(options.threads_per_host = dice.OneOf({1, 2, 3, 3, 4}));
+  if (threads > 2) options.virtual_workers = *options.virtual_workers + threads + 2;
+  options.cost_flags.batch = threads == 1 || dice.Below(2) == 0 ? "3us" : "200ns";
+}
+
 Outcome Run(const Scenario& scenario, const Expected& expected,
             const std::vector<std::string>& flags, internal::Storage storage = {},
             Replanning replanning = Replanning::kNever) {
@@ -80,6 +91,7 @@ Outcome Run(const Scenario& scenario, const Expected& expected,
   simulation.Apply(flags);
   // Not by its name, which a user's protocol may have taken.
   simulation.options().catch_faults = scenario.crashes;
+  PutOnHosts(scenario.seed, simulation.options());
   if (replanning != Replanning::kNever) {
     internal::Options& options = simulation.options();
     options.replan = true;

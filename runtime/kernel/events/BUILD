@@ -16,6 +16,7 @@ rubato_library(
         "//runtime/strategy",
         "//runtime/system",
         "//transport:endpoint",
+        "//transport:host_map",
         "//transport:virtual_network",
     ],
 )

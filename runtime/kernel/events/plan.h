@@ -9,6 +9,7 @@
 #include "runtime/records/cut.h"
 #include "runtime/strategy/strategy.h"
 #include "runtime/strategy/topology.h"
+#include "transport/host_map.h"
 
 namespace rubato::internal {
 
@@ -19,6 +20,7 @@ struct Plan {
   Blueprint& blueprint;
   const Directory& directory;
   const Topology& topology;
+  const HostMap& hosts;
   const Protocol& protocol;
   KernelSettings settings;
   std::span<const double> weights;  // By worker: its share of the objects. Some may be 0.

@@ -31,8 +31,9 @@ struct KernelSettings {
   // How long a worker runs events between two looks at its network.
   std::chrono::nanoseconds quantum{};
   std::chrono::nanoseconds least_quantum{};  // That for a worker whose events are mostly undone.
-  size_t fan_out = 4;                        // Of the tree of GVT.
-  bool shares_cores = false;                 // The machine has more workers than cores.
+  size_t fan_out = 4;                        // Of the tree of GVT, between hosts.
+  bool dispatches = false;    // Batches may wait in the network until it is told to dispatch them.
+  bool shares_cores = false;  // The machine has more workers than cores.
 };
 
 }  // namespace rubato::internal

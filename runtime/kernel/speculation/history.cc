@@ -7,9 +7,9 @@
 namespace rubato::internal {
 namespace {
 
-constexpr size_t kMaxSpareChunks = 256;
+constexpr size_t kMaxSpareChunks = 1024;
 constexpr size_t kLikelyChunks = 16;
-constexpr size_t kMostRecordsInAChunk = Chunk::kBytes / (sizeof(Record) + sizeof(Message));
+constexpr size_t kCachedChunks = 32;
 
 }  // namespace
 
@@ -21,6 +21,7 @@ void* History::OpenChunk(EventKey first, size_t bytes) {
   if (spare_.empty()) spare_.push_back(std::make_unique_for_overwrite<Chunk>());
   if (current_ != nullptr) {
     current_->end = next_;
+    closed_live_ += current_->live;
     current_->by_due = by_due_.emplace_hint(by_due_.end(), current_->due(), current_);
   }
   current_ = spare_.back().release();
@@ -76,6 +77,16 @@ void History::Commit(EventKey bound, absl::FunctionRef<void(Record&)> commit) {
 
 bool History::CommitIn(Chunk& chunk, EventKey bound, absl::FunctionRef<void(Record&)> commit) {
   ++visits_;
+  // A long history has left the cache, and so have the payloads that it is about to free.
+  if (by_first_.size() > kCachedChunks && chunk.latest < bound) {
+    for (Record* record : chunk.actions) __builtin_prefetch(record);
+    for (Record* record : chunk.actions) {
+      for (const std::span<Message> messages : {record->inputs(), record->outputs()}) {
+        if (!messages.empty() && messages.front().out_of_line())
+          __builtin_prefetch(messages.front().block(), 1);
+      }
+    }
+  }
   chunk.earliest_action = kNeverKey;
   std::erase_if(chunk.actions, [&](Record* record) {
     if (record->kind == Record::Kind::kUndone) return true;
@@ -97,6 +108,8 @@ void History::Recycle(Chunk& chunk) {
   if (&chunk == current_) {
     end_ = next_;
     current_ = nullptr;
+  } else {
+    closed_live_ -= chunk.live;
   }
   account_.Refund(sizeof(Chunk) + std::exchange(chunk.overflow_bytes, 0));
   chunk.overflow.clear();
@@ -135,7 +148,7 @@ std::vector<ObjectId> History::ObjectsFrom(EventKey floor) const {
 }
 
 EventKey History::Reach(EventKey since, size_t events) const {
-  if (by_first_.size() * kMostRecordsInAChunk < events) return kNeverKey;
+  if (closed_live_ + (current_ != nullptr ? current_->live : 0) < events) return kNeverKey;
   size_t counted = 0;
   for (auto at = by_first_.lower_bound(since); at != by_first_.end(); ++at) {
     counted += at->second->live;

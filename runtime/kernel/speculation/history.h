@@ -115,6 +115,7 @@ class History {
     Chunk& chunk = *record.chunk;
     record.kind = Record::Kind::kUndone;
     --chunk.live;
+    if (&chunk != current_) --closed_live_;
     if (record.key() == chunk.latest && !std::exchange(chunk.stale, true)) stale_.push_back(&chunk);
   }
 
@@ -172,6 +173,7 @@ class History {
   ChunksByKey by_due_;    // All but the current one.
   std::vector<Chunk*> stale_;
   std::vector<std::unique_ptr<Chunk>> spare_;
+  size_t closed_live_ = 0;  // The sum over all chunks but the current one.
   int64_t visits_ = 0;
 };
 

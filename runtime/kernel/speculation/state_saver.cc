@@ -226,6 +226,9 @@ bool StateSaver::Visit(const ObjectKind& kind, Record& record, absl::FunctionRef
 }
 
 void StateSaver::Truncate(Trail& trail, size_t inputs) {
+  for (size_t i = inputs; i < trail.inputs.size(); ++i) {
+    if (trail.inputs[i].out_of_line()) __builtin_prefetch(trail.inputs[i].block(), 1);
+  }
   for (; trail.inputs.size() > inputs; trail.inputs.pop_back()) {
     trail.input_bytes -= BytesOf(trail.inputs.back());
     shard_.payloads.Release(trail.inputs.back());

@@ -30,11 +30,19 @@ Instant InstantFrom(uint64_t tick, uint32_t step) {
   return {Ticks{static_cast<int64_t>(tick)}, step};
 }
 
-void RestoreObjects(Shard& shard, const wire::SnapshotPart& part) {
+void Parse(const std::string& bytes, wire::SnapshotPart& part) {
+  Require(part.ParseFromString(bytes));
   for (const int size : {part.last_ticks_size(), part.last_steps_size(), part.destroyed_size(),
                          part.state_sizes_size()}) {
     Require(size == part.ids_size());
   }
+  for (const int size : {part.steps_size(), part.receivers_size(), part.senders_size(),
+                         part.types_size(), part.payload_sizes_size()}) {
+    Require(size == part.ticks_size());
+  }
+}
+
+void RestoreObjects(Shard& shard, const wire::SnapshotPart& part) {
   std::string_view states = part.states();
   for (int i = 0; i < part.ids_size(); ++i) {
     const ObjectId id = ObjectAt(part.ids(i));
@@ -50,10 +58,6 @@ void RestoreObjects(Shard& shard, const wire::SnapshotPart& part) {
 }
 
 void RestoreMessages(Shard& shard, const wire::SnapshotPart& part, Instant cut) {
-  for (const int size : {part.steps_size(), part.receivers_size(), part.senders_size(),
-                         part.types_size(), part.payload_sizes_size()}) {
-    Require(size == part.ticks_size());
-  }
   std::string_view payloads = part.payloads();
   for (int i = 0; i < part.ticks_size(); ++i) {
     const ObjectId receiver = ObjectAt(part.receivers(i));
@@ -127,7 +131,7 @@ Outset OutsetOf(const Cut& cut) {
   if (cut.lead_bytes == 0) return outset;
   wire::SnapshotPart part;
   for (const std::string& bytes : cut.parts) {
-    Require(part.ParseFromString(bytes) && part.last_ticks_size() == part.last_steps_size());
+    Parse(bytes, part);
     for (int i = 0; i < part.last_ticks_size(); ++i) {
       outset.latest = std::max(outset.latest, InstantFrom(part.last_ticks(i), part.last_steps(i)));
     }
@@ -135,10 +139,45 @@ Outset OutsetOf(const Cut& cut) {
   return outset;
 }
 
+std::vector<std::vector<std::string>> DivideParts(std::span<const std::string> parts, size_t count,
+                                                  const std::function<size_t(ObjectId)>& share_of) {
+  std::vector<std::vector<std::string>> shares(count);
+  wire::SnapshotPart part;
+  for (const std::string& bytes : parts) {
+    Parse(bytes, part);
+    std::vector<wire::SnapshotPart> pieces(count);
+    std::string_view states = part.states();
+    for (int i = 0; i < part.ids_size(); ++i) {
+      wire::SnapshotPart& piece = pieces[share_of(ObjectAt(part.ids(i)))];
+      piece.add_ids(part.ids(i));
+      piece.add_last_ticks(part.last_ticks(i));
+      piece.add_last_steps(part.last_steps(i));
+      piece.add_destroyed(part.destroyed(i));
+      piece.add_state_sizes(part.state_sizes(i));
+      piece.mutable_states()->append(Take(states, part.state_sizes(i)));
+    }
+    std::string_view payloads = part.payloads();
+    for (int i = 0; i < part.ticks_size(); ++i) {
+      wire::SnapshotPart& piece = pieces[share_of(ObjectAt(part.receivers(i)))];
+      piece.add_ticks(part.ticks(i));
+      piece.add_steps(part.steps(i));
+      piece.add_receivers(part.receivers(i));
+      piece.add_senders(part.senders(i));
+      piece.add_types(part.types(i));
+      piece.add_payload_sizes(part.payload_sizes(i));
+      piece.mutable_payloads()->append(Take(payloads, part.payload_sizes(i)));
+    }
+    for (size_t i = 0; i < count; ++i) {
+      if (pieces[i].ByteSizeLong() > 0) shares[i].push_back(Serialized(pieces[i]));
+    }
+  }
+  return shares;
+}
+
 void Restore(Shard& shard, std::span<const std::string> parts, Instant time) {
   wire::SnapshotPart part;
   for (const std::string& bytes : parts) {
-    Require(part.ParseFromString(bytes));
+    Parse(bytes, part);
     RestoreObjects(shard, part);
     RestoreMessages(shard, part, time);
   }

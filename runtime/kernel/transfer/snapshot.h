@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_KERNEL_TRANSFER_SNAPSHOT_H_
 #define RUBATO_RUNTIME_KERNEL_TRANSFER_SNAPSHOT_H_
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -41,6 +42,10 @@ std::vector<std::string> Snapshot(Shard& shard);
 void Restore(Shard& shard, std::span<const std::string> parts, Instant time);
 
 Outset OutsetOf(const Cut& cut);
+
+// Sorts the objects in `parts`, with the messages to them, into `count` shares.
+std::vector<std::vector<std::string>> DivideParts(std::span<const std::string> parts, size_t count,
+                                                  const std::function<size_t(ObjectId)>& share_of);
 
 }  // namespace rubato::internal
 

@@ -31,6 +31,12 @@ class BatchBudget {
                                   least_share_ * static_cast<double>(budget_));
     return std::min(events, 1 + static_cast<size_t>(fewer));
   }
+  // Of late: how long a batch takes, and how many events are undone for each that runs.
+  std::chrono::nanoseconds usual() const {
+    return std::chrono::duration_cast<std::chrono::nanoseconds>(time_ * (1 - kMemory));
+  }
+  double undone() const { return undone_ / (events_ + 1); }
+
   // The time that all batches have taken.
   std::chrono::nanoseconds busy() const { return busy_; }
 

@@ -21,7 +21,7 @@ WorkerMachine::WorkerMachine(WorkerId id, const Plan& plan, const Outset& outset
       least_lookahead_(plan.topology.LeastLookahead(id)),
       shard_(id, plan.blueprint, plan.directory, plan.settings),
       executor_(shard_, endpoint, start_),
-      gvt_(id, plan.topology.workers(), plan.settings.fan_out, start_,
+      gvt_(id, plan.hosts, plan.settings.fan_out, start_,
            [this](WorkerId to, const Control& control) {
              shard_.outbox.For(to).controls.push_back(control);
            }),
@@ -53,6 +53,7 @@ bool WorkerMachine::Step() {
   if (phase_ == Phase::kStarting) {
     Seal();
     Flush();
+    endpoint_.Dispatch(Pace::Stalled());
   } else {
     busy |= StepEvents(start);
   }
@@ -128,6 +129,7 @@ void WorkerMachine::EndPlan(const RoundResult& round) {
   plans_end_ = outset;
   ReportLast(executor_.committed());
   Flush();
+  endpoint_.Dispatch(Pace::Stalled());
 }
 
 bool WorkerMachine::StepEvents(std::chrono::nanoseconds start) {
@@ -139,9 +141,11 @@ bool WorkerMachine::StepEvents(std::chrono::nanoseconds start) {
       return true;
     }
   }
-  const Governors::Decision decision = Synchronize();
+  Governors::Decision decision = Synchronize();
+  bool busy = plan_.hosts.grouped() && shard_.outbox.has_messages();  // See Topology::HostOf.
   Flush();
-  bool busy = RunBatch(decision) > 0;
+  if (plan_.settings.dispatches) Dispatch(decision);
+  busy |= RunBatch(decision) > 0;
   executor_.Commit();
   busy |= governors_.EndStep(start);
   if (phase_ == Phase::kRunning && MayFinish()) {
@@ -202,6 +206,20 @@ void WorkerMachine::Flush() {
   shard_.outbox.Flush(endpoint_);
 }
 
+// A worker that has waited for promises may be given two lookaheads at once, while those that gave
+// them wait in turn. If it ran both before it answered, they would never work at the same time.
+void WorkerMachine::Dispatch(Governors::Decision& decision) {
+  const Instant next = Earliest();
+  const bool stalled = next >= decision.limit;
+  const bool owes = next >= answer_by_;
+  endpoint_.Dispatch({stalled || owes, next.tick, budget_.usual(), budget_.undone()});
+  const bool waits_for_promises =
+      decision.limit <= decision.safe && least_lookahead_ > Ticks{} && plan_.hosts.count() > 1;
+  if (owes || !waits_for_promises) answer_by_ = Instant::Never();
+  if (stalled && waits_for_promises) answer_by_ = decision.safe.After(least_lookahead_);
+  decision.limit = std::min(decision.limit, answer_by_);
+}
+
 size_t WorkerMachine::RunBatch(const Governors::Decision& decision) {
   if (shard_.Earliest() >= KeyOf(decision.limit)) return 0;
   if (tracer_) tracer_->BeginBatch();
@@ -252,7 +270,9 @@ Worker::Effort WorkerMachine::effort() const {
           .copied_bytes = shard_.counters.copied_bytes,
           .state_bytes = state_bytes_,
           .remote_cancelled = shard_.counters.remote_antimessages,
-          .reused = shard_.counters.messages_reused};
+          .reused = shard_.counters.messages_reused,
+          .frame_interval =
+              plan_.hosts.count() > 1 ? endpoint_.FrameInterval() : std::chrono::nanoseconds()};
 }
 
 void WorkerMachine::CancelLazily(bool lazy) {

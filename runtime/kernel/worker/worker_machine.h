@@ -85,6 +85,8 @@ class WorkerMachine final : public Worker {
   bool RoundHasEnded() const { return shard_.counters.gvt_rounds != gvt().rounds; }
   void TakePartInGvt();
   void Flush();
+  // It may also shorten the next batch.
+  void Dispatch(Governors::Decision& decision);
   size_t RunBatch(const Governors::Decision& decision);
   bool MayFinish() const;
   void ReportLast(EventKey watermark);
@@ -108,7 +110,8 @@ class WorkerMachine final : public Worker {
   std::unique_ptr<Probe> logger_;
   std::optional<Tracer> tracer_;
   std::unique_ptr<Strategy> strategy_;
-  Bounds bounds_;  // The strategy's latest.
+  Bounds bounds_;                         // The strategy's latest.
+  Instant answer_by_ = Instant::Never();  // See Dispatch.
   Batch arrived_;
   Phase phase_ = Phase::kNew;
   std::optional<ObjectPass> pass_;  // While it is starting or finishing.

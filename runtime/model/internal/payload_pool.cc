@@ -83,6 +83,7 @@ char* PayloadPool::TakeSmall(int size_class) {
   }
   char* block = list;
   std::memcpy(&list, block, sizeof list);
+  __builtin_prefetch(list, 1);  // After a long history is committed, the list has left the cache.
   return block;
 }
 
