@@ -5,86 +5,31 @@ under seeded faults. Each must give the sequential output and digest. It needs r
 from __future__ import annotations
 
 import argparse
-import json
-import os
-import random
-import shlex
 import shutil
+import signal
 import subprocess
-import sys
 import tempfile
-import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from lab import HOSTS, Lab, kill
-
-ROOT = Path(__file__).resolve().parents[2]
-RUBATO = str((ROOT / "bazel-bin").resolve() / "rubato")
-PROTOCOLS = ("null-message", "deadlock", "barrier", "window", "time-warp", "hybrid")
-FAULTS = (
-    "worker killed",
-    "worker killed in a checkpoint",
-    "coordinator killed",
-    "coordinator killed in a checkpoint",
-    "host cut off",
-    "two hosts parted",
-    "brief partition",
-    "connections reset",
-)
-HANG_SECONDS = 120
+from faults import check_faults
+from lab import Lab
+from slurm import check_slurm
+from timing import measure_balance, measure_slowdown
+from trial import PROTOCOLS, ROOT, Trial, life
 
 
-class Trial:
-    """Runs of one model, whose input file only the first host has."""
-
-    def __init__(self, lab: Lab, generations: int) -> None:
-        self.lab = lab
-        self.output = lab.private / "output"
-        self.stats = lab.private / "stats"
-        self.log = lab.private / "log"
-        self.checkpoints = lab.private / "checkpoints"
-        pattern = lab.private / "acorn.rle"
-        pattern.write_text("x = 7, y = 3\nbo$3bo$2o2b3o!\n")
-        self.model = ["life", f"pattern={pattern}", "width=48", "height=48", "tile=4"]
-        self.model.append(f"generations={generations}")
-        hostfile = lab.private / "hostfile"
-        hostfile.write_text("lab1\nlab2 slots=2 speed=0.5\nlab3\n")
-        self.hosts = [f"--hosts={hostfile}", f"--ssh={lab.ssh}"]
-        self.expected = self.outcome(self.start([RUBATO, "run", *self.model]))
-        self.output.unlink()
-
-    def start(self, command: Sequence[str]) -> subprocess.Popen[bytes]:
-        flags = [f"--output={self.output}", f"--stats={self.stats}", "--quiet"]
-        with self.log.open("ab") as log:
-            words = self.lab.on(0, [*command, *flags])
-            return subprocess.Popen(words, stdin=subprocess.DEVNULL, stderr=log)
-
-    def written(self) -> int:
-        return self.output.stat().st_size if self.output.exists() else 0
-
-    def figures(self) -> Any:
-        return json.loads(self.stats.read_text())
-
-    def outcome(self, process: subprocess.Popen[bytes]) -> tuple[bytes, str]:
-        self.require(process.wait(HANG_SECONDS) == 0, "the run failed")
-        return self.output.read_bytes(), self.figures()["digest"]
-
-    def check(self, process: subprocess.Popen[bytes]) -> None:
-        self.require(self.outcome(process) == self.expected, "the output or the digest differs")
-        deadline = time.monotonic() + HANG_SECONDS
-        while self.lab.processes(0) or any(self.lab.processes(h, "rubato") for h in range(HOSTS)):
-            self.require(time.monotonic() < deadline, "a process is left")
-            time.sleep(0.05)
-        self.output.unlink()
-        self.log.unlink()
-
-    def require(self, holds: bool, complaint: str) -> None:
-        if not holds:
-            sys.exit(f"{complaint}:\n{self.log.read_text()}")
+@contextmanager
+def lab_of(hosts: int, plain: bool = False) -> Iterator[Lab]:
+    with tempfile.TemporaryDirectory() as folder:
+        lab = Lab(Path(folder), hosts)
+        try:
+            lab.start(plain)
+            yield lab
+        finally:
+            lab.stop()
 
 
 def check_protocols(trial: Trial, protocols: Sequence[str]) -> None:
@@ -93,11 +38,9 @@ def check_protocols(trial: Trial, protocols: Sequence[str]) -> None:
     mpirun += ["--mca", "plm_rsh_agent", lab.ssh, "--mca", "routed", "direct", "--bind-to", "none"]
     for lab.switch.delay, lab.switch.loss in ((0, 0), (0.005, 0.01)):
         for protocol in protocols:
-            run = [RUBATO, "run", *trial.model, f"--sync={protocol}"]
-            for command, workers in ((run + trial.hosts, 5), (mpirun + run, 3)):
-                trial.check(trial.start(command))
-                if trial.figures()["workers"] != workers:
-                    sys.exit(f"{command} does not run on {workers} workers")
+            run = [*trial.run, f"--sync={protocol}"]
+            trial.check(trial.start(run + trial.on_hosts()), workers=5)
+            trial.check(trial.start(mpirun + run), workers=3)
         print(
             f"{len(protocols)} protocols agree through ssh and mpirun, with {lab.switch.delay} s "
             f"of delay and {lab.switch.dropped} packets lost"
@@ -105,160 +48,92 @@ def check_protocols(trial: Trial, protocols: Sequence[str]) -> None:
     lab.switch.delay = lab.switch.loss = 0
 
 
-def gain_of_balancing(trial: Trial, run: list[str]) -> float:
-    fixed = trial.outcome(trial.start(run))
-    seconds = float(trial.figures()["wall_seconds"])
-    trial.require(trial.outcome(trial.start([*run, "--balance"])) == fixed, "the digest differs")
-    trial.output.unlink()
-    return seconds / float(trial.figures()["wall_seconds"])
+def check_networks(trial: Trial) -> None:
+    switch = trial.lab.switch
+    run = [*trial.run, "--sync=hybrid"]
+    trial.check(trial.start(run + trial.on_hosts("six1\nfd00::3 slots=2\nlab3\n")), workers=5)
+    switch.open_ports = range(7000, 7002)
+    trial.check(trial.start([*run, *trial.on_hosts(), "--ports=7000-7001"]), workers=5)
+    barred = [*run, *trial.on_hosts(), "--timeout=1s", "--coordinator=lab0:7000"]
+    trial.check_refusal(trial.start(barred), "perhaps by a firewall")
+    switch.open_ports = None
+    switch.cuts = {frozenset((0, 2))}
+    trial.check_refusal(trial.start(barred), "host 'lab2' did not join")
+    switch.cuts = set()
+    print("IPv6 and a range of ports work, and a firewall and an unreachable host are named")
 
 
-class Pair:
-    """Two hosts that have a core each."""
-
-    def __init__(self, trial: Trial) -> None:
-        first, self._second = (str(core) for core in sorted(os.sched_getaffinity(0))[:2])
-        self._lab = trial.lab
-        pinned = trial.lab.folder / "pinned"
-        pinned.write_text(f'#!/bin/sh\nexec taskset -c {self._second} {shlex.quote(RUBATO)} "$@"\n')
-        pinned.chmod(0o755)
-        hostfile = trial.lab.private / "pair"
-        hostfile.write_text(f"lab0\nlab1 binary={pinned}\n")
-        self._run = ["taskset", "-c", first, RUBATO, "run"]
-        self._hosts = [*trial.hosts, f"--hosts={hostfile}"]
-
-    def command(self, model: str) -> list[str]:
-        return [*self._run, *model.split(), *self._hosts]
-
-    @contextmanager
-    def slowed(self, times: int) -> Iterator[None]:
-        """Has other programs make the second host so many times slower."""
-        spin = self._lab.on(1, ["taskset", "-c", self._second, "sh", "-c", "while :; do :; done"])
-        # A scheduler may share a core by session, so each has its own.
-        spinners = [subprocess.Popen(spin, start_new_session=True) for _ in range(times - 1)]
-        try:
-            yield
-        finally:
-            for spinner in spinners:
-                spinner.kill()
-                spinner.wait()
+def check_bare_host(lab: Lab) -> None:
+    """A user's program, which only the first host has, before and after a change to a handler."""
+    subprocess.run([ROOT / "tools/package/build"], cwd=lab.private, check=True)
+    shutil.unpack_archive(next(lab.private.glob("rubato-*.tar.gz")), lab.private / "prefix")
+    build = 'g++ -O2 rumour.cc main.cc $(pkg-config --cflags --libs rubato) -o mine'
+    modules = next(lab.private.glob("prefix/*/lib/pkgconfig"))
+    shutil.copy(ROOT / "docs/example/main.cc", lab.private)
+    source = (ROOT / "docs/example/rumour.cc").read_text()
+    digests = set()
+    for text in (source, source.replace("Exponential(", "Exponential(2 * ")):
+        (lab.private / "rumour.cc").write_text(text)
+        command = ["env", f"PKG_CONFIG_PATH={modules}", "sh", "-c", build]
+        subprocess.run(command, cwd=lab.private, check=True)
+        trial = Trial(lab, ["rumour"], program=str(lab.private / "mine"))
+        trial.check(trial.start([*trial.run, "--sync=hybrid", *trial.on_hosts("lab0\nbare\n")]))
+        trial.log.touch()
+        trial.require(trial.figures()["per_worker"][1]["committed_events"] > 0, "it had no work")
+        digests.add(trial.expected[1])
+    cache = lab.bare / "root/.cache/rubato"
+    kept = sorted(path.name.split("-")[0] for path in cache.glob("*-*"))
+    trial.require(len(digests) == 2 and kept == ["libraries", "program", "program"], str(kept))
+    trial.require(cache.stat().st_mode & 0o77 == 0, "the cache is open to others")
+    print("a host with only sshd and BusyBox runs a user's model, and its next build")
 
 
-def measure_balance(trial: Trial) -> None:
-    pair = Pair(trial)
-    hot_spot = pair.command("stress pattern=hot-spot length=200 --sync=hybrid")
-    gain = gain_of_balancing(trial, hot_spot)
-    print(f"--balance gains {gain:.2f}-fold on a hot spot that moves")
-    with pair.slowed(3):
-        gain = gain_of_balancing(trial, pair.command("phold work=7200 --end=24 --sync=hybrid"))
-    print(f"--balance gains {gain:.2f}-fold when one host is three times slower")
-
-
-def measure_slowdown(trial: Trial) -> None:
-    """The second host falls to a tenth of its speed, before a run and then during one."""
-    pair = Pair(trial)
-    end = 50
-    command = pair.command(f"phold work=7200 --end={end}")
-    with pair.slowed(10):
-        expected = trial.outcome(trial.start(command))
-    fresh = end / trial.figures()["wall_seconds"]
-
-    run = trial.start(command)
-    while run.poll() is None and not trial.lab.processes(1, "rubato"):
-        time.sleep(0.01)
-    time.sleep(end / fresh / 6)
-    with pair.slowed(10):
-        trial.require(trial.outcome(run) == expected, "the digest differs")
-    trial.output.unlink()
-    plans = trial.figures()["plans"]
-    slowed = [plan for plan in plans if plan["speeds"] and plan["speeds"][1] < 0.7]
-    trial.require(bool(slowed) and plans[1]["workers"] == 2, f"it did not replan: {plans}")
-    regained = (end - slowed[0]["time"]) / (trial.figures()["wall_seconds"] - slowed[0]["seconds"])
-    print(
-        f"after a host slows tenfold, the run regains {regained / fresh:.0%} of a fresh start's "
-        f"rate; its plans had {', '.join(str(plan['workers']) for plan in plans)} workers"
-    )
-
-
-def inject(trial: Trial, fault: str, run: subprocess.Popen[bytes], dice: random.Random) -> None:
-    lab = trial.lab
-    victim, other = dice.sample(range(1, HOSTS), 2)
-    workers: list[int] = []
-    moment = dice.uniform(0.02, 0.4) * len(trial.expected[0])
-    while run.poll() is None and not (workers and trial.written() > moment):
-        workers = workers or lab.processes(victim, "rubato")
-        time.sleep(0.002)
-    while fault.endswith("in a checkpoint") and not (trial.checkpoints / "partial").exists():
-        trial.require(run.poll() is None, "the run ended before a checkpoint")
-    trial.require(run.poll() is None, "the run ended before its fault")
-    if fault.startswith("worker killed"):
-        kill(workers[0])
-    elif fault.startswith("coordinator killed"):
-        run.kill()
-    elif fault == "two hosts parted":
-        lab.switch.cuts = {frozenset((victim, other))}
-    elif fault == "connections reset":
-        for _ in range(3):
-            lab.reset_connections(dice.randrange(HOSTS))
-            time.sleep(dice.uniform(0, 0.2))
-    else:
-        lab.switch.cuts = {frozenset((victim, host)) for host in range(HOSTS)}
-        if fault == "brief partition":
-            time.sleep(dice.uniform(0.05, 0.4))
-            lab.switch.cuts = set()
-
-
-def check_fault(trial: Trial, seed: int) -> str:
-    dice = random.Random(seed)
-    fault = FAULTS[seed % len(FAULTS)]
-    # A brief loss must pass with no checkpoint to help.
-    brief = fault in ("brief partition", "connections reset")
-    flags = [*trial.hosts, f"--timeout={5 if brief else 1}"]
-    shutil.rmtree(trial.checkpoints, ignore_errors=True)
-    period = "2ms" if fault.endswith("in a checkpoint") else "20ms"
-    keep = [] if brief else [f"--checkpoint={trial.checkpoints}", f"--checkpoint-every={period}"]
-    sync = f"--sync={dice.choice(PROTOCOLS)}"
-    trial.log.write_text(f"seed {seed}: {fault}, {sync}\n")
-    run = trial.start([RUBATO, "run", *trial.model, sync, *flags, *keep])
-    inject(trial, fault, run, dice)
-    if fault.startswith("coordinator killed"):
-        run.wait()
-        sync = f"--sync={dice.choice(PROTOCOLS)}"
-        flags += [sync, "--checkpoint-every=100ms"]
-        run = trial.start([RUBATO, "resume", str(trial.checkpoints), *flags])
-    trial.check(run)
-    trial.lab.switch.cuts = set()
-    figures = trial.figures()
-    return fault + (", went on from a checkpoint" if figures.get("resumed_events") else "")
+def check_many_hosts(hosts: int) -> None:
+    with lab_of(hosts, plain=True) as lab:
+        trial = Trial(lab, ["phold", "objects=1024", "--end=2"], written="log")
+        limited = ["prlimit", "--nofile=1024", *trial.run]
+        nodes = trial.on_hosts(f"lab[0-{hosts - 1}] slots=4\n")
+        for protocol in ("null-message", "time-warp", "hybrid"):
+            trial.check(trial.start([*limited, *nodes, f"--sync={protocol}"]), workers=4 * hosts)
+            seconds = trial.figures()["wall_seconds"]
+            print(f"{hosts} hosts of 4 threads agree under {protocol}, in {seconds:.1f} s")
+        trial.check(trial.start([*limited, *nodes]), workers=4 * hosts)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--protocols", nargs="*", default=PROTOCOLS, choices=PROTOCOLS)
-    parser.add_argument("--faults", type=int, default=104, help="how many seeds")
+    parser.add_argument("--faults", type=int, default=304, help="how many seeds")
     parser.add_argument("--seed", type=int, default=0, help="the first")
+    parser.add_argument("--bare", action="store_true", help="also use a host with only a shell")
+    parser.add_argument("--many", type=int, metavar="HOSTS", help="also use so many hosts")
+    parser.add_argument("--slurm", action="store_true", help="also use srun and sbatch")
     parser.add_argument("--balance", action="store_true", help="also time load management")
     parser.add_argument("--slowdown", action="store_true", help="also time a run that replans")
     options = parser.parse_args()
-    packages = ["iproute2", "openmpi-bin", "openssh-client", "openssh-server"]
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the hosts are taken down.
+    packages = ["busybox-static", "iproute2", "openmpi-bin", "openssh-client", "openssh-server"]
+    packages += ["munge", "slurm-wlm"] if options.slurm else []
     subprocess.run([ROOT / "tools/setup", *packages], check=True)
     subprocess.run([ROOT / "tools/rubato", "list"], stdout=subprocess.DEVNULL, check=True)
-    with tempfile.TemporaryDirectory() as folder:
-        lab = Lab(Path(folder))
-        try:
-            lab.start()
-            if options.protocols:
-                check_protocols(Trial(lab, generations=40), options.protocols)
-            trial = Trial(lab, generations=400)
-            if options.balance:
-                measure_balance(trial)
-            if options.slowdown:
-                measure_slowdown(trial)
-            seeds = range(options.seed, options.seed + options.faults)
-            for outcome, count in sorted(Counter(check_fault(trial, s) for s in seeds).items()):
-                print(f"{count:3} x {outcome}")
-        finally:
-            lab.stop()
+    with lab_of(5) as lab:
+        trial = Trial(lab, life(lab, generations=40))
+        if options.protocols:
+            check_protocols(trial, options.protocols)
+            check_networks(trial)
+        if options.bare:
+            check_bare_host(lab)
+        if options.slurm:
+            check_slurm(lab)
+        if options.balance:
+            measure_balance(trial)
+        if options.slowdown:
+            measure_slowdown(trial)
+        seeds = range(options.seed, options.seed + options.faults)
+        for outcome, count in sorted(Counter(check_faults(lab, seeds)).items()):
+            print(f"{count:3} x {outcome}")
+    if options.many:
+        check_many_hosts(options.many)
 
 
 if __name__ == "__main__":
