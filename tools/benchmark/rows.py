@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-# A command line. Its first word is "rubato", "floor" or "peer", or "busy" for Rubato while a busy
-# loop holds a core.
+# A command line. Its first word is "rubato", "floor", "bare" or "peer", or "busy" for Rubato while
+# a busy loop holds a core.
 Command = tuple[str, ...]
 
 
@@ -48,8 +48,8 @@ def baseline_rows() -> Iterator[Row]:
         ("small", "time-warp", "threads=2", 2.0),
         ("zero", "time-warp", "threads=2", 1.7),
         ("remote", "time-warp", "threads=2", 1.4),
-        ("small", "null-message", "processes=2", 0.7),
-        ("small", "time-warp", "processes=2", 0.9),
+        ("small", "null-message", "processes=2", 1.5),
+        ("small", "time-warp", "processes=2", 1.8),
         ("large", "sequential", "threads=1", 1.3),
         ("large", "time-warp", "threads=2", 1.4),
     ):
@@ -57,6 +57,9 @@ def baseline_rows() -> Iterator[Row]:
         floor = ("floor", "heap", *size.split(), "0.25", "0.1")
         command = run(WORKLOADS[workload], sync, workers)
         yield Row(f"phold/{workload}/{sync}/{workers}", command, (floor,), "H", target)
+        if (sync, workers) == ("null-message", "processes=2"):
+            # It needs a round for each of its 10,000 lookaheads, with some 100 messages each way.
+            yield Row("phold/small/bare/processes=2", ("bare", "10000", "1024"), (floor,), "H", 0)
     yield Row("phold/large/memory", run(LARGE, "time-warp"), (), "MB", 200, "megabytes", True)
 
 
@@ -98,8 +101,13 @@ def speedup_rows(circuits: Path | None) -> Iterator[Row]:
             yield Row(f"work/{sync}/{workers}", command, (run(heavy),), "speedup", target)
 
 
+def mesh_flags(model: str) -> Command:
+    placement = ("--placement=graph",) if model == "circuit" else ()
+    return ("--processes=2", "--sync=hybrid", *placement)
+
+
 def tuned_rows(circuits: Path | None) -> Iterator[Row]:
-    """With a worker count and no other flag."""
+    """With a worker count and no other flag, and on processes also under `hybrid` alone."""
     models = {
         "phold": ("phold", "--end=1000"),
         "phold-large": ("phold", "objects=1048576", "population=1", "--end=16"),
@@ -125,6 +133,12 @@ def tuned_rows(circuits: Path | None) -> Iterator[Row]:
         yield from rows
         if case == "threads":
             yield replace(rows[0], name="tuned/threads/mean", target=1.6, mean_of=rows)
+    rows = tuple(
+        Row(f"mesh/{name}", ("rubato", *m, *mesh_flags(name)), (("rubato", *m),), "speedup", 0)
+        for name, m in models.items()
+    )
+    yield from rows
+    yield replace(rows[0], name="mesh/mean", target=0.9, mean_of=rows)
 
 
 CLUSTERS = {
@@ -154,6 +168,19 @@ def cluster_rows(circuits: Path | None) -> Iterator[Row]:
         for (cluster, flags), target in zip(CLUSTERS.items(), targets):
             command = ("rubato", *model.split(), *files, *flags.split(), *costs)
             yield Row(f"{cluster}/{name}", command, (), "predicted", target, "predicted_speedup")
+
+
+def host_rows() -> Iterator[Row]:
+    """On 16 virtual hosts of 64 threads, with the lab's network between them."""
+    cluster = "--virtual=1024 --threads-per-host=64 --event-cost=1us --latency=50us"
+    cluster += " --batch-cost=5us --bandwidth=1100"
+    for name, model in (
+        ("phold", "phold objects=262144 population=4 --end=4"),
+        ("queues", "queues stations=65536 --end=100"),
+    ):
+        for sync in ("null-message", "time-warp", "hybrid"):
+            command = ("rubato", *model.split(), *cluster.split(), f"--sync={sync}")
+            yield Row(f"hosts/{name}/{sync}", command, (), "predicted", 0, "predicted_speedup")
 
 
 def hard_rows() -> Iterator[Row]:
@@ -203,6 +230,7 @@ def all_rows(circuits: Path | None) -> list[Row]:
         *speedup_rows(circuits),
         *tuned_rows(circuits),
         *cluster_rows(circuits),
+        *host_rows(),
         *hard_rows(),
         *growth_rows(),
         *balance_rows(),

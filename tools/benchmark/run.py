@@ -20,7 +20,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from rows import Command, Row, all_rows
+from rows import SMALL, Command, Row, all_rows, run
 
 ROOT = Path(__file__).resolve().parents[2]
 Figures = dict[str, float]
@@ -46,9 +46,19 @@ def busy_core() -> Iterator[None]:
             loop.kill()
 
 
+def measure_bare_mesh(rounds: str, frame_bytes: str, scratch: Path) -> Figures:
+    """Two processes each work for half the time of the small PHOLD's sequential run."""
+    alone = measure(run(SMALL), scratch, 0)
+    work = alone["events"] / alone["event_rate"] * (1 - alone["setup_share"]) / 2 / int(rounds)
+    words = [str(scratch / "bare_mesh"), rounds, str(int(work * 1e9)), frame_bytes]
+    return {"event_rate": alone["events"] / timed(words, scratch / "output")}
+
+
 def measure(command: Command, scratch: Path, events: float) -> Figures:
     """Runs a command once. A peer is taken to commit `events`, as Rubato did on its row."""
     output = scratch / "output"
+    if command[0] == "bare":
+        return measure_bare_mesh(command[1], command[2], scratch)
     if command[0] == "peer":
         return {"event_rate": events / timed(["sh", "-c", command[1]], output)}
     if command[0] == "floor":
@@ -151,8 +161,10 @@ def main() -> int:
     subprocess.run([ROOT / "tools/rubato", "list"], stdout=subprocess.DEVNULL, check=True)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        source = ROOT / "tools/benchmark/floor.cc"
-        subprocess.run(["g++", "-O2", "-std=c++20", source, "-o", scratch / "floor"], check=True)
+        for name, libraries in (("floor", []), ("bare_mesh", ["-lzmq"])):
+            source = ROOT / f"tools/benchmark/{name}.cc"
+            compiler = ["g++", "-O2", "-std=c++20", str(source), *libraries]
+            subprocess.run([*compiler, "-o", scratch / name], check=True)
         rounds = [run_round(rows, scratch) for _ in range(options.rounds)]
     for command in rounds[0]:
         if command[0] == "floor":
