@@ -53,7 +53,7 @@ size_t Posting::size() const {
 
 std::string_view Posting::Piece(size_t offset, size_t most) const {
   for (const auto& piece : pieces) {
-    if (offset < piece->size()) return std::string_view(*piece).substr(offset, most);
+    if (offset < piece->size()) return std::string_view{*piece}.substr(offset, most);
     offset -= piece->size();
   }
   return {};

@@ -64,7 +64,7 @@ bool Login::Talk() {
   for (const char c : std::string_view(buffer.data(), std::max<ssize_t>(got, 0))) {
     if ((line_ += c).size() < kLongestLine && c != '\n') continue;
     if (line_.starts_with(kRequestMark)) {
-      Answer(std::string_view(line_).substr(kRequestMark.size(),
+      Answer(std::string_view{line_}.substr(kRequestMark.size(),
                                             line_.size() - kRequestMark.size() - 1));
       advanced = true;
     } else if (line_.size() > 1) {

@@ -49,6 +49,13 @@ double MovedShare(const Candidate& last, const Candidate& next) {
   return static_cast<double>(moved) / static_cast<double>(next.owners.size());
 }
 
+// Whether it is on one worker, or on one of several hosts.
+bool IsAlone(const Policy::Situation& situation) {
+  const Roster& roster = situation.roster;
+  const size_t near = roster.OnFastestHost();
+  return situation.current.workers <= (near < roster.usable().size() ? near : 1);
+}
+
 std::string Times(double ratio) { return Text(Fixed{ratio, 2}, " times"); }
 
 std::string Workers(size_t count) { return Text(count, count == 1 ? " worker" : " workers"); }
@@ -111,7 +118,7 @@ bool Policy::WantsStudy(const Situation& situation, double seconds) {
   if (known_speeds_.empty())
     known_speeds_.assign(situation.roster.speeds().begin(), situation.roster.speeds().end());
   peak_held_bytes_ = std::max(peak_held_bytes_, static_cast<double>(seen.held_bytes));
-  if (workers == 1 && !has_studied_) return true;
+  if (IsAlone(situation) && !has_studied_) return true;
   const bool upset = SpeedsHaveChanged(situation.roster);
   if (upset) patience_ = std::min(patience_, 2.0);
   if (seen.rate < usual_rate_ / 2) patience_ = std::max(1.0, patience_ / 2);
@@ -200,8 +207,8 @@ double Policy::SecondsInAll(const Situation& situation) const {
 }
 
 double Policy::SearchSteps(const Situation& situation) const {
-  // One worker loses little by searching, beside what it loses by being alone.
-  const double share = situation.current.workers == 1 ? 1.0 / 3 : kStudyShare;
+  // It loses little by searching, beside what it loses by being alone.
+  const double share = IsAlone(situation) ? 1.0 / 3 : kStudyShare;
   const double seconds =
       std::max(situation.now - studied_at_, SecondsInAll(situation) / 32) * share;
   return seconds * situation.roster.PaceOf(WorkerAt(0)) / Seconds(kPlanningStep);

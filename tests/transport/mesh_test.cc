@@ -73,7 +73,8 @@ TEST(FrameCodec, SendsOnlyTheBytesInWhichMessagesDiffer) {
     // Any bytes may differ, but for those that give the payload's size.
     std::array<uint8_t, sizeof(Message)> common{};
     for (uint8_t& byte : common) byte = dice();
-    const uint32_t varying = dice() & dice() & ~(0x81U << 16);
+    const uint64_t bits = dice();
+    const uint32_t varying = bits & bits >> 32 & ~(0x81U << 16);
     Batch batch;
     for (size_t i = 0; i < kMessages; ++i) {
       std::array<uint8_t, sizeof(Message)> bytes = common;

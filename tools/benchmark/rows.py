@@ -178,8 +178,9 @@ def host_rows() -> Iterator[Row]:
         ("phold", "phold objects=262144 population=4 --end=4"),
         ("queues", "queues stations=65536 --end=100"),
     ):
-        for sync in ("null-message", "time-warp", "hybrid"):
-            command = ("rubato", *model.split(), *cluster.split(), f"--sync={sync}")
+        for sync in ("null-message", "time-warp", "hybrid", "tuned"):
+            protocol = () if sync == "tuned" else (f"--sync={sync}",)
+            command = ("rubato", *model.split(), *cluster.split(), *protocol)
             yield Row(f"hosts/{name}/{sync}", command, (), "predicted", 0, "predicted_speedup")
 
 

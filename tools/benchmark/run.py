@@ -24,6 +24,7 @@ from rows import SMALL, Command, Row, all_rows, run
 
 ROOT = Path(__file__).resolve().parents[2]
 Figures = dict[str, float]
+Round = dict[Command, Figures]
 
 
 def timed(words: list[str], output: Path) -> float:
@@ -81,8 +82,10 @@ def measure(command: Command, scratch: Path, events: float) -> Figures:
     }
 
 
-def run_round(rows: list[Row], scratch: Path) -> dict[Command, Figures]:
-    figures: dict[Command, Figures] = {}
+def run_round(rows: list[Row], scratch: Path, known: Round) -> Round:
+    """It does not repeat the `known` predictions, which would come out the same."""
+    predictions = {row.command for row in rows if row.figure == "predicted_speedup"}
+    figures = {command: known[command] for command in predictions & known.keys()}
     events = 0.0
     for row in rows:
         for part in row.mean_of or (row,):
@@ -93,7 +96,7 @@ def run_round(rows: list[Row], scratch: Path) -> dict[Command, Figures]:
     return figures
 
 
-def ratios(row: Row, rounds: list[dict[Command, Figures]]) -> list[float]:
+def ratios(row: Row, rounds: list[Round]) -> list[float]:
     """One for each round, against the reference that has the best median."""
     if row.mean_of:
         parts = [ratios(part, rounds) for part in row.mean_of]
@@ -104,7 +107,7 @@ def ratios(row: Row, rounds: list[dict[Command, Figures]]) -> list[float]:
     return [value / reference for value, reference in zip(values, best)]
 
 
-def report(rows: list[Row], rounds: list[dict[Command, Figures]]) -> bool:
+def report(rows: list[Row], rounds: list[Round]) -> bool:
     """Prints a Markdown table, and returns whether every target was met."""
     print("| Row | M events/s | Median | Range | Target | |")
     print("| --- | ---: | --- | --- | --- | --- |")
@@ -161,11 +164,12 @@ def main() -> int:
     subprocess.run([ROOT / "tools/rubato", "list"], stdout=subprocess.DEVNULL, check=True)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        for name, libraries in (("floor", []), ("bare_mesh", ["-lzmq"])):
+        for name, libraries in (("floor", ""), ("bare_mesh", "-lzmq")):
             source = ROOT / f"tools/benchmark/{name}.cc"
-            compiler = ["g++", "-O2", "-std=c++20", str(source), *libraries]
-            subprocess.run([*compiler, "-o", scratch / name], check=True)
-        rounds = [run_round(rows, scratch) for _ in range(options.rounds)]
+            compiler = ["g++", "-O2", "-std=c++20", str(source), *libraries.split()]
+            subprocess.run([*compiler, "-o", str(scratch / name)], check=True)
+        rounds = [run_round(rows, scratch, {})]
+        rounds += [run_round(rows, scratch, rounds[0]) for _ in range(options.rounds - 1)]
     for command in rounds[0]:
         if command[0] == "floor":
             rate = statistics.median(figures[command]["event_rate"] for figures in rounds)
