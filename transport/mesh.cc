@@ -17,6 +17,10 @@ constexpr std::chrono::nanoseconds kMostFrameCost = microseconds(50);
 constexpr int kCostsBetweenLooks = 3;
 constexpr std::chrono::nanoseconds kLongestLookAway = microseconds(1000);
 
+// A longer yield went to another program, which must not get the core for each frame.
+constexpr std::chrono::nanoseconds kLongestYield = microseconds(1000);
+constexpr int kRestsAfterLongYield = 4;
+
 std::chrono::nanoseconds Clock() { return std::chrono::steady_clock::now().time_since_epoch(); }
 
 }  // namespace
@@ -37,6 +41,15 @@ Mesh::Mesh(HostMap hosts, size_t process, SecureContext& context, const Interfac
   }
 }
 
+// ZeroMQ's thread would else wait for the end of this one's time slice, which is milliseconds.
+Mesh::Time Mesh::LetIoRun(Time now) {
+  if (has_spare_core_ || now < next_yield_.load(std::memory_order_relaxed)) return {};
+  std::this_thread::yield();
+  const Time taken = Clock() - now;
+  if (taken > kLongestYield) next_yield_ = now + kRestsAfterLongYield * taken;
+  return taken;
+}
+
 void Mesh::Dispatch(Time now) {
   Time spent{};
   int64_t frames = 0;
@@ -49,10 +62,7 @@ void Mesh::Dispatch(Time now) {
     return frame_cost_;
   });
   if (frames > 0) {
-    // ZeroMQ's thread would else wait for the end of this one's time slice, which is milliseconds.
-    const Time start = Clock();
-    if (!has_spare_core_) std::this_thread::yield();
-    const Time cost = (spent + Clock() - start) / frames;
+    const Time cost = (spent + LetIoRun(Clock())) / frames;
     // It drifts to the median, so a worker that lost its core meanwhile does not mislead it.
     frame_cost_ = std::clamp(frame_cost_ + (cost > frame_cost_ ? frame_cost_ : -frame_cost_) / 32,
                              kLeastFrameCost, kMostFrameCost);
@@ -100,7 +110,7 @@ bool Mesh::Port::Receive(Batch& batch) {
   if (local_.Receive(batch)) return true;
   const Time now = Now();
   if (now < mesh_.next_look_.load(std::memory_order_relaxed)) return false;
-  if (!mesh_.has_spare_core_) std::this_thread::yield();
+  mesh_.LetIoRun(now);
   if (const std::unique_lock lock(mesh_.mutex_, std::try_to_lock); lock) mesh_.Deliver(now);
   return local_.Receive(batch);
 }

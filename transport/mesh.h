@@ -61,6 +61,9 @@ class Mesh {
     ThreadNetwork::Port& local_;
   };
 
+  // Yields, if cores are scarce. Returns how long that took.
+  Time LetIoRun(Time now);
+
   // These need the lock. Each leaves the socket's descriptor ready to tell of the next frame.
   void Dispatch(Time now);
   void Deliver(Time now);
@@ -73,6 +76,7 @@ class Mesh {
   Dock dock_;
   std::deque<Port> ports_;
   std::atomic<Time> next_look_{};  // At the socket, by a worker that is busy.
+  std::atomic<Time> next_yield_{};
   // Of the workers that sleep, one watches the socket.
   std::atomic<bool> watched_ = false;
 

@@ -9,8 +9,8 @@
 #include "runtime/placement/placement.h"
 #include "runtime/records/log_reader.h"
 #include "runtime/run/prepared_run.h"
+#include "runtime/run/setup.h"
 #include "runtime/run/simulation.h"
-#include "runtime/system/machine.h"
 #include "runtime/tuning/first_plan.h"
 
 namespace rubato::internal {
@@ -146,7 +146,8 @@ class Simulation::Attempts {
       }
     }
     Tuning tuning = simulation_.options_.MakeTuning(layout_);
-    const Setup setup = Arrange(tuning);
+    Setup setup = ChooseSetup(simulation_, *blueprint_, layout_, {!is_first, was_spread_}, tuning);
+    setup.takes_cuts = setup.replans || HasCheckpointer();
     const std::unique_ptr<PreparedRun> prepared = simulation_.Prepare(
         std::move(blueprint_), layout_, 0, setup, from_.cut ? &*from_.cut : nullptr);
     if (absl::Status status = simulation_.CheckProtocol(prepared->first_plan()); !status.ok()) {
@@ -202,59 +203,6 @@ class Simulation::Attempts {
 
   bool HasCheckpointer() const {
     return storage_.checkpoints != nullptr || layout_.driver == Layout::Driver::kHosts;
-  }
-
-  // Empty if there is none.
-  std::string ObstacleToReplanning() const {
-    const Options& options = simulation_.options_;
-    if (blueprint_->object_count() == 0) return "the model has no objects";
-    if (!CanReplan(*blueprint_)) return "the model has objects that cannot move";
-    // The cap may be meant for an even share of the model, at a peak that is yet to come.
-    if (options.memory && layout_.processes() > 1 && !options.replan)
-      return "--memory caps each process, so each keeps its share unless --replan is given";
-    return "";
-  }
-
-  Setup Arrange(Tuning& tuning) {
-    const Options& options = simulation_.options_;
-    const bool wants_replans = options.Replans() && layout_.workers() > 1;
-    Setup setup;
-    const std::string obstacle = wants_replans ? ObstacleToReplanning() : "--replan is off";
-    setup.replans = obstacle.empty();
-    if (setup.replans) tuning.stored_bytes = StoredBytes(*blueprint_);
-    setup.takes_cuts = setup.replans || HasCheckpointer();
-    if (options.PlacesItself() && !options.balance && layout_.workers() > 1) {
-      const bool is_here = setup.replans && layout_.driver == Layout::Driver::kThisMachine;
-
-      setup.arrangement = FirstArrangement(
-          *blueprint_, is_here && !tuning.chaos ? UsableCores() : layout_.workers(),
-          setup.replans && !options.memory && !was_spread_, tuning);
-
-    } else {
-      for (size_t i = 0; i < layout_.workers(); ++i)
-        setup.arrangement.workers.push_back(WorkerAt(i));
-      setup.arrangement.owners = PlaceAsAsked();
-      if (!wants_replans) return setup;
-      setup.arrangement.created_owners = InTurn(setup.arrangement.workers);
-      tuning.first = RecordOf(setup.arrangement, *blueprint_, layout_.workers());
-      tuning.first.placement = options.placement ? "as --placement says" : "in blocks";
-      tuning.first.reason = "it starts on all workers";
-    }
-    if (!setup.replans) tuning.first.reason = obstacle;
-    return setup;
-  }
-
-  std::vector<WorkerId> PlaceAsAsked() {
-    const auto profile = [this] { return ProfileTraffic(*simulation_.Build()); };
-    std::string placement = simulation_.options_.placement.value_or("block");
-    // A file names workers that may be gone.
-    if (std::exchange(placed_, true) && !IsMethod(placement)) placement = "block";
-    // A profile would run the handlers of such a type twice.
-    if (std::ranges::any_of(blueprint_->schema.objects, &ObjectType::never_speculates) &&
-        (placement == "profile" || placement == "graph")) {
-      placement = blueprint_->links.all().empty() ? "block" : "graph";
-    }
-    return Place(placement, *blueprint_, layout_.weights, layout_.hosts(), profile);
   }
 
   std::vector<size_t> ProcessOfEachWorker() const {
@@ -313,7 +261,7 @@ class Simulation::Attempts {
   Outputs outputs_;
   Checkpoint from_;  // Where the next attempt starts.
   std::optional<LogChecker> checker_;
-  bool placed_ = false;
+
   bool must_crowd_ = false;  // In the next attempt, one worker gets all objects.
   int64_t recoveries_ = 0;
   int64_t host_changes_ = 0;
