@@ -42,18 +42,18 @@ Address CoordinatorAt(const std::string& text) {
 
 class Agent {
  public:
-  Agent(const Invitation& invitation, const Candidate& candidate)
+  Agent(const Invitation& invitation, const Applicant& applicant)
       : coordinator_(CoordinatorAt(invitation.coordinator)),
         own_address_(OwnAddressToward(coordinator_.host)),
         where_(coordinator_.ToString()),
-        context_(invitation.key, std::max<size_t>(candidate.threads, 1)),
+        context_(invitation.key, std::max<size_t>(applicant.threads, 1)),
         socket_(context_.Connect(where_, zmq::socket_type::dealer, failures_)) {
     status_.set_version(kWireVersion);
-    status_.set_name(candidate.name);
+    status_.set_name(applicant.name);
     status_.set_token(UniqueNumber());
-    status_.set_seat(candidate.seat);
-    status_.set_threads(candidate.threads);
-    status_.set_speed(candidate.speed);
+    status_.set_seat(applicant.seat);
+    status_.set_threads(applicant.threads);
+    status_.set_speed(applicant.speed);
     status_.set_build(BuildId());
     status_.set_cores(NameOfUsableCores());
     status_.set_memory(NameOfUsableMemory());
@@ -158,10 +158,10 @@ class Agent {
 
 }  // namespace
 
-void JoinRun(const Invitation& invitation, const Candidate& candidate,
+void JoinRun(const Invitation& invitation, const Applicant& applicant,
              std::chrono::nanoseconds wait, const std::function<bool()>& wants_out,
              const std::function<void(const absl::Status&)>& exit) {
-  Agent agent(invitation, candidate);
+  Agent agent(invitation, applicant);
   exit(agent.Serve(wait, wants_out));
   std::abort();
 }

@@ -12,7 +12,7 @@
 namespace rubato::internal {
 
 // How a process presents itself to the coordinator.
-struct Candidate {
+struct Applicant {
   static constexpr uint32_t kAsCoordinator = 0;  // For `threads`: the run's --threads.
 
   std::string name;
@@ -25,7 +25,7 @@ struct Candidate {
 // gives the coordinator `wait` to answer first. Once `wants_out` says so, it hands its objects
 // back. At last it calls `exit`, which must end the process, for a worker may be deep in an event.
 // Throws InputError for a bad address.
-[[noreturn]] void JoinRun(const Invitation& invitation, const Candidate& candidate,
+[[noreturn]] void JoinRun(const Invitation& invitation, const Applicant& applicant,
                           std::chrono::nanoseconds wait, const std::function<bool()>& wants_out,
                           const std::function<void(const absl::Status&)>& exit);
 

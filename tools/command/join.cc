@@ -19,10 +19,10 @@ class JoinCommand final : public Command {
 
   void Declare(Parameters& flags) override {
     flags.Add("key", &key_, "a copy of the run's key file, or - for standard input").Required();
-    flags.Add("threads", &candidate_.threads, "workers in this process")
+    flags.Add("threads", &applicant_.threads, "workers in this process")
         .AtLeast(1)
         .AtMost(kMaxThreads);
-    flags.Add("speed", &candidate_.speed, "weighs each worker's share of the objects")
+    flags.Add("speed", &applicant_.speed, "weighs each worker's share of the objects")
         .AtLeast(kLeastSpeed)
         .AtMost(kMostSpeed);
     flags.Add("name", &name_, "what messages call this process; else the machine's name");
@@ -32,8 +32,8 @@ class JoinCommand final : public Command {
 
   absl::Status Run(Arguments arguments) override {
     const std::string address = TakeOperand(arguments, "the run's HOST:PORT");
-    candidate_.name = name_.value_or(NameOfThisMachine());
-    candidate_.seat = seat_.value_or(candidate_.seat);
+    applicant_.name = name_.value_or(NameOfThisMachine());
+    applicant_.seat = seat_.value_or(applicant_.seat);
     // One that runs through the loader has the loader's name, by which no user would look for it.
     prctl(PR_SET_NAME, ProgramName());
     // One that the coordinator started outlives a broken ssh session, as it does any brief loss.
@@ -44,11 +44,11 @@ class JoinCommand final : public Command {
       Tell("handing the objects back; interrupt again to drop them");
       return true;
     };
-    JoinRun(invitation, candidate_, ParseDuration("--wait", wait_), wants_out, ExitAtOnce);
+    JoinRun(invitation, applicant_, ParseDuration("--wait", wait_), wants_out, ExitAtOnce);
   }
 
  private:
-  Candidate candidate_;
+  Applicant applicant_;
   std::string key_;
   std::optional<std::string> name_;
   std::optional<uint32_t> seat_;

@@ -47,13 +47,13 @@ std::optional<Meeting> MeetRanks(Arguments arguments) {
     return meeting;
   }
   if (!meeting) ExitAtOnce(absl::OkStatus());
-  const Candidate candidate{Text(NameOfThisMachine(), ", rank ", rank->rank),
+  const Applicant applicant{Text(NameOfThisMachine(), ", rank ", rank->rank),
                             static_cast<uint32_t>(rank->rank),
-                            ParseAll<uint32_t>(flags.threads).value_or(Candidate::kAsCoordinator)};
+                            ParseAll<uint32_t>(flags.threads).value_or(Applicant::kAsCoordinator)};
   const Invitation invitation = meeting->Await();
   // A signal that the launcher passes to every rank interrupts rank 0, which then dismisses the
   // others only after its checkpoint.
-  JoinRun(invitation, candidate, flags.hosts.Wait(), LeaveOnSignals(), ExitAtOnce);
+  JoinRun(invitation, applicant, flags.hosts.Wait(), LeaveOnSignals(), ExitAtOnce);
 }
 
 }  // namespace
