@@ -28,7 +28,7 @@ LOMOW_COSTS = ("--event-cost=10ms --save-cost=1ms --undo-cost=1ms --message-cost
                "--batch-cost=1ns --latency=20ms")
 # All assumed, for a machine with shared memory.
 SHARED_MEMORY_COSTS = ("--event-cost=1ms --save-cost=100us --undo-cost=100us --message-cost=50us "
-                       "--batch-cost=50us --latency=10us")
+                       "--threads-per-host=8 --near-batch-cost=50us --near-latency=10us")
 
 # Marjama's tables 4.3 and 4.4: for each mapping, the speedup without and with feedback.
 MAPPINGS = ("subtrees", "random-grouped", "random-ungrouped")
