@@ -12,6 +12,7 @@ rubato_library(
         "//models/ping",
         "//models/pucks",
         "//models/queues",
+        "//models/shops",
         "//models/stress",
         "//models/traffic",
     ],

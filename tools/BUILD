@@ -8,6 +8,7 @@ rubato_library(
         "//runtime/rubato:model",
         "//runtime/rubato:run",
         "//runtime/rubato:strategy",
+        "//runtime/rubato:toolkit",
         "//runtime/rubato:version",
         "//tools/command",
     ],

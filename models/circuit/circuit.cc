@@ -44,8 +44,13 @@ Delays ParseDelays(std::string_view text) {
   return delays;
 }
 
+// As a Gate holds them.
 uint32_t HighInputs(const Net& net, const std::vector<bool>& values) {
-  return std::ranges::count_if(net.inputs, [&](uint32_t input) { return values[input]; });
+  uint32_t high = 0;
+  for (size_t i = 0; i < net.inputs.size(); ++i) {
+    if (values[net.inputs[i]]) high += net.table.empty() ? 1 : 1 << i;
+  }
+  return high;
 }
 
 // The values of all nets while inputs and flip-flops are 0.
@@ -53,8 +58,10 @@ std::vector<bool> ValuesAtRest(const Netlist& netlist) {
   std::vector<bool> values(netlist.nets.size());
   for (const uint32_t index : netlist.order) {
     const Net& net = netlist.nets[index];
-    if (net.is_logic())
-      values[index] = Evaluate(net.kind, HighInputs(net, values), net.inputs.size());
+    if (!net.is_logic()) continue;
+    const uint32_t high = HighInputs(net, values);
+    values[index] =
+        net.table.empty() ? Evaluate(net.kind, high, net.inputs.size()) : net.table[high];
   }
   return values;
 }
@@ -79,6 +86,7 @@ Board Wire(const Netlist& netlist, const Delays& delays, bool recorded) {
                              static_cast<uint32_t>(board.readers.size())});
     board.readers.insert(board.readers.end(), readers[index].begin(), readers[index].end());
     if (!board.columns[index].empty()) board.readers.push_back(probe);
+    if (!net.table.empty()) board.tables.emplace(index, net);
     if (recorded) board.readers.push_back(probe + 1);
   }
   board.drivers.emplace_back().first_reader = board.readers.size();
@@ -132,6 +140,7 @@ struct Circuit {
         world.Add(Input{.column = inputs++}, net.name);
       } else if (net.kind == Kind::kDff) {
         world.Add(FlipFlop{.d = values[net.inputs.front()]}, net.name);
+
       } else {
         world.Add(Gate{HighInputs(net, values), values[index]}, net.name);
       }

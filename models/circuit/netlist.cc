@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <unordered_map>
 #include <utility>
 
@@ -16,12 +17,21 @@ bool IsKeyword(std::string_view text, std::string_view keyword) {
   return std::ranges::equal(text, keyword, [](char a, char b) { return (a & ~0x20) == b; });
 }
 
-// A line is `keyword(arguments)`, or `name = keyword(arguments)`.
+// The value of "vdd" or "gnd".
+std::optional<bool> ConstantNamed(std::string_view word) {
+  return IsKeyword(word, "VDD")   ? true
+         : IsKeyword(word, "GND") ? std::optional(false)
+                                  : std::nullopt;
+}
+
+// A line is `keyword(arguments)` or `name = keyword(arguments)`. ABC adds `name = vdd`, `name =
+// gnd` and `name = LUT table (arguments)`.
 struct Statement {
   size_t line;
   std::optional<std::string_view> name;
   std::string_view keyword;
   std::vector<std::string_view> arguments;
+  std::string_view table{};
 };
 
 Statement Parse(const TextFile& file, const TextFile::Line& line) {
@@ -41,7 +51,17 @@ Statement Parse(const TextFile& file, const TextFile::Line& line) {
   }
   const size_t open = rest.find('(');
   const bool bracketed = open != std::string_view::npos && rest.ends_with(')');
-  statement.keyword = checked(bracketed ? rest.substr(0, open) : "");
+  std::string_view head = Trim(rest.substr(0, open));
+  if (statement.name && ConstantNamed(head) &&
+      (open == std::string_view::npos || Trim(rest.substr(open + 1)) == ")")) {
+    statement.keyword = head;
+    return statement;
+  }
+  if (IsKeyword(head.substr(0, head.find_first_of(" \t")), "LUT")) {
+    statement.table = Trim(head.substr(3));
+    head = head.substr(0, 3);
+  }
+  statement.keyword = checked(bracketed ? head : "");
   for (rest.remove_prefix(open + 1); !rest.empty();) {
     const size_t end = std::min(rest.find(','), rest.size() - 1);
     statement.arguments.push_back(checked(rest.substr(0, end)));
@@ -54,21 +74,54 @@ Statement Parse(const TextFile& file, const TextFile::Line& line) {
 std::optional<Kind> KindOf(const TextFile& file, const Statement& statement) {
   std::optional<Kind> kind;
   if (statement.name) {
+    if (ConstantNamed(statement.keyword) && statement.arguments.empty()) return Kind::kLut;
     kind = KindNamed(statement.keyword);
     if (!kind) {
       file.Fail(statement.line, "unknown gate ", Quoted(statement.keyword),
-                "; choose from AND, NAND, OR, NOR, XOR, XNOR, NOT, BUF, BUFF, DFF");
+                "; choose from AND, NAND, OR, NOR, XOR, XNOR, NOT, BUF, BUFF, MUX, LUT, DFF");
     }
   } else if (IsKeyword(statement.keyword, "INPUT")) {
     kind = Kind::kInput;
   } else if (!IsKeyword(statement.keyword, "OUTPUT")) {
     file.Fail(statement.line, "expected INPUT or OUTPUT, but found ", Quoted(statement.keyword));
   }
-  if ((!kind || *kind >= Kind::kNot) && statement.arguments.size() != 1) {
+  if (kind == Kind::kMux && statement.arguments.size() != 3) {
+    file.Fail(statement.line, statement.keyword, " takes three nets, not ",
+              statement.arguments.size());
+  }
+  if ((!kind || (*kind >= Kind::kNot && kind != Kind::kMux && kind != Kind::kLut)) &&
+      statement.arguments.size() != 1) {
     file.Fail(statement.line, statement.keyword, " takes one net, not ",
               statement.arguments.size());
   }
   return kind;
+}
+
+// Each means what it does to ABC. So MUX(s, a, b) is a while s is 1.
+std::vector<bool> TableOf(const TextFile& file, const Statement& statement, Kind kind) {
+  if (kind == Kind::kMux) return {false, false, false, true, true, false, true, true};
+  if (kind != Kind::kLut) return {};
+  if (const std::optional<bool> constant = ConstantNamed(statement.keyword)) return {*constant};
+  if (statement.arguments.size() > kMostTableInputs) {
+    file.Fail(statement.line, "a LUT may have ", kMostTableInputs, " inputs, not ",
+              statement.arguments.size());
+  }
+  std::vector<bool> table(size_t{1} << statement.arguments.size());
+  const std::string_view text = statement.table;
+  bool is_sound = text.size() > 2 && (text.starts_with("0x") || text.starts_with("0X"));
+  for (size_t at = text.size(), bit = 0; is_sound && at-- > 2; bit += 4) {
+    unsigned digit = 0;
+    is_sound = std::from_chars(&text[at], &text[at] + 1, digit, 16).ec == std::errc();
+    for (size_t i = bit; is_sound && digit != 0; ++i, digit >>= 1) {
+      is_sound = i < table.size();
+      if (is_sound) table[i] = (digit & 1) != 0;
+    }
+  }
+  if (!is_sound) {
+    file.Fail(statement.line, "this LUT needs a table of ", table.size(),
+              " bits in hexadecimal, as in LUT 0x8 (a, b), but has ", Quoted(text));
+  }
+  return table;
 }
 
 // Names a loop that `first` is on or behind. Every net that is not `done` reads another such net.
@@ -94,7 +147,7 @@ std::vector<uint32_t> Levelize(const TextFile& file, const std::vector<Net>& net
   std::vector<size_t> unknown(nets.size());
   std::vector<uint32_t> order;
   for (uint32_t net = 0; net < nets.size(); ++net) {
-    if (!nets[net].is_logic()) {
+    if (!nets[net].is_logic() || nets[net].inputs.empty()) {
       order.push_back(net);
       continue;
     }
@@ -117,10 +170,12 @@ std::vector<uint32_t> Levelize(const TextFile& file, const std::vector<Net>& net
 }  // namespace
 
 std::optional<Kind> KindNamed(std::string_view keyword) {
-  constexpr std::array kKeywords = {"AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NOT", "BUF", "DFF"};
+  constexpr std::array kKeywords = {"AND", "NAND", "OR",  "NOR", "XOR", "XNOR",
+                                    "NOT", "BUF",  "MUX", "LUT", "DFF"};
   for (size_t i = 0; i < kKeywords.size(); ++i) {
     if (IsKeyword(keyword, kKeywords[i])) return static_cast<Kind>(i);
   }
+  if (IsKeyword(keyword, "NXOR")) return Kind::kXnor;
   return IsKeyword(keyword, "BUFF") ? std::optional(Kind::kBuf) : std::nullopt;
 }
 
@@ -132,14 +187,26 @@ Netlist ReadNetlist(const TextFile& file) {
     const Statement& statement = statements.emplace_back(Parse(file, line));
     const std::optional<Kind> kind = KindOf(file, statement);
     if (!kind) continue;
-    const std::string_view name = statement.name.value_or(statement.arguments.front());
+    const std::string_view name = statement.name ? *statement.name : statement.arguments.front();
     const auto [entry, is_new] = nets.try_emplace(name, netlist.nets.size());
     if (!is_new) {
       file.Fail(line.number, name, " is driven twice, here and on line ",
                 netlist.nets[entry->second].line);
     }
     if (kind == Kind::kInput) netlist.inputs.push_back(entry->second);
-    netlist.nets.push_back({std::string(name), *kind, {}, line.number});
+    netlist.nets.push_back(
+        {std::string(name), *kind, {}, line.number, TableOf(file, statement, *kind)});
+  }
+
+  // ABC lets a netlist read these two without driving them.
+  for (const Statement& statement : statements) {
+    for (const std::string_view argument : statement.arguments) {
+      if ((argument == "vdd" || argument == "gnd") &&
+          nets.try_emplace(argument, netlist.nets.size()).second) {
+        netlist.nets.push_back(
+            {std::string(argument), Kind::kLut, {}, statement.line, {argument == "vdd"}});
+      }
+    }
   }
 
   for (const Statement& statement : statements) {

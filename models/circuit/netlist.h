@@ -12,13 +12,27 @@
 
 namespace circuit {
 
-enum class Kind : uint8_t { kAnd, kNand, kOr, kNor, kXor, kXnor, kNot, kBuf, kDff, kInput };
-inline constexpr size_t kKinds = 10;
+enum class Kind : uint8_t {
+  kAnd,
+  kNand,
+  kOr,
+  kNor,
+  kXor,
+  kXnor,
+  kNot,
+  kBuf,
+  kMux,
+  kLut,
+  kDff,
+  kInput
+};
+inline constexpr size_t kKinds = 12;
+inline constexpr size_t kMostTableInputs = 15;
 
 // The kind of gate that a keyword of the .bench format stands for, in any case.
 std::optional<Kind> KindNamed(std::string_view keyword);
 
-// The output of a logic gate, of whose `inputs` there are `high` at 1.
+// The output of a gate from AND to BUF, of whose `inputs` there are `high` at 1.
 constexpr bool Evaluate(Kind kind, uint32_t high, uint32_t inputs) {
   // AND to XNOR come in pairs, and the second of each inverts.
   const unsigned all = high == inputs ? 0b01 : 0b10;
@@ -35,6 +49,9 @@ struct Net {
   Kind kind;
   std::vector<uint32_t> inputs;
   size_t line;
+  // Of a MUX or a LUT: its output for each number whose bit i is input i. A constant is a LUT with
+  // no input.
+  std::vector<bool> table{};
 };
 
 struct Netlist {

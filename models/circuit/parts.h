@@ -5,6 +5,7 @@
 // with a clock edge at k periods, and the period is long enough for the logic to settle.
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -48,6 +49,7 @@ struct Board {
   // The columns in which each net is printed.
   std::vector<std::vector<uint32_t>> columns;
   std::string vcd_header;
+  std::map<size_t, Net> tables;  // By net, each MUX and LUT.
 };
 
 // Sets the net that this object drives.
@@ -62,14 +64,28 @@ inline void Drive(Context& sim, bool& net, bool value) {
 }
 
 struct Gate {
-  uint32_t high_inputs = 0;
+  uint32_t high_inputs = 0;  // How many, or for a gate that has a table, a bit for each.
   bool output = false;
 
   // It sees the whole bundle, so it is evaluated once, however many inputs changed.
   void On(Context& sim, const rubato::Bundle& bundle) {
-    for (const Change change : bundle.Of<Change>()) high_inputs += change.value ? 1 : -1;
     const Board::Driver& driver = sim.Shared<Board>().drivers[Index(sim.Self())];
+    if (driver.kind >= Kind::kMux) [[unlikely]] {
+      return LookUp(sim, bundle.Of<Change>());
+    }
+    for (const Change change : bundle.Of<Change>()) high_inputs += change.value ? 1 : -1;
     Drive(sim, output, Evaluate(driver.kind, high_inputs, driver.inputs));
+  }
+
+  [[gnu::noinline]] void LookUp(Context& sim, rubato::Received<Change> changes) {
+    const Net& net = sim.Shared<Board>().tables.at(Index(sim.Self()));
+    for (size_t i = 0; i < changes.size(); ++i) {
+      for (size_t bit = 0; bit < net.inputs.size(); ++bit) {
+        if (net.inputs[bit] != Index(changes.Sender(i))) continue;
+        high_inputs = (high_inputs & ~(1U << bit)) | (changes[i].value ? 1U : 0U) << bit;
+      }
+    }
+    Drive(sim, output, net.table[high_inputs]);
   }
 };
 

@@ -44,6 +44,14 @@ bool IsConways(std::string rule) {
          rule == "23/3" || rule == "life";
 }
 
+// XLife gives the rule as "#r 23/3", and some leave out the space. "#rotated" is a mere comment.
+bool IsRuleLine(std::string_view text) {
+  if (!Take(text, "#r") || text.empty()) return false;
+  if (IsSpace(text.front())) return true;
+  return Folded(text.substr(0, text.find(':'))).find_first_not_of("0123456789bs/") ==
+         std::string::npos;
+}
+
 class Parser {
  public:
   explicit Parser(const rubato::TextFile& file) : file_(file) {}
@@ -55,7 +63,7 @@ class Parser {
       rest.remove_prefix(std::min(whole.size() + 1, rest.size()));
       ++line_;
       const std::string_view text = rubato::Trim(whole);
-      if (text.starts_with("#r ")) ReadRule(rubato::Trim(text.substr(2)));  // As XLife writes it.
+      if (IsRuleLine(text)) ReadRule(rubato::Trim(text.substr(2)));
       if (text.empty() || text.front() == '#') continue;
       if (pattern_.header_line == 0) {
         ReadHeader(text);

@@ -47,7 +47,7 @@ struct Station {
   void On(rubato::Context& sim, const Customer& customer) {
     const Stage& stage = StageOf(sim);
     const Ticks start = Serve(sim, stage, customer);
-    if (sim.NowTicks() < WarmUp(sim)) return;
+    if (sim.NowTicks() < sim.WarmUpTicks()) return;
     const bool lost = start == Ticks::Never();
     if (stage.capacity != kUnlimited) sim.Record(stage.loss_result, lost ? 1 : 0);
     if (lost) return;
@@ -60,7 +60,7 @@ struct Station {
 
   void Finish(rubato::Context& sim) const {
     const Stage& stage = StageOf(sim);
-    const double span = sim.ToUnits(sim.NowTicks() - WarmUp(sim));
+    const double span = sim.ToUnits(sim.NowTicks() - sim.WarmUpTicks());
     if (span <= 0) return;
     sim.Record(stage.prefix + "throughput", static_cast<double>(visits) / span);
     sim.Record(stage.prefix + "queue_length", waited / span);
@@ -73,10 +73,6 @@ struct Station {
   }
 
  private:
-  static Ticks WarmUp(const rubato::Context& sim) {
-    return sim.ToTicks(sim.Shared<Network>().warm_up);
-  }
-
   const Stage& StageOf(const rubato::Context& sim) const {
     return sim.Shared<Network>().stages[stage_index];
   }
@@ -88,7 +84,7 @@ struct Station {
     if (start == Ticks::Never()) return start;
     const Ticks departure = start + service;
     sim.Check(departure != Ticks::Never(), "its queue reaches past the range of time");
-    booked += sim.ToUnits(std::clamp(departure - WarmUp(sim), Ticks{}, service));
+    booked += sim.ToUnits(std::clamp(departure - sim.WarmUpTicks(), Ticks{}, service));
     SendOn(sim, stage, customer, departure);
     return start;
   }
@@ -105,7 +101,7 @@ struct Station {
   }
 
   static void Leave(rubato::Context& sim, const Customer& customer, Ticks departure) {
-    if (customer.entered < WarmUp(sim)) return;
+    if (customer.entered < sim.WarmUpTicks()) return;
     sim.Record("sojourn", sim.ToUnits(departure - customer.entered));
   }
 };

@@ -6,4 +6,5 @@ rubato_library(
     name = "base",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    deps = ["@rubato_system//:absl"],
 )

@@ -34,6 +34,15 @@ class TimeScale {
   double ticks_per_unit_;
 };
 
+namespace internal {
+
+// The earliest tick that is not before `units`. A bound on time needs it, and not the nearest tick.
+inline Ticks FirstTickFrom(double units, const TimeScale& scale) {
+  const Ticks nearest = scale.ToTicks(units);
+  return scale.ToUnits(nearest) < units ? nearest + Ticks{1} : nearest;
+}
+
+}  // namespace internal
 }  // namespace rubato
 
 #endif  // RUBATO_RUNTIME_BASE_TIME_SCALE_H_

@@ -35,6 +35,8 @@ void Checkpoint::Write(const Sink& sink) const {
     if (cut->end != Instant::Never()) header.set_end_tick(cut->end.tick.count);
     header.set_lead_bytes(cut->lead_bytes);
     header.set_end_step(cut->end.step);
+    if (cut->stop != Instant::Never()) header.set_stop_tick(cut->stop.tick.count);
+    header.set_stop_step(cut->stop.step);
   }
   const auto write = [&](const std::string& record) {
     sink(RecordHeading(record));
@@ -56,7 +58,8 @@ Checkpoint Checkpoint::Read(std::istream& in, const std::string& path) {
   wire::CheckpointHeader header;
   std::optional<Job> job;
   if (header.ParseFromString(next())) job = Job::Parse(header.job());
-  if (!job || header.tick() < 0 || header.step() > Message::kMaxStep || header.end_tick() < 0) {
+  if (!job || header.tick() < 0 || header.step() > Message::kMaxStep || header.end_tick() < 0 ||
+      header.stop_tick() < 0) {
     reader.Damaged("is no checkpoint's header");
   }
   Checkpoint checkpoint{std::move(*job),
@@ -73,6 +76,7 @@ Checkpoint Checkpoint::Read(std::istream& in, const std::string& path) {
   while (cut.backlog.size() < header.backlog()) cut.backlog.push_back(next());
   cut.lead_bytes = std::clamp<int64_t>(header.lead_bytes(), 0, int64_t{1} << 44);
   if (header.has_end_tick()) cut.end = {Ticks{header.end_tick()}, header.end_step()};
+  if (header.has_stop_tick()) cut.stop = {Ticks{header.stop_tick()}, header.stop_step()};
   return checkpoint;
 }
 

@@ -31,6 +31,7 @@ std::string Job::Serialize() const {
   Store(flags, *job.mutable_flags());
   Store(inputs, *job.mutable_inputs());
   job.set_fingerprint(fingerprint);
+  job.set_has_exact_end(has_exact_end);
   std::string bytes;
   if (!job.SerializeToString(&bytes)) throw InputError("a run's input files may have 2 GiB in all");
   return bytes;
@@ -39,14 +40,15 @@ std::string Job::Serialize() const {
 std::optional<Job> Job::Parse(const std::string& bytes) {
   wire::Job job;
   if (!job.ParseFromString(bytes)) return std::nullopt;
-  return Job{job.model(), Load(job.parameters()), Load(job.flags()), Load(job.inputs()),
-             job.fingerprint()};
+  return Job{job.model(),        Load(job.parameters()), Load(job.flags()),
+             Load(job.inputs()), job.fingerprint(),      job.has_exact_end()};
 }
 
 uint64_t FingerprintOf(const Blueprint& blueprint) {
   const Schema& schema = blueprint.schema;
   uint64_t hash = Hash(Hash(schema.objects.size(), schema.message_names.size()), blueprint.seed);
   hash = Hash(Hash(hash, blueprint.end.count), blueprint.links.DelayThatSuitsAll().count);
+  if (blueprint.stop_notice) hash = Hash(hash, blueprint.stop_notice->count);
   for (size_t i = 0; i < blueprint.object_count(); ++i) {
     const std::string state = schema.objects[blueprint.types[i]].encode(blueprint.first_states[i]);
     hash = Hash(Hash(hash, blueprint.types[i]), Hash(state));

@@ -21,6 +21,9 @@ struct Job {
   std::map<std::string, std::string> flags;
   std::map<std::string, std::string> inputs;  // The text of each file that Build read, by its path.
   uint64_t fingerprint = 0;
+  // Release 1.0 rounded the end to the nearest tick, and a run that began there has to keep to
+  // that.
+  bool has_exact_end = true;
 };
 
 // A hash of what Build made, which exposes another version of the model. Call it while the

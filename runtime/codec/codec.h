@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <bitset>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -313,6 +315,51 @@ struct Codec<std::variant<T...>> {
       ((index == I ? void(value.template emplace<I>(internal::Read<T>(reader))) : void()), ...);
     }
     (std::index_sequence_for<T...>());
+  }
+};
+
+template <size_t N>
+struct Codec<std::bitset<N>> {
+  static constexpr size_t kSize = (N + 7) / 8;
+
+  // The highest bit comes first, as in a number.
+  template <typename Sink>
+  static void Write(const std::bitset<N>& value, Sink& sink) {
+    std::array<uint8_t, kSize> bytes{};
+    for (size_t i = 0; i < N; ++i) bytes[kSize - 1 - i / 8] |= (value[i] ? 1 : 0) << i % 8;
+    sink.Put(bytes.data(), kSize);
+  }
+  static void Read(std::bitset<N>& value, Reader& reader) {
+    const std::string_view bytes = reader.Take(kSize);
+    for (size_t i = 0; i < N; ++i) value[i] = (bytes[kSize - 1 - i / 8] >> i % 8 & 1) != 0;
+  }
+};
+
+template <typename Count, typename Period>
+struct Codec<std::chrono::duration<Count, Period>> {
+  using Duration = std::chrono::duration<Count, Period>;
+  static constexpr size_t kSize = Codec<Count>::kSize;
+
+  template <typename Sink>
+  static void Write(Duration value, Sink& sink) {
+    internal::Write(value.count(), sink);
+  }
+  static void Read(Duration& value, Reader& reader) {
+    value = Duration(internal::Read<Count>(reader));
+  }
+};
+
+template <typename Clock, typename Duration>
+struct Codec<std::chrono::time_point<Clock, Duration>> {
+  using Point = std::chrono::time_point<Clock, Duration>;
+  static constexpr size_t kSize = Codec<Duration>::kSize;
+
+  template <typename Sink>
+  static void Write(Point value, Sink& sink) {
+    internal::Write(value.time_since_epoch(), sink);
+  }
+  static void Read(Point& value, Reader& reader) {
+    value = Point(internal::Read<Duration>(reader));
   }
 };
 

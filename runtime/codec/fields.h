@@ -44,6 +44,24 @@ constexpr size_t CountFields() {
   }
 }
 
+// Each element of a C array takes an initializer of its own, so CountFields counts them all. But
+// one pair of braces takes the whole array, and then leaves too few fields for the rest.
+template <typename T, size_t... Before, size_t... After>
+constexpr bool StartsArray(std::index_sequence<Before...> /*before*/,
+                           std::index_sequence<After...> /*after*/) {
+  constexpr bool kTakesBraces = requires { T{AnyField<Before>{}..., {}}; };
+  constexpr bool kTakesTheRest = requires { T{AnyField<Before>{}..., {}, AnyField<After>{}...}; };
+  return kTakesBraces && !kTakesTheRest;
+}
+
+template <typename T, size_t kCount = CountFields<T>()>
+inline constexpr bool kHasArray = []<size_t... I>(std::index_sequence<I...>) {
+  return (
+      StartsArray<T>(std::make_index_sequence<I>(), std::make_index_sequence<kCount - I - 1>()) ||
+      ...);
+}
+(std::make_index_sequence<kCount>());
+
 template <typename T>
 concept NamesFields = requires(T& value) {
   value.RubatoFields();
@@ -61,7 +79,7 @@ constexpr auto TiePlain(T& /*value*/, std::integral_constant<size_t, 0> /*count*
 #define RUBATO_TIE(count, ...)                                               \
   template <typename T>                                                      \
   constexpr auto TiePlain(T& value, std::integral_constant<size_t, count>) { \
-    auto& [__VA_ARGS__] = value; /* Fails on a C array: use std::array. */   \
+    auto& [__VA_ARGS__] = value;                                             \
     return std::tie(__VA_ARGS__);                                            \
   }                                                                          \
   template <typename T>                                                      \
@@ -95,11 +113,19 @@ RUBATO_TIE(23, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v,
 RUBATO_TIE(24, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x)
 #undef RUBATO_TIE
 
+template <typename T>
+struct RefuseArray {
+  static constexpr std::tuple<> kNothing{};
+  static_assert(sizeof(T) == 0, "A state or a message may hold no C array: use std::array.");
+};
+
 // A tuple of references to the fields of `value`.
 template <typename T>
 constexpr auto Fields(T& value) {
   if constexpr (NamesFields<T>) {
     return value.RubatoFields();
+  } else if constexpr (kHasArray<std::remove_const_t<T>>) {
+    return std::tuple<>(RefuseArray<std::remove_const_t<T>>::kNothing);
   } else {
     constexpr size_t kCount = CountFields<std::remove_const_t<T>>();
     static_assert(kCount <= kMaxPlainFields, "Name more than 24 fields with RUBATO_FIELDS.");

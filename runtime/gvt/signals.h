@@ -21,6 +21,7 @@ enum ControlKind : int32_t {
 
   kLowerEnd = -100,  // To just after an error.
   kOutputWritten = -101,
+  kStopAt = -102,
 
   kObjectMoved = -120,
   kUtilization = -121,
@@ -41,7 +42,8 @@ enum RoundFlag : uint32_t {
   kUnderWay = 1 << 9,
   kStrategyTalked = 1 << 10,
   kCutEndsPlan = 1 << 11,
-  kErrorKnown = 1 << 12,
+  kEndsEarly = 1 << 12,
+  kStopPending = 1 << 13,
 };
 inline constexpr int kRoundFlagBits = 16;
 

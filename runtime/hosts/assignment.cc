@@ -93,8 +93,8 @@ std::vector<Posting> Assignment::Of(const Launch& launch, const Checkpoint& from
   for (size_t process = 1; process < hosts.count(); ++process) {
     std::optional<Cut> cut;
     if (from.cut)
-      cut = {from.cut->time,      "", std::move(parts[process]), {}, from.cut->end,
-             from.cut->lead_bytes};
+      cut = {from.cut->time, "", std::move(parts[process]), {}, from.cut->end, from.cut->lead_bytes,
+             from.cut->stop};
     postings.push_back({{common, Shared(Serialize(std::move(cut)))}});
   }
   return postings;

@@ -30,7 +30,8 @@ struct Witness final : Probe {
       const Effect effect = Effect::TakeFrom(effects);
       digest = Hash(digest, static_cast<uint64_t>(effect.kind));
       if (effect.kind == Effect::Kind::kText) digest = Hash(digest, Hash(effect.data));
-      if (effect.kind == Effect::Kind::kSample) digest = Hash(digest, effect.As<uint64_t>());
+      if (effect.kind == Effect::Kind::kSample || effect.kind == Effect::Kind::kStretch)
+        digest = Hash(digest, effect.As<uint64_t>());
     }
   }
 
@@ -61,8 +62,7 @@ std::vector<uint64_t> RunTrial(Blueprint& blueprint) {
       const CreatedObject* created = CreatedObject::In(kind, object.state());
       if (object.condition != Condition::kLive || (created != nullptr && !created->exists()))
         return;
-      shard.context.Finish(id, kind, object.state(),
-                           blueprint.end == Ticks::Never() ? object.last().tick : blueprint.end);
+      shard.context.Finish(id, kind, object, shard.last_time());
       witness.digest = Index(id);
       witness.See(std::exchange(shard.context.effects(), {}));
       finishes += witness.digest;

@@ -9,5 +9,6 @@ rubato_library(
     deps = [
         "//runtime/base",
         "@rubato_system//:absl",
+        "@rubato_system//:zlib",
     ],
 )

@@ -4,12 +4,14 @@
 #include <iconv.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cerrno>
 #include <cstring>
+#include <memory>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
@@ -21,6 +23,9 @@ namespace {
 
 constexpr size_t kPieceBytes = size_t{1} << 16;
 constexpr std::string_view kUtf8 = "UTF-8";
+constexpr std::string_view kOtherEncoding =
+    "; this line's encoding is not UTF-8, so it was read as Latin-1. If it is in another, such as "
+    "cp1251, GBK or cp932, save the file as UTF-8";
 constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
 // Without a byte-order mark, UTF-16 shows in the zero byte of its first character.
@@ -86,6 +91,25 @@ bool Convert(std::string& bytes, std::string& text) {
   return whole;
 }
 
+// The numbers of the lines that have a byte which is not UTF-8 before any '#'.
+std::vector<size_t> GuessedLines(std::string_view bytes) {
+  std::vector<size_t> lines;
+  if (GuessEncoding(bytes) != kUtf8) return lines;
+  size_t line = 1;
+  bool skips = false;
+  while (!bytes.empty()) {
+    const size_t size = CharacterBytes(bytes);
+    if (size == 0 && !std::exchange(skips, true)) lines.push_back(line);
+    skips = skips || bytes.front() == '#';
+    if (bytes.front() == '\n' || (bytes.front() == '\r' && !bytes.starts_with("\r\n"))) {
+      ++line;
+      skips = false;
+    }
+    bytes.remove_prefix(std::max<size_t>(size, 1));
+  }
+  return lines;
+}
+
 void UnifyLineEnds(std::string& text) {
   size_t kept = 0;
   for (size_t i = 0; i < text.size(); ++i) {
@@ -109,11 +133,21 @@ TextFile internal::ReadTextFile(const std::string& path, size_t most_bytes) {
   struct stat status = {};
   if (file.get() < 0 || fstat(file.get(), &status) < 0) throw unreadable();
   if (static_cast<size_t>(status.st_size) > most_bytes) throw too_large();
+  // zlib passes on a file that is not packed.
+  const std::unique_ptr<gzFile_s, decltype(&gzclose)> stream(
+      gzdopen(fcntl(file.get(), F_DUPFD_CLOEXEC, 0), "rb"), &gzclose);
+  if (stream == nullptr) throw unreadable();
+
   std::string bytes;
   std::array<char, kPieceBytes> buffer;
   size_t in_line = 0;
-  while (const ssize_t count = read(file.get(), buffer.data(), buffer.size())) {
-    if (count < 0) throw unreadable();
+  while (true) {
+    const int count = gzread(stream.get(), buffer.data(), buffer.size());
+    int error = Z_OK;
+    gzerror(stream.get(), &error);
+    if (error == Z_ERRNO) throw unreadable();
+    if (error != Z_OK) throw InputError(path, ": this gzip file is damaged or cut short");
+    if (count == 0) break;
     if (bytes.size() + count > most_bytes) throw too_large();
     const std::string_view piece(buffer.data(), count);
     bytes += piece;
@@ -130,6 +164,7 @@ TextFile internal::ReadTextFile(const std::string& path, size_t most_bytes) {
 TextFile::TextFile(std::string path, std::string bytes) : path_(std::move(path)) {
   text_.reserve(bytes.size());
   const bool whole = Convert(bytes, text_);
+  if (text_.size() != bytes.size()) guessed_lines_ = GuessedLines(bytes);
   size_t start = 0;
   while (text_.compare(start, kByteOrderMark.size(), kByteOrderMark) == 0) {
     start += kByteOrderMark.size();
@@ -157,6 +192,16 @@ TextFile::TextFile(std::string path, std::string bytes) : path_(std::move(path))
       Fail(line_at(body.data()), "this is a saved HTML page; download the raw file instead");
     }
   }
+}
+
+std::string_view TextFile::RemarkOn(size_t line) const {
+  return std::ranges::binary_search(guessed_lines_, line) ? kOtherEncoding : "";
+}
+
+std::string internal::DoubtAbout(const TextFile& file) {
+  if (file.guessed_lines_.empty()) return "";
+  return Text(file.path(), ":", file.guessed_lines_.front(), ": the text may be garbled",
+              kOtherEncoding);
 }
 
 TextFile::LineRange& TextFile::LineRange::operator++() {

@@ -5,6 +5,7 @@
 #include <iterator>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "runtime/base/errors.h"
 
@@ -13,8 +14,14 @@ namespace rubato {
 inline constexpr size_t kMaxFileBytes = size_t{1} << 30;
 inline constexpr size_t kMaxLineBytes = size_t{16} << 20;
 
+class TextFile;
+namespace internal {
+// A warning if the file's encoding had to be guessed, or else nothing.
+std::string DoubtAbout(const TextFile& file);
+}  // namespace internal
+
 // An input file, however it was saved: with a byte-order mark, as UTF-16 or Latin-1, with any line
-// ends. A binary file or a saved web page is refused.
+// ends, or packed by gzip. A binary file or a saved web page is refused.
 class TextFile {
  public:
   struct Line {
@@ -56,12 +63,17 @@ class TextFile {
   // Throws InputError, as in "s27.bench:14: G9 reads G61, which nothing drives".
   template <typename... Pieces>
   [[noreturn]] void Fail(size_t line, const Pieces&... cause) const {
-    throw InputError(path_, ":", line, ": ", cause...);
+    throw InputError(path_, ":", line, ": ", cause..., RemarkOn(line));
   }
 
  private:
+  friend std::string internal::DoubtAbout(const TextFile& file);
+
+  std::string_view RemarkOn(size_t line) const;
+
   std::string path_;
   std::string text_;
+  std::vector<size_t> guessed_lines_;  // Those that are not UTF-8, outside any comment.
 };
 
 // `text` without the white space at its ends.

@@ -12,6 +12,7 @@
 namespace rubato {
 
 using internal::Effect;
+using internal::Topic;
 
 Context::Context(const internal::Blueprint& blueprint, internal::PayloadPool& payloads)
     : Random(blueprint.seed),
@@ -22,7 +23,43 @@ Context::Context(const internal::Blueprint& blueprint, internal::PayloadPool& pa
       type_by_slot_(blueprint.schema.message_by_slot.data()),
       shared_by_slot_(blueprint.shared_by_slot.data()),
       object_count_(blueprint.object_count()),
-      free_delay_(std::max(Ticks{1}, blueprint.links.DelayThatSuitsAll())) {}
+      free_delay_(std::max(Ticks{1}, blueprint.links.DelayThatSuitsAll())),
+      warm_up_(blueprint.warm_up) {
+  WarnWith([](Random& self, double probability) {
+    static_cast<Context&>(self).Doubt(Topic::kProbability, probability);
+  });
+}
+
+void Context::Doubt(Topic topic, double value) {
+  if (notes_.Has(topic)) return;
+  payloads_.account().Check(effects_.size());
+  const internal::Shield shield;
+  Effect::Append(Effect::Kind::kDoubt, static_cast<uint32_t>(topic), value, effects_);
+}
+
+void Context::CheckRounding(double units) const {
+  if (!internal::Notes::RoundsBadly(units, *this)) return;
+  const_cast<Context*>(this)->Doubt(Topic::kRounding, units);  // No context is a constant.
+}
+
+void Context::CheckFarDelay(double units) const {
+  if (std::isnan(units)) Fail("a delay or a time is not a number");
+  if (std::isinf(units) || blueprint_.end != Ticks::Never() || blueprint_.stop_notice) return;
+  Fail("time overflows: it ends at ", ToUnits(Ticks::Never()),
+       "; give the run an end, or use fewer ticks per unit");
+}
+
+Ticks Context::MendDelay(ObjectId to, double time) {
+  const Ticks at = TimeScale::ToTicks(time);
+  if (at == Ticks::Never()) return DelayOf(time);
+  size_t hint = next_link_;
+  const Ticks least = to == self_ ? Ticks{} : blueprint_.links.Lookahead(self_, to, hint);
+  if (least == Ticks::Never()) return at - now_.tick;
+  if (time == Now() + ToUnits(least)) return least;
+  const double most = time + time / static_cast<double>(kExactTicks);
+  const bool barely_short = at < now_.tick + least && TimeScale::ToTicks(most) >= now_.tick + least;
+  return barely_short ? least : at - now_.tick;
+}
 
 Instant Context::CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::type_info& message) {
   const Ticks lookahead = to == self_ ? Ticks{} : blueprint_.links.Lookahead(self_, to, next_link_);
@@ -33,10 +70,7 @@ Instant Context::CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::t
     Fail("sends to object ", to, ", which does not exist");
   if (delay < Ticks{}) Fail("sends a message to the past, with a delay of ", ToUnits(delay));
   const Instant arrival = now_.After(delay);
-  if (arrival.tick == Ticks::Never()) {
-    Fail("time overflows: a delay is not a number, or ends beyond ", ToUnits(Ticks::Never()),
-         "; fewer ticks per unit reach further");
-  }
+  if (arrival.tick == Ticks::Never() && delay != Ticks::Never()) CheckFarDelay(ToUnits(delay));
   if (arrival.step > blueprint_.step_limit) {
     Fail("a chain of zero-delay messages passes the limit of ", blueprint_.step_limit,
          " steps; break the loop, or raise --step-limit");
@@ -90,16 +124,51 @@ void Context::WriteText(FileId file, std::string_view text) {
   Effect{Effect::Kind::kText, channel, text}.AppendTo(effects_);
 }
 
+uint32_t Context::ChannelOf(std::string_view name, bool is_level) {
+  const std::string_view mark = is_level ? internal::kLevelMark : "";
+  const auto at = [&](size_t index) { return static_cast<uint8_t>(name[index]); };
+  const size_t hash =
+      name.empty() ? 0
+                   : name.size() + 7 * at(0) + 13 * at(name.size() / 2) + 29 * at(name.size() - 1);
+  uint32_t& recent = recent_channels_[hash % recent_channels_.size()];
+  if (recent < result_names_.size()) {
+    const std::string_view known = result_names_[recent];
+    if (known.size() == name.size() + mark.size() && known.starts_with(name) &&
+        (!is_level || known.ends_with(mark))) {
+      return recent;
+    }
+  }
+  const auto [entry, is_new] = result_channels_.try_emplace(Text(name, mark), result_names_.size());
+  if (is_new) result_names_.push_back(entry->first);
+  return recent = entry->second;
+}
+
 void Context::Record(std::string_view name, double value) {
   if (!std::isfinite(value)) Fail("records ", value, " as ", Quoted(name), "; it must be finite");
+  if (now_.tick < warm_up_ && !finishing_) return;
   payloads_.account().Check(effects_.size());
   const internal::Shield shield;
-  auto found = result_channels_.find(name);
-  if (found == result_channels_.end()) {
-    found = result_channels_.emplace(name, result_names_.size()).first;
-    result_names_.emplace_back(name);
-  }
-  Effect::Of(Effect::Kind::kSample, found->second, value).AppendTo(effects_);
+  Effect::Append(Effect::Kind::kSample, ChannelOf(name, false), value, effects_);
+}
+
+void Context::RecordLevel(std::string_view name, double value, Ticks since) {
+  if (!std::isfinite(value)) Fail("records ", value, " as ", Quoted(name), "; it must be finite");
+  if (since > now_.tick) Fail("records the level ", Quoted(name), " since a time that is to come");
+  const Effect::Stretch stretch{value, std::max(since, warm_up_),
+                                finishing_ && ends_open_ ? Ticks::Never() : now_.tick};
+  if (stretch.from >= stretch.until) return;
+  payloads_.account().Check(effects_.size());
+  const internal::Shield shield;
+  Effect::Append(Effect::Kind::kStretch, ChannelOf(name, true), stretch, effects_);
+}
+
+void Context::Stop() {
+  if (!blueprint_.stop_notice) Fail("calls Stop, but Build did not call AllowStop");
+  if (finishing_) Fail("calls Stop from Finish, after the run");
+  payloads_.account().Check(effects_.size());
+  const internal::Shield shield;
+  stops_.insert(now_);
+  Effect{Effect::Kind::kStop, 0, {}}.AppendTo(effects_);
 }
 
 void Context::Compute(std::chrono::nanoseconds duration) {
@@ -107,7 +176,7 @@ void Context::Compute(std::chrono::nanoseconds duration) {
   const internal::Shield shield;
   computed_ += duration;
   if (blueprint_.simulates_clock) {
-    return Effect::Of(Effect::Kind::kComputation, 0, duration.count()).AppendTo(effects_);
+    return Effect::Append(Effect::Kind::kComputation, 0, duration.count(), effects_);
   }
   const auto start = std::chrono::steady_clock::now();
   while (std::chrono::steady_clock::now() - start < duration) {

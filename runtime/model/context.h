@@ -1,19 +1,23 @@
 #ifndef RUBATO_RUNTIME_MODEL_CONTEXT_H_
 #define RUBATO_RUNTIME_MODEL_CONTEXT_H_
 
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 #include <typeinfo>
 #include <vector>
 
+#include "runtime/base/csv_row.h"
 #include "runtime/base/errors.h"
 #include "runtime/base/text.h"
 #include "runtime/base/time_scale.h"
 #include "runtime/codec/codec.h"
+#include "runtime/model/internal/notes.h"
 #include "runtime/model/internal/payload_pool.h"
 #include "runtime/model/internal/sent_messages.h"
 #include "runtime/model/internal/type_slot.h"
@@ -25,6 +29,7 @@ namespace internal {
 struct Blueprint;
 template <typename T, typename Messages>
 struct Dispatcher;
+class Scheduler;
 
 }  // namespace internal
 
@@ -42,16 +47,27 @@ class Context : public Random, public TimeScale {
   // Of the message being handled, or of the last one of a bundle.
   ObjectId Sender() const { return sender_; }
 
-  // In Finish it is the end, or the time of the object's last event if the run has none.
+  // In Finish it is the end or the stop, or else the time of the object's last event.
   double Now() const { return ToUnits(now_.tick); }
   Ticks NowTicks() const { return now_.tick; }
+  // When results begin: what --warm-up or World::SetDefaultWarmUp gives, or else 0.
+  Ticks WarmUpTicks() const { return warm_up_; }
 
-  // With no delay, the message arrives at the same time, one step later.
+  Ticks ToTicks(double units) const {
+    const Ticks ticks = TimeScale::ToTicks(units);
+    if (ticks.count < internal::Notes::kCoarseTicks && units != 0) [[unlikely]] {
+      CheckRounding(units);
+    }
+    return ticks;
+  }
+
+  // With no delay, the message arrives at the same time, one step later. With an infinite one, it
+  // never does.
   template <typename M>
   void Send(ObjectId to, Ticks delay, const M& message);
   template <typename M>
   void Send(ObjectId to, double delay, const M& message) {
-    Send(to, ToTicks(delay), message);
+    Send(to, DelayOf(delay), message);
   }
 
   template <typename M>
@@ -60,7 +76,7 @@ class Context : public Random, public TimeScale {
   }
   template <typename M>
   void SendAt(ObjectId to, double time, const M& message) {
-    SendAt(to, ToTicks(time), message);
+    Send(to, DelayUntil(to, time), message);
   }
 
   // The object that has this name, or that will have it once it is created.
@@ -74,13 +90,13 @@ class Context : public Random, public TimeScale {
   }
   template <typename T>
   ObjectId Create(std::string_view name, double delay, const T& state) {
-    return Create(name, ToTicks(delay), state);
+    return Create(name, DelayOf(delay), state);
   }
 
   // Destroys an object after `delay`, once it has handled the messages of that instant. Its Finish
   // does not run, and any later message to it is an error.
   void Destroy(ObjectId object, Ticks delay);
-  void Destroy(ObjectId object, double delay) { Destroy(object, ToTicks(delay)); }
+  void Destroy(ObjectId object, double delay) { Destroy(object, DelayOf(delay)); }
 
   // The value of this type that World::Share was given.
   template <typename T>
@@ -101,8 +117,21 @@ class Context : public Random, public TimeScale {
     WriteText(file, Text(pieces...));
   }
 
-  // Adds a finite sample to the result `name`.
+  // Writes a line of CSV. A spreadsheet will not take a text in it for a formula.
+  template <typename... Cells>
+  void WriteRow(FileId file, const Cells&... cells) {
+    WriteText(file, internal::CsvRow(cells...));
+  }
+
+  // Adds a finite sample to the result `name`. During the warm-up it does nothing.
   void Record(std::string_view name, double value);
+  // Says that the level `name` has had `value` from `since` until now. In its result, a value
+  // counts by how long it lasted after the warm-up.
+  void RecordLevel(std::string_view name, double value, Ticks since);
+
+  // Ends the run normally, once the notice that World::AllowStop gave has passed. With no notice,
+  // the events of this instant are the last.
+  void Stop();
 
   // Stands in for computation that the model does not really do. A real worker spins for this long,
   // and the virtual cluster charges it to the worker's clock.
@@ -131,10 +160,40 @@ class Context : public Random, public TimeScale {
   std::vector<std::string> result_names_;  // By the channel of a sample.
   std::chrono::nanoseconds computed_{};    // In all.
   const internal::Blueprint& blueprint_;
+  internal::Notes notes_;
+  std::set<Instant> stops_;  // Of the events that have called Stop, until they are committed.
+  bool finishing_ = false;
+  bool ends_open_ = false;  // The run ends with its last event, at a time that no worker knows.
+  internal::Scheduler* scheduler_ = nullptr;  // While an object that has processes is handled.
 
  private:
   template <typename T, typename Messages>
   friend struct internal::Dispatcher;
+  friend class internal::Scheduler;
+
+  // A double that holds fewer ticks than this gives them back exactly.
+  static constexpr int64_t kExactTicks = int64_t{1} << 50;
+
+  Ticks DelayOf(double units) const {
+    const Ticks delay = ToTicks(units);
+    if (delay == Ticks::Never()) [[unlikely]] {
+      CheckFarDelay(units);
+    }
+    return delay;
+  }
+  Ticks DelayUntil(ObjectId to, double time) {
+    const Ticks at = ToTicks(time);
+    const Ticks delay = at - now_.tick;
+    const bool is_plain = at.count < kExactTicks && (to == self_ ? Ticks{} : free_delay_) <= delay;
+    return is_plain ? delay : MendDelay(to, time);
+  }
+  // For a time that rounding may have moved off the lookahead.
+  Ticks MendDelay(ObjectId to, double time);
+  // Throws unless a delay that no Ticks can hold is sure to be due after the end.
+  void CheckFarDelay(double units) const;
+  void CheckRounding(double units) const;
+  void Doubt(internal::Topic topic, double value);
+  uint32_t ChannelOf(std::string_view name, bool is_level);
 
   // Returns when the message arrives, or throws if it breaks a rule.
   Instant CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::type_info& message);
@@ -149,9 +208,11 @@ class Context : public Random, public TimeScale {
   const uint32_t* type_by_slot_;
   const void* const* shared_by_slot_;
   uint64_t object_count_;
-  Ticks free_delay_;      // A message with this much delay may go to any object.
+  Ticks free_delay_;  // A message with this much delay may go to any object.
+  Ticks warm_up_;
   size_t next_link_ = 0;  // Objects tend to send along their links in order.
   std::map<std::string, uint32_t, std::less<>> result_channels_;
+  std::array<uint32_t, 64> recent_channels_{};  // By a hash of the name. Any may be wrong.
 };
 
 template <typename M>

@@ -14,7 +14,24 @@ void CheckLookahead(Ticks lookahead) {
 
 }  // namespace
 
-World::World(internal::Blueprint& blueprint) : Random(blueprint.seed), blueprint_(blueprint) {}
+World::World(internal::Blueprint& blueprint) : Random(blueprint.seed), blueprint_(blueprint) {
+  WarnWith([](Random& self, double probability) {
+    static_cast<World&>(self).Doubt(internal::Topic::kProbability, probability);
+  });
+}
+
+void World::Doubt(internal::Topic topic, double value) const {
+  blueprint_.notes.Weigh(topic, value, *this, conversions_, [] { return "in Build"; });
+}
+
+Ticks World::ToTicks(double units) const {
+  ++conversions_;
+  const Ticks ticks = TimeScale::ToTicks(units);
+  if (ticks.count < internal::Notes::kCoarseTicks && internal::Notes::RoundsBadly(units, *this)) {
+    Doubt(internal::Topic::kRounding, units);
+  }
+  return ticks;
+}
 
 size_t World::size() const { return blueprint_.object_count(); }
 
@@ -80,11 +97,31 @@ void World::Group(ObjectId id, uint32_t group) {
 void World::SetDefaultEnd(Ticks end) {
   if (end < Ticks{}) throw ModelError("the end must be at least 0");
   blueprint_.end = end;
+  blueprint_.runs_at_end = false;
+}
+
+void World::SetDefaultEnd(double end) {
+  if (end < 0) throw ModelError("the end must be at least 0");
+  ++conversions_;
+  blueprint_.SetEnd(end);
+}
+
+void World::SetDefaultWarmUp(double time) {
+  if (!(time >= 0)) throw ModelError("the warm-up must be at least 0");
+  ++conversions_;
+  blueprint_.warm_up = internal::FirstTickFrom(time, *this);
+}
+
+void World::AllowStop(Ticks notice) {
+  if (notice < Ticks{} || notice == Ticks::Never()) {
+    throw ModelError("the notice of a stop must be at least 0, and within the range of time");
+  }
+  blueprint_.stop_notice = notice;
 }
 
 void World::SetTicksPerUnit(int64_t ticks) {
   if (ticks < 1) throw ModelError("a unit needs at least one tick");
-  if (scale_used_) throw ModelError("calls SetTicksPerUnit after giving a time in units");
+  if (conversions_ != 0) throw ModelError("calls SetTicksPerUnit after giving a time in units");
   static_cast<TimeScale&>(*this) = blueprint_.scale = TimeScale(ticks);
 }
 
@@ -96,6 +133,7 @@ TextFile World::ReadFile(const std::string& path, size_t most_bytes) {
   if (inputs.complete) throw InputError("the model reads ", path, ", which it did not at first");
   TextFile file = internal::ReadTextFile(path, most_bytes);
   inputs.texts[path] = file.text();
+  if (inputs.doubt.empty()) inputs.doubt = internal::DoubtAbout(file);
   return file;
 }
 
@@ -103,6 +141,12 @@ FileId World::CreateFile(const std::string& path) {
   if (path.empty()) throw InputError("the path of an output file is empty");
   blueprint_.files.push_back(path);
   return static_cast<FileId>(blueprint_.files.size());
+}
+
+void World::WriteText(FileId file, std::string_view text) {
+  const auto channel = static_cast<size_t>(file);
+  if (channel > blueprint_.files.size()) throw ModelError("writes to a file that was not created");
+  blueprint_.headings[channel] += text;
 }
 
 }  // namespace rubato

@@ -64,28 +64,40 @@ class World : public Random, public TimeScale {
 
   // When the run ends if --end is not given. The default is when no events are left.
   void SetDefaultEnd(Ticks end);
-  void SetDefaultEnd(double end) { SetDefaultEnd(ToTicks(end)); }
+  void SetDefaultEnd(double end);
+
+  // When results begin if --warm-up is not given. The default is 0.
+  void SetDefaultWarmUp(double time);
+
+  // Lets events call Context::Stop, which ends the run `notice` later. No worker can be sure of an
+  // event that is more than that ahead of the others, so a longer notice makes for a faster run.
+  void AllowStop(Ticks notice = {});
+  void AllowStop(double notice) { AllowStop(ToTicks(notice)); }
 
   // The default is 10^9. Call it before anything that takes a time.
   void SetTicksPerUnit(int64_t ticks);
-  Ticks ToTicks(double units) const {
-    scale_used_ = true;
-    return TimeScale::ToTicks(units);
-  }
+  Ticks ToTicks(double units) const;
 
   // Reads an input file, or throws InputError. Other hosts and checkpoints get a copy.
   TextFile ReadFile(const std::string& path, size_t most_bytes = kMaxFileBytes);
 
   // An output file for Context::Write.
   FileId CreateFile(const std::string& path);
+  // Writes a line of CSV, such as a header, before all that objects write to the file.
+  template <typename... Cells>
+  void WriteRow(FileId file, const Cells&... cells) {
+    WriteText(file, internal::CsvRow(cells...));
+  }
 
  private:
   ObjectId AddErased(size_t slot, const std::type_info& type, void* state, std::string_view name);
   void* GetErased(size_t slot, const std::type_info& type, ObjectId id);
   void ShareErased(size_t slot, const std::type_info& type, std::shared_ptr<const void> value);
+  void WriteText(FileId file, std::string_view text);
+  void Doubt(internal::Topic topic, double value) const;
 
   internal::Blueprint& blueprint_;
-  mutable bool scale_used_ = false;
+  mutable int64_t conversions_ = 0;  // Of units to ticks.
 };
 
 }  // namespace rubato

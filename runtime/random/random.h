@@ -43,7 +43,12 @@ class Random {
   // A whole number in [low, high].
   int64_t Between(int64_t low, int64_t high);
 
-  bool Bernoulli(double probability) { return Uniform() < probability; }
+  bool Bernoulli(double probability) {
+    if (!(probability >= 0 && probability <= 1)) [[unlikely]] {
+      if (listener_ == this) warn_(*this, probability);
+    }
+    return Uniform() < probability;
+  }
 
   double Exponential(double mean) {
     if (!(mean >= 0)) Refuse("Exponential needs a mean of at least 0");
@@ -74,7 +79,25 @@ class Random {
     for (size_t i = range.size(); i > 1; --i) std::swap(range[i - 1], range[Below(i)]);
   }
 
+  // These only let the compiler say why <random> cannot draw from here.
+  using result_type = uint64_t;
+  static constexpr uint64_t min() { return 0; }
+  static constexpr uint64_t max() { return ~uint64_t{0}; }
+  template <bool kAllowed = false>
+  uint64_t operator()() {
+    static_assert(kAllowed,
+                  "The results of <random> and std::shuffle differ between machines: use "
+                  "sim.Normal, sim.Shuffle and the like.");
+    return 0;
+  }
+
  protected:
+  // `warn` then hears of each impossible probability, unless it is given to a copy.
+  void WarnWith(void (*warn)(Random& self, double probability)) {
+    listener_ = this;
+    warn_ = warn;
+  }
+
   // Starts the draws of the event whose key has these halves.
   void BeginStream(uint64_t high, uint64_t low) {
     high_ = high;
@@ -108,6 +131,8 @@ class Random {
   uint32_t blocks_ = 0;
   uint32_t left_ = 0;
   std::array<uint64_t, 4> block_{};
+  const Random* listener_ = nullptr;
+  void (*warn_)(Random& self, double probability) = nullptr;
 };
 
 }  // namespace rubato

@@ -6,6 +6,7 @@
 
 #include "runtime/base/text.h"
 #include "runtime/codec/codec.h"
+#include "runtime/model/internal/effects.h"
 #include "runtime/records/ledger.h"
 #include "runtime/records/report.pb.h"
 #include "transport/serialized.h"
@@ -39,11 +40,12 @@ absl::Status CheckBalance(const RunResult& result) {
 }  // namespace
 
 Collector::Collector(std::vector<size_t> processes, std::vector<Sink> files, const Cut* from,
-                     Sink notice)
+                     Notice notice)
     : processes_(std::move(processes)),
       output_(std::move(files)),
       notice_(std::move(notice)),
       totals_(from != nullptr ? Totals::OfCut(from->totals) : Totals()) {
+  if (from != nullptr) stop_ = from->stop;
   std::vector<WorkerId> all;
   for (size_t i = 0; i < processes_.size(); ++i) all.push_back(WorkerAt(i));
   BeginPlan(std::move(all));
@@ -71,6 +73,7 @@ bool Collector::TakeEffects(size_t source, wire::Report& report) {
     failure_key_ = KeyFrom(report.failure_key());
     failure_ = report.failure();
   }
+  if (report.has_stop()) stop_ = std::min(stop_, InstantOf(KeyFrom(report.stop())));
   if (!output_.Add(source, report)) return false;
   if (failure_key_) output_.DropAfter(*failure_key_);
   return true;
@@ -82,7 +85,9 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
       !TakeEffects(Index(from), report)) {
     throw std::runtime_error(Text("a report from worker ", from, " is damaged"));
   }
-  if (!report.note().empty() && notice_) std::exchange(notice_, {})(report.note());
+  for (const auto& [topic, text] : report.notes()) {
+    if (notice_) notice_(static_cast<Topic>(topic), text);
+  }
   Source& source = sources_[Index(from)];
   events_ += report.events() - std::exchange(source.events, report.events());
 
@@ -147,6 +152,7 @@ std::optional<Cut> Collector::TakeCut() {
           std::exchange(cut_totals_, {}).ForCut(),
           std::exchange(cut_parts_, {}),
           output_.Backlog()};
+  cut.stop = stop_;
   if (!failure_key_) return cut;
   wire::Report report;
   report.mutable_failure_key()->set_high(static_cast<uint64_t>(*failure_key_ >> 64));
@@ -157,7 +163,25 @@ std::optional<Cut> Collector::TakeCut() {
   return cut;
 }
 
-absl::StatusOr<RunResult> Collector::Result() const {
+void Collector::AddResults(const Accumulator::Clock& clock, RunResult& result) const {
+  for (const auto& [marked, accumulator] : totals_.tallies) {
+    const bool is_level = marked.ends_with(kLevelMark);
+    auto [summary, detail] = accumulator.Summarize(clock, is_level);
+    if (summary.count == 0) continue;  // The name may have been met in speculation alone.
+    std::string name = marked.substr(0, marked.size() - (is_level ? kLevelMark.size() : 0));
+    if (is_level && result.results.contains(name)) name += " (level)";
+    result.results[name] = summary;
+    if (detail) {
+      result.details[name] = std::move(*detail);
+    } else if (notice_) {
+      notice_(Topic::kOldResults,
+              "a checkpoint of release 1.0 holds no quantiles, histograms or series, so the "
+              "results that began before it have none");
+    }
+  }
+}
+
+absl::StatusOr<RunResult> Collector::Result(const TimeScale& scale, Ticks warm_up) const {
   if (failure_key_) return absl::AbortedError(failure_);
   RunResult result = result_;
   result.digest = totals_.digest;
@@ -165,11 +189,8 @@ absl::StatusOr<RunResult> Collector::Result() const {
   if (absl::Status balance = CheckBalance(result); !balance.ok()) return balance;
   const bool more = result.Count("messages_past_end") > result.Count("antimessages_past_end");
   result.stop_reason = more ? StopReason::kEndTime : StopReason::kNoEvents;
-  for (const auto& [name, tally] : totals_.tallies) {
-    // A name may have been met in speculation alone.
-    const Summary summary = tally.Summarize();
-    if (summary.count > 0) result.results[name] = summary;
-  }
+  if (stop_ != Instant::Never()) result.stop_reason = StopReason::kStopped;
+  AddResults({scale, warm_up, totals_.last_event}, result);
   for (const auto& [process, bytes] : peak_bytes_by_process_) result.peak_memory_bytes += bytes;
   for (Counts& counts : result.per_worker) {
     if (!counts.empty()) continue;  // Else no plan has had that worker.

@@ -14,6 +14,7 @@
 
 #include "absl/status/statusor.h"
 #include "runtime/base/ids.h"
+#include "runtime/model/internal/notes.h"
 #include "runtime/records/cut.h"
 #include "runtime/records/output_merger.h"
 #include "runtime/records/run_result.h"
@@ -28,10 +29,12 @@ namespace rubato::internal {
 // written as soon as every watermark has passed it, and never past an error.
 class Collector {
  public:
+  using Notice = std::function<void(Topic topic, std::string_view text)>;
+
   // `processes` has the process of each worker, and `files` is indexed by FileId. A resumed run
-  // starts `from` a cut. `notice` gets the run's first note.
+  // starts `from` a cut.
   Collector(std::vector<size_t> processes, std::vector<Sink> files, const Cut* from,
-            Sink notice = {});
+            Notice notice = {});
 
   // Starts the clock of wall_seconds.
   void Begin() { begun_ = std::chrono::steady_clock::now(); }
@@ -62,8 +65,10 @@ class Collector {
   Ticks committed_time() const { return {committed_tick_.load(std::memory_order_relaxed)}; }
   int64_t events() const { return events_.load(std::memory_order_relaxed); }
 
+  // Once finished, the time of the last event of any object that is left.
+  Ticks last_event() const { return totals_.last_event; }
   // Once finished. It fails with the model's error, or if messages were lost or made up.
-  absl::StatusOr<RunResult> Result() const;
+  absl::StatusOr<RunResult> Result(const TimeScale& scale, Ticks warm_up) const;
 
  private:
   struct Source {
@@ -75,18 +80,20 @@ class Collector {
   static constexpr size_t kNobody = ~size_t{0};
 
   void AddLast(WorkerId from, const wire::Report& report);
+  void AddResults(const Accumulator::Clock& clock, RunResult& result) const;
   void AddTrace(WorkerId from, WorkerTrace trace);
-  // Takes its output and its error. Returns false if it is damaged.
+  // Takes its output, its error and its stop. Returns false if it is damaged.
   bool TakeEffects(size_t source, wire::Report& report);
 
   std::vector<size_t> processes_;
   OutputMerger output_;
-  Sink notice_;
+  Notice notice_;
   std::vector<WorkerId> workers_;  // Those of the plan, as are the sources.
   std::vector<Source> sources_;
   std::multiset<EventKey> watermarks_;
   std::optional<EventKey> failure_key_;
   std::string failure_;
+  Instant stop_ = Instant::Never();
   Totals totals_;  // Of the cut that the run began at, and of all last reports.
   Totals cut_totals_;
   std::vector<std::string> cut_parts_;

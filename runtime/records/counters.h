@@ -76,6 +76,9 @@ inline constexpr std::array kLaterCounters = {
 };
 #undef RUBATO_COUNTER
 
+// Whether a worker can have counted it. The most workers can add such numbers with no overflow.
+constexpr bool IsCount(int64_t number) { return number >= 0 && number <= int64_t{1} << 50; }
+
 inline bool IsKernelCounter(std::string_view name) {
   return std::ranges::any_of(kReservedCounters,
                              [name](const auto& entry) { return entry.first == name; });

@@ -18,8 +18,9 @@ struct Cut {
   std::vector<std::string> parts;  // Each a wire::SnapshotPart.
   // Each a wire::Report, with output or an error that waits for earlier events.
   std::vector<std::string> backlog{};
-  Instant end = Instant::Never();  // Just after that error.
-  int64_t lead_bytes = 0;          // What it holds only because some objects are ahead of `time`.
+  Instant end = Instant::Never();   // Just after that error.
+  int64_t lead_bytes = 0;           // What it holds only because some objects are ahead of `time`.
+  Instant stop = Instant::Never();  // If an event that has called Stop is committed.
 };
 
 // What workers that go on from a cut must know of it, beside their objects and messages.

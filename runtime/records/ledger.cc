@@ -27,34 +27,56 @@ int64_t PeakResidentBytes() {
 }  // namespace
 
 bool Ledger::Commit(EventKey key, std::string_view effects) {
-  bool failed = false;
+  using Reading = Accumulator::Reading;
+  bool goes_on = true;
   while (!effects.empty()) {
     const Effect effect = Effect::TakeFrom(effects);
-    switch (effect.kind) {
-      case Effect::Kind::kText:
-        pieces_.push_back({key, effect.channel, text_.size(), effect.data.size()});
-        text_ += effect.data;
-        unreported_ += ChargeForPiece(effect.data.size());
-        unwritten_ += ChargeForPiece(effect.data.size());
-        account_.Charge(ChargeForPiece(effect.data.size()));
-        break;
-      case Effect::Kind::kSample:
-        if (effect.channel >= tallies_.size()) tallies_.resize(effect.channel + 1);
-        tallies_[effect.channel].Add(effect.As<double>());
-        break;
-      case Effect::Kind::kComputation:
-        computed_ += std::chrono::nanoseconds(effect.As<int64_t>());
-        break;
-      case Effect::Kind::kFailure:
-        if (!failure_key_ || key < *failure_key_) {
-          failure_key_ = key;
-          failure_ = effect.data;
-          failure_is_news_ = true;
-        }
-        failed = true;
+    if (effect.kind == Effect::Kind::kSample) {
+      const int64_t start =
+          key < kNeverKey ? InstantOf(key).tick.count - blueprint_.warm_up.count : Reading::kNoTime;
+      ResultOf(effect.channel).Add({effect.As<double>(), start, 0});
+    } else if (effect.kind == Effect::Kind::kStretch) {
+      const auto [value, from, until] = effect.As<Effect::Stretch>();
+      ResultOf(effect.channel)
+          .Add({value, from.count - blueprint_.warm_up.count,
+                until == Ticks::Never() ? Reading::kOpen : until.count - from.count});
+    } else if (effect.kind == Effect::Kind::kText) {
+      pieces_.push_back({key, effect.channel, text_.size(), effect.data.size()});
+      text_ += effect.data;
+      unreported_ += ChargeForPiece(effect.data.size());
+      unwritten_ += ChargeForPiece(effect.data.size());
+      account_.Charge(ChargeForPiece(effect.data.size()));
+    } else if (effect.kind == Effect::Kind::kComputation) {
+      computed_ += std::chrono::nanoseconds(effect.As<int64_t>());
+    } else {
+      goes_on &= CommitRare(key, effect);
     }
   }
-  return !failed;
+  return goes_on;
+}
+
+bool Ledger::CommitRare(EventKey key, const Effect& effect) {
+  const Instant instant = InstantOf(key);
+  if (effect.kind == Effect::Kind::kDoubt) {
+    notes_.Weigh(static_cast<Topic>(effect.channel), effect.As<double>(), blueprint_.scale,
+                 counters_.committed_events, [&] {
+                   const std::string object = blueprint_.Describe(ObjectOf(key));
+                   return key < kNeverKey
+                              ? Text(object, " at time ", blueprint_.scale.ToUnits(instant.tick))
+                              : Text(object, " in its Finish");
+                 });
+    return true;
+  }
+  if (effect.kind == Effect::Kind::kStop) {
+    const Instant stop = instant.After(*blueprint_.stop_notice);
+    if (stop >= stop_ || stop.tick >= blueprint_.cutoff()) return true;
+    stop_ = stop;
+  } else if (!failure_key_ || key < *failure_key_) {
+    failure_key_ = key;
+    failure_ = effect.data;
+  }
+  end_is_news_ = true;
+  return false;
 }
 
 void Ledger::Discard() {
@@ -63,9 +85,9 @@ void Ledger::Discard() {
   Written(std::exchange(unreported_, 0));
 }
 
-void Ledger::Fill(wire::Report& report, EventKey watermark, const Counters& counters) {
+void Ledger::Fill(wire::Report& report, EventKey watermark) {
   SetKey(*report.mutable_watermark(), watermark);
-  report.set_events(counters.committed_events);
+  report.set_events(counters_.committed_events);
   std::ranges::stable_sort(pieces_, {}, &Piece::key);
   for (const Piece& piece : pieces_) {
     report.add_output_key_highs(static_cast<uint64_t>(piece.key >> 64));
@@ -77,44 +99,48 @@ void Ledger::Fill(wire::Report& report, EventKey watermark, const Counters& coun
   pieces_.clear();
   text_.clear();
   unreported_ = 0;
-  report.set_note(std::exchange(note_, {}));
+  for (auto& [topic, text] : std::exchange(notes_.untold, {})) {
+    (*report.mutable_notes())[static_cast<uint32_t>(topic)] = std::move(text);
+  }
+  end_is_news_ = false;
+  if (stop_ != Instant::Never()) SetKey(*report.mutable_stop(), KeyOf(stop_));
   if (failure_key_) {
     SetKey(*report.mutable_failure_key(), *failure_key_);
     report.set_failure(failure_);
-    failure_is_news_ = false;
   }
 }
 
-std::string Ledger::Report(EventKey watermark, const Counters& counters,
-                           std::string snapshot_part) {
+std::string Ledger::Report(EventKey watermark, std::string snapshot_part) {
   wire::Report report;
-  Fill(report, watermark, counters);
+  Fill(report, watermark);
   report.set_snapshot_part(std::move(snapshot_part));
   return Serialized(report);
 }
 
-std::string Ledger::ReportTotals(EventKey watermark, const Counters& counters,
-                                 const Counts* other_counts, std::string trace) {
+std::string Ledger::ReportTotals(EventKey watermark, const Counts* other_counts,
+                                 std::string trace) {
   wire::Report report;
-  Fill(report, watermark, counters);
+  Fill(report, watermark);
   report.set_trace(std::move(trace));
   wire::Report::Totals& totals = *report.mutable_totals();
-  totals.set_digest(counters.digest);
+  totals.set_digest(counters_.digest);
   auto& counts = *totals.mutable_counters();
   if (other_counts != nullptr) {
     report.set_is_last(true);
+    totals.set_last_tick(last_event_.count);
     totals.set_peak_resident_bytes(PeakResidentBytes());
-    for (const auto& [name, field] : kLaterCounters) counts[std::string(name)] = counters.*field;
+    for (const auto& [name, field] : kLaterCounters) counts[std::string(name)] = counters_.*field;
     for (const auto& [name, count] : *other_counts) counts[name] = count;
-    for (const auto& [name, field] : kReservedCounters) counts[std::string(name)] = counters.*field;
+    for (const auto& [name, field] : kReservedCounters)
+      counts[std::string(name)] = counters_.*field;
   } else {
-    counts["committed_events"] = counters.committed_events;
-    counts["committed_messages"] = counters.committed_messages;
-    counts["messages_past_end"] = counters.messages_past_end;
-    counts["antimessages_past_end"] = counters.antimessages_past_end;
+    counts["committed_events"] = counters_.committed_events;
+    counts["committed_messages"] = counters_.committed_messages;
+    counts["messages_past_end"] = counters_.messages_past_end;
+    counts["antimessages_past_end"] = counters_.antimessages_past_end;
   }
-  for (size_t channel = 0; channel < tallies_.size(); ++channel) {
-    PackedTallies::Pack(result_names_[channel], tallies_[channel],
+  for (size_t channel = 0; channel < results_.size(); ++channel) {
+    PackedTallies::Pack(result_names_[channel], results_[channel],
                         *totals.mutable_packed_results());
   }
   return Serialized(report);

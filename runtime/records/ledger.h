@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_RECORDS_LEDGER_H_
 #define RUBATO_RUNTIME_RECORDS_LEDGER_H_
 
+#include <algorithm>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -11,9 +12,11 @@
 #include <vector>
 
 #include "runtime/base/memory_account.h"
+#include "runtime/model/internal/blueprint.h"
+#include "runtime/model/internal/effects.h"
+#include "runtime/records/accumulator.h"
 #include "runtime/records/counters.h"
 #include "runtime/records/run_result.h"
-#include "runtime/records/tally.h"
 #include "transport/message.h"
 
 namespace rubato::wire {
@@ -34,21 +37,33 @@ constexpr int64_t ChargeForPiece(size_t text_bytes) {
 // to the worker until the collector has written it.
 class Ledger {
  public:
-  Ledger(const std::vector<std::string>& result_names, MemoryAccount& account)
-      : result_names_(result_names), account_(account) {}
+  Ledger(const Blueprint& blueprint, const std::vector<std::string>& result_names, Notes& notes,
+         const Counters& counters, MemoryAccount& account)
+      : blueprint_(blueprint),
+        result_names_(result_names),
+        notes_(notes),
+        counters_(counters),
+        account_(account) {}
 
   // Takes the packed effects of an event. Events may come in any order between two reports.
-  // Returns false if the event failed.
+  // Returns false if the event has failed, or has stopped the run.
   bool Commit(EventKey key, std::string_view effects);
+  // Takes the time of the last event of an object that is finishing.
+  void SeeLastEvent(Ticks tick) { last_event_ = std::max(last_event_, tick); }
 
   // What committed events have charged the virtual cluster through Context::Compute.
   std::chrono::nanoseconds computed() const { return computed_; }
   // The earliest error, or nothing.
   const std::string& failure() const { return failure_; }
-  // Something for the user to know. A run shows only its first.
-  void Note(std::string text) { note_ = std::move(text); }
-  // Whether it has an error or a note to report.
-  bool has_news() const { return failure_is_news_ || !note_.empty(); }
+  // The instant just after it, and the earliest at which the model has stopped the run. Each may be
+  // Never.
+  Instant after_failure() const {
+    return failure_key_ ? InstantOf(*failure_key_).Next() : Instant::Never();
+  }
+  Instant stop() const { return stop_; }
+
+  // Whether it has an error, a stop or a note to report.
+  bool has_news() const { return end_is_news_ || !notes_.untold.empty(); }
 
   // The charge for the output that is still here, and for all that has not been written.
   int64_t unreported() const { return unreported_; }
@@ -62,9 +77,8 @@ class Ledger {
 
   // Both return a serialized wire::Report, and forget the output. Totals end a cut, or
   // with the protocol's `other_counts`, all that the worker does under its plan.
-  std::string Report(EventKey watermark, const Counters& counters, std::string snapshot_part = "");
-  std::string ReportTotals(EventKey watermark, const Counters& counters, const Counts* other_counts,
-                           std::string trace = "");
+  std::string Report(EventKey watermark, std::string snapshot_part = "");
+  std::string ReportTotals(EventKey watermark, const Counts* other_counts, std::string trace = "");
 
  private:
   struct Piece {
@@ -74,20 +88,31 @@ class Ledger {
     size_t size;
   };
 
-  void Fill(wire::Report& report, EventKey watermark, const Counters& counters);
+  Accumulator& ResultOf(uint32_t channel) {
+    if (channel >= results_.size()) results_.resize(channel + 1);
+    return results_[channel];
+  }
+  // For an effect that few events have. It returns what Commit does.
+  bool CommitRare(EventKey key, const Effect& effect);
+  void Fill(wire::Report& report, EventKey watermark);
 
+  const Blueprint& blueprint_;
   const std::vector<std::string>& result_names_;
+  Notes& notes_;
+  const Counters& counters_;
   MemoryAccount& account_;
-  std::vector<Tally> tallies_;
+  std::vector<Accumulator> results_;
+  Ticks last_event_;
   std::vector<Piece> pieces_;
   std::string text_;
   int64_t unreported_ = 0;
   int64_t unwritten_ = 0;
-  std::string note_;
+
   std::chrono::nanoseconds computed_{};
   std::optional<EventKey> failure_key_;
   std::string failure_;
-  bool failure_is_news_ = false;
+  Instant stop_ = Instant::Never();
+  bool end_is_news_ = false;
 };
 
 }  // namespace rubato::internal

@@ -34,8 +34,8 @@ std::pair<uint64_t, uint64_t> RangeOf(const std::string& word, const Blueprint& 
 LogWriter::LogWriter(LogSelection selection, const Blueprint& blueprint)
     : selection_(std::move(selection)),
       blueprint_(blueprint),
-      from_(blueprint.scale.ToTicks(selection_.from)),
-      to_(selection_.to ? blueprint.scale.ToTicks(*selection_.to) : Ticks::Never()) {
+      from_(FirstTickFrom(selection_.from, blueprint.scale)),
+      to_(selection_.to ? FirstTickFrom(*selection_.to, blueprint.scale) : Ticks::Never()) {
   for (const absl::string_view word : absl::StrSplit(selection_.objects, ',', absl::SkipEmpty())) {
     ranges_.push_back(RangeOf(Text(word), blueprint));
   }

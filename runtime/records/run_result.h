@@ -18,7 +18,8 @@ namespace internal {
 struct Trace;
 }  // namespace internal
 
-// Of the samples that were recorded under one name.
+// Of the samples that were recorded under one name. For a level, each value counts by how long it
+// lasted, and `count` is the number of those stretches.
 struct Summary {
   int64_t count = 0;
   double mean = 0;
@@ -32,7 +33,7 @@ struct Summary {
 // Counts by name, as docs/statistics.md lists them.
 using Counts = std::map<std::string, int64_t, std::less<>>;
 
-enum class StopReason { kEndTime, kNoEvents };
+enum class StopReason { kEndTime, kNoEvents, kStopped };
 
 // How far a run has come.
 struct Progress {
@@ -43,6 +44,34 @@ struct Progress {
 };
 
 struct RunResult {
+  // How a result is spread over its values, and over time. A *weight* is a number of samples, or
+  // for a level, a length of time.
+  struct Detail {
+    struct Bucket {
+      double value;  // Within 1% of each that it stands for.
+      double weight;
+      friend bool operator==(const Bucket&, const Bucket&) = default;
+    };
+    struct Point {
+      double time;  // At which its period begins.
+      double weight;
+      double mean;
+      double min;
+      double max;
+      friend bool operator==(const Point&, const Point&) = default;
+    };
+
+    // The least value that this share of the weight does not exceed, within 1%.
+    double Quantile(double share) const;
+
+    bool is_level = false;
+    std::vector<Bucket> buckets{};  // In the order of their values.
+    double period = 0;
+    std::vector<Point> series{};  // Those of up to 128 periods that have any weight.
+
+    friend bool operator==(const Detail&, const Detail&) = default;
+  };
+
   // The total of a counter over all workers, or 0 if none has it.
   int64_t Count(std::string_view name) const {
     const auto found = counts.find(name);
@@ -64,6 +93,9 @@ struct RunResult {
   std::vector<Counts> per_worker;
   std::shared_ptr<internal::Trace> trace;   // Not public. It is what a report shows.
   std::vector<internal::PlanRecord> plans;  // Not public. Only a run that may replan has any.
+
+  // For each of `results`, unless part of it is from a checkpoint of release 1.0.
+  std::map<std::string, Detail> details;
 };
 
 }  // namespace rubato

@@ -1,5 +1,9 @@
 #include "runtime/records/statistics.h"
 
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
 #include <nlohmann/json.hpp>
 #include <utility>
 
@@ -31,18 +35,53 @@ Json PlansJson(const std::vector<PlanRecord>& plans) {
   return list;
 }
 
+template <typename Range, typename Figure>
+std::string ListOf(const Range& range, Figure figure) {
+  std::string list;
+  for (const auto& item : range)
+    list += Text(list.empty() ? "" : ", ", Dump(std::invoke(figure, item)));
+  return Text("[", list, "]");
+}
+
+std::string MembersOf(const RunResult::Detail& detail) {
+  std::string text = detail.is_level ? ",\n      \"level\": true" : "";
+  const char* joint = ",\n      \"quantiles\": {";
+  for (const double share : {0.5, 0.9, 0.99, 0.999}) {
+    text += Text(std::exchange(joint, ", "), '"', share, "\": ", Dump(detail.Quantile(share)));
+  }
+  const Bars bars = BarsOf(detail);
+  text += Text("},\n      \"histogram\": {\"start\": ", Dump(bars.start),
+               ", \"width\": ", Dump(bars.width),
+               ", \"weights\": ", ListOf(bars.weights, std::identity()), "}");
+  if (detail.series.size() < 2) return text;
+  using Point = RunResult::Detail::Point;
+  text += Text(",\n      \"series\": {\n        \"period\": ", Dump(detail.period));
+  for (const auto& [key, figure] : {std::pair("time", &Point::time),
+                                    {"weight", &Point::weight},
+                                    {"mean", &Point::mean},
+                                    {"min", &Point::min},
+                                    {"max", &Point::max}}) {
+    text += Text(",\n        \"", key, "\": ", ListOf(detail.series, figure));
+  }
+  return text + "\n      }";
+}
+
 // The members of "results". A Json of them all would search its keys one by one at each insertion,
 // and take several times the memory of the text.
-void AppendResults(const std::map<std::string, Summary>& results, std::string& text) {
+void WriteResults(const RunResult& result, const Sink& sink) {
+  constexpr size_t kPieceBytes = 1 << 16;
+  std::string text;
   const char* joint = "";
-  for (const auto& [name, summary] : results) {
-    text +=
-        Text(std::exchange(joint, ","), "\n    ", Dump(name), ": {",
-             "\n      \"count\": ", summary.count, ",\n      \"mean\": ", Dump(summary.mean),
-             ",\n      \"stddev\": ", Dump(summary.stddev), ",\n      \"min\": ", Dump(summary.min),
-             ",\n      \"max\": ", Dump(summary.max), "\n    }");
+  for (const auto& [name, summary] : result.results) {
+    const auto detail = result.details.find(name);
+    text += Text(std::exchange(joint, ","), "\n    ", Dump(name), ": {",
+                 "\n      \"count\": ", summary.count, ",\n      \"mean\": ", Dump(summary.mean),
+                 ",\n      \"stddev\": ", Dump(summary.stddev),
+                 ",\n      \"min\": ", Dump(summary.min), ",\n      \"max\": ", Dump(summary.max),
+                 detail != result.details.end() ? MembersOf(detail->second) : "", "\n    }");
+    if (text.size() > kPieceBytes) sink(std::exchange(text, {}));
   }
-  if (!results.empty()) text += "\n  ";
+  sink(result.results.empty() ? text : text + "\n  ");
 }
 
 }  // namespace
@@ -50,10 +89,35 @@ void AppendResults(const std::map<std::string, Summary>& results, std::string& t
 std::string HexDigest(uint64_t digest) { return absl::StrFormat("%016x", digest); }
 
 const char* NameOf(StopReason reason) {
+  if (reason == StopReason::kStopped) return "stopped";
   return reason == StopReason::kEndTime ? "end-time" : "no-events";
 }
 
-std::string StatisticsJson(const Invocation& invocation, const RunResult& result) {
+// The width is a power of two, and no less than that of any bucket, so no bar takes more buckets
+// than its neighbour by accident.
+Bars BarsOf(const RunResult::Detail& detail) {
+  constexpr double kMostBars = 32;
+  constexpr double kLeastShareOfValue = 1.0 / 64;
+  const double least = detail.buckets.front().value;
+  const double most = detail.buckets.back().value;
+  const auto is_whole = [](const auto& bucket) { return bucket.value == std::floor(bucket.value); };
+  const double needed = std::max(
+      {most / (kMostBars - 1) - least / (kMostBars - 1),
+       std::max(-least, most) * kLeastShareOfValue,
+       std::ranges::all_of(detail.buckets, is_whole) ? 1 : std::numeric_limits<double>::min()});
+  int exponent = 0;
+  const double fraction = std::frexp(needed, &exponent);
+  const double width = std::ldexp(1, fraction == 0.5 ? exponent - 1 : exponent);
+  const double first = std::floor(least / width);
+  Bars bars{std::max(first * width, std::numeric_limits<double>::lowest()), width, {}};
+  for (const auto& [value, weight] : detail.buckets) {
+    bars.weights.resize(static_cast<size_t>(std::floor(value / width) - first) + 1);
+    bars.weights.back() += weight;
+  }
+  return bars;
+}
+
+void WriteStatistics(const Invocation& invocation, const RunResult& result, const Sink& sink) {
   Json file = {{"format_version", kStatisticsVersion},
                {"rubato_version", invocation.version},
                {"model", invocation.model},
@@ -81,12 +145,9 @@ std::string StatisticsJson(const Invocation& invocation, const RunResult& result
   constexpr std::string_view kOpening = "\n  \"results\": {";
   const std::string frame = Dump(file) + "\n";
   const size_t inside = frame.find(kOpening) + kOpening.size();
-  std::string text = frame.substr(0, inside);
-  constexpr size_t kUsualResultBytes = 256;
-  text.reserve(frame.size() + kUsualResultBytes * result.results.size());
-  AppendResults(result.results, text);
-  text.append(frame, inside);
-  return text;
+  sink(frame.substr(0, inside));
+  WriteResults(result, sink);
+  sink(frame.substr(inside));
 }
 
 }  // namespace rubato::internal

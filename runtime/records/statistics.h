@@ -4,7 +4,9 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <vector>
 
+#include "runtime/records/output_merger.h"
 #include "runtime/records/run_result.h"
 
 namespace rubato::internal {
@@ -24,8 +26,16 @@ struct Invocation {
 std::string HexDigest(uint64_t digest);
 const char* NameOf(StopReason reason);
 
-// The statistics file.
-std::string StatisticsJson(const Invocation& invocation, const RunResult& result);
+// A histogram. Bar i has the weight of the values from start + i * width up to the next bar's.
+struct Bars {
+  double start;
+  double width;
+  std::vector<double> weights;
+};
+Bars BarsOf(const RunResult::Detail& detail);
+
+// Writes the statistics file, in pieces.
+void WriteStatistics(const Invocation& invocation, const RunResult& result, const Sink& sink);
 
 }  // namespace rubato::internal
 

@@ -16,13 +16,19 @@ using Wide = unsigned __int128;
 using Words = std::vector<uint64_t>;  // A long number, least significant word first.
 
 constexpr int kLeastExponent = -1074;
-// Enough for the sum of 2^63 of the largest doubles, with its sign.
+constexpr size_t kWordOfOne = 15;
+// Enough for the largest double with the largest weight, and a sign.
 constexpr size_t kSumWords = 35;
 
 void AddShifted(__int128* sum, uint64_t value, size_t shift, int sign) {
   const Wide shifted = Wide{value} << shift % 64;
   sum[shift / 64] += sign * static_cast<__int128>(static_cast<uint64_t>(shifted));
   sum[shift / 64 + 1] += sign * static_cast<__int128>(shifted >> 64);
+}
+
+void AddWide(__int128* sum, Wide value, size_t shift, int sign) {
+  AddShifted(sum, static_cast<uint64_t>(value), shift, sign);
+  AddShifted(sum, static_cast<uint64_t>(value >> 64), shift + 64, sign);
 }
 
 // `size` words in two's complement: `sum` times `sign`, placed at word `first`.
@@ -96,27 +102,35 @@ std::pair<double, int> Leading(const Words& words) {
           static_cast<int>(64 * (top - 1))};
 }
 
+int SignOf(std::span<const __int128> sum, size_t first) {
+  return Carried(sum, first, kSumWords).back() >> 63 != 0 ? -1 : 1;
+}
+
+// The leading 64 bits of a weight, and how many others it has.
+std::pair<uint64_t, int> Shortened(Weight weight) {
+  const int dropped = std::bit_width(static_cast<uint64_t>(weight >> 64));
+  return {std::max<uint64_t>(1, weight >> dropped), dropped};
+}
+
 }  // namespace
 
-inline void Tally::Accumulate(double sample) {
-  const auto bits = std::bit_cast<uint64_t>(sample);
+inline std::pair<uint64_t, size_t> Tally::Admit(double value, size_t words) {
+  value += 0.0;  // Turns -0 into 0, or the least of the two would depend on their order.
+  min_ = std::min(min_, value);
+  max_ = std::max(max_, value);
+  const auto bits = std::bit_cast<uint64_t>(value);
   const uint64_t exponent = bits >> 52 & 0x7ff;
   const uint64_t implied = exponent != 0 ? 1 : 0;
   const uint64_t mantissa = bits << 12 >> 12 | implied << 52;
-  // From the first word that is kept, so it wraps around if the sample lies below that. A zero adds
-  // nothing wherever it goes, and must not widen the sums down to word 0.
-  size_t shift = mantissa == 0 ? 0 : exponent - implied - size_t{64} * first_;
-  if (shift / 64 + 2 > width_) [[unlikely]] {
-    if (mantissa == 0) return;
-    Widen((exponent - implied) / 64, (exponent - implied) / 64 + 2);
-    shift = exponent - implied - size_t{64} * first_;
+  // It wraps around if the value lies below the first word that is kept. A zero adds nothing
+  // wherever it goes, and must not widen the sums down to word 0.
+  const size_t shift = mantissa == 0 ? 0 : exponent - implied - size_t{64} * first_;
+  if (shift / 64 + words <= width_) [[likely]] {
+    return {mantissa, shift};
   }
-  __int128* const sum = words_.data();
-  __int128* const squares = sum + width_;
-  AddShifted(sum, mantissa, shift, sample < 0 ? -1 : 1);
-  const Wide square = Wide{mantissa} * mantissa;
-  AddShifted(squares, static_cast<uint64_t>(square), 2 * shift, 1);
-  AddShifted(squares, static_cast<uint64_t>(square >> 64), 2 * shift + 64, 1);
+  const size_t word = mantissa != 0 ? (exponent - implied) / 64 : width_ != 0 ? first_ : kWordOfOne;
+  Widen(word, word + words);
+  return {mantissa, mantissa == 0 ? 0 : exponent - implied - size_t{64} * first_};
 }
 
 void Tally::Widen(size_t first, size_t end) {
@@ -132,27 +146,34 @@ void Tally::Widen(size_t first, size_t end) {
   width_ = width;
 }
 
-void Tally::Add(double sample) {
-  sample += 0.0;  // Turns -0 into 0, or the least of the two would depend on their order.
-  if (count_ < 2) [[unlikely]] {
-    if (count_ == 0) {
-      count_ = 1;
-      min_ = max_ = sample;
-      return;
-    }
-    Accumulate(min_);
-  }
-  ++count_;
-  min_ = std::min(min_, sample);
-  max_ = std::max(max_, sample);
-  Accumulate(sample);
+void Tally::Add(double value) {
+  const auto [mantissa, shift] = Admit(value, 2);
+  ++weight_;
+  AddShifted(words_.data(), mantissa, shift, value < 0 ? -1 : 1);
+  AddWide(words_.data() + width_, Wide{mantissa} * mantissa, 2 * shift, 1);
+}
+
+void Tally::Add(double value, uint64_t weight) {
+  const auto [mantissa, shift] = Admit(value, 3);
+  weight_ += weight;
+  AddWide(words_.data(), Wide{mantissa} * weight, shift, value < 0 ? -1 : 1);
+  const Wide square = Wide{mantissa} * mantissa;
+  AddWide(words_.data() + width_, Wide{static_cast<uint64_t>(square)} * weight, 2 * shift, 1);
+  AddWide(words_.data() + width_, (square >> 64) * weight, 2 * shift + 64, 1);
+}
+
+void Tally::Merge(const Tally& other) {
+  wire::Tally saved;
+  other.Save(saved);
+  Merge(saved);
 }
 
 void Tally::Save(wire::Tally& saved) const {
-  saved.set_count(count_);
+  saved.set_count(static_cast<uint64_t>(weight_));
+  saved.set_count_high(static_cast<uint64_t>(weight_ >> 64));
   saved.set_min(min_);
   saved.set_max(max_);
-  if (width_ == 0) return;
+  if (weight_ < 2) return;
   // Each takes one more word, for the last carry.
   const Words all_of_sum = Carried(sum(), 0, sum().size() + 1);
   const Excerpt of_sum(all_of_sum, first_, kSumWords);
@@ -165,10 +186,10 @@ void Tally::Save(wire::Tally& saved) const {
 }
 
 void Tally::Merge(const wire::Tally& saved) {
-  if (saved.count() == 1 && std::isfinite(saved.min())) Add(saved.min());
-  if (saved.count() < 2) return;
-  if (count_ == 1) Accumulate(min_);
-  count_ += saved.count();
+  const Weight weight = Weight{saved.count_high()} << 64 | saved.count();
+  if (weight == 0 || !std::isfinite(saved.min()) || !std::isfinite(saved.max())) return;
+  if (weight == 1) return Add(saved.min());
+  weight_ += weight;
   min_ = std::min(min_, saved.min());
   max_ = std::max(max_, saved.max());
   const auto all = [](const auto& field) { return std::span(field.data(), field.size()); };
@@ -180,24 +201,27 @@ void Tally::Merge(const wire::Tally& saved) {
   of_squares.AddTo(words_.data() + width_, size_t{2} * first_);
 }
 
-Summary Tally::Summarize() const {
-  if (count_ == 0) return {};
-  if (count_ == 1) return {.count = 1, .mean = min_, .min = min_, .max = max_};
-  Summary summary{.count = count_, .min = min_, .max = max_};
-  const auto count = static_cast<uint64_t>(count_);
-  const int sign = Carried(sum(), first_, kSumWords).back() >> 63 != 0 ? -1 : 1;
-  const Words magnitude = Carried(sum(), first_, kSumWords, sign);
-  const auto [mean, mean_exponent] = Leading(Divided(magnitude, count));
-  summary.mean = sign * std::ldexp(mean, mean_exponent - 128 + kLeastExponent);
+double Tally::Mean() const {
+  if (min_ == max_) return min_;
+  const int sign = SignOf(sum(), first_);
+  const auto [divisor, dropped] = Shortened(weight_);
+  const auto [mean, exponent] = Leading(Divided(Carried(sum(), first_, kSumWords, sign), divisor));
+  return sign * std::ldexp(mean, exponent - dropped - 128 + kLeastExponent);
+}
 
-  // The variance is (n * sum_of_squares - sum^2) / n / (n - 1).
-  std::vector<__int128> spread(2 * kSumWords + 1);
-  AddProduct(spread, Carried(squares(), size_t{2} * first_, 2 * kSumWords), {count}, 1);
+// The variance is (n * sum_of_squares - sum^2) / n / (n - 1), or else divided by n twice.
+double Tally::Deviation(bool of_sample) const {
+  if (min_ == max_) return 0;
+  const Words magnitude = Carried(sum(), first_, kSumWords, SignOf(sum(), first_));
+  std::vector<__int128> spread(2 * kSumWords + 2);
+  AddProduct(spread, Carried(squares(), size_t{2} * first_, 2 * kSumWords),
+             {static_cast<uint64_t>(weight_), static_cast<uint64_t>(weight_ >> 64)}, 1);
   AddProduct(spread, magnitude, magnitude, -1);
+  const auto [divisor, dropped] = Shortened(weight_);
+  const uint64_t second = std::max<uint64_t>(1, divisor - (of_sample ? 1 : 0));
   const auto [variance, exponent] =
-      Leading(Divided(Divided(Carried(spread, 0, spread.size()), count), count - 1));
-  summary.stddev = std::ldexp(std::sqrt(variance), exponent / 2 - 128 + kLeastExponent);
-  return summary;
+      Leading(Divided(Divided(Carried(spread, 0, spread.size()), divisor), second));
+  return std::ldexp(std::sqrt(variance), exponent / 2 - dropped - 128 + kLeastExponent);
 }
 
 }  // namespace rubato::internal

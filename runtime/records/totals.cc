@@ -26,10 +26,6 @@ std::string_view Take(std::string_view& packed) {
   return take(Decode<uint32_t>(take(sizeof(uint32_t))));
 }
 
-void CheckCount(const wire::Tally& saved) {
-  if (!IsCount(saved.count())) throw std::runtime_error("the count of a result is damaged");
-}
-
 // Removes a name and its tally from the front of `packed`.
 wire::Tally TakeTally(std::string_view& packed) {
   Take(packed);
@@ -54,14 +50,14 @@ PackedTallies::Iterator::Iterator(std::string_view packed) {
 PackedTallies::Iterator& PackedTallies::Iterator::operator++() {
   ended_ = unread_.empty();
   if (ended_) return *this;
-  current_ = {std::string(FirstName(unread_.back())), Tally()};
+  current_ = {std::string(FirstName(unread_.back())), Accumulator()};
   for (; !unread_.empty() && FirstName(unread_.back()) == current_.first; unread_.pop_back()) {
     current_.second.Merge(TakeTally(unread_.back()));
   }
   return *this;
 }
 
-void PackedTallies::Pack(std::string_view name, const Tally& tally, std::string& packed) {
+void PackedTallies::Pack(std::string_view name, const Accumulator& tally, std::string& packed) {
   wire::Tally saved;
   tally.Save(saved);
   Append(name, packed);
@@ -69,13 +65,14 @@ void PackedTallies::Pack(std::string_view name, const Tally& tally, std::string&
 }
 
 void PackedTallies::Add(const wire::Report::Totals& totals) {
-  for (std::string_view rest = totals.packed_results(); !rest.empty();) CheckCount(TakeTally(rest));
+  for (std::string_view rest = totals.packed_results(); !rest.empty();)
+    Accumulator::Check(TakeTally(rest));
   // To grow by steps would leave as much again in holes of the heap.
   packed_.reserve(packed_.size() + totals.ByteSizeLong() +
                   sizeof(uint32_t) * totals.results_size());
   packed_ += totals.packed_results();
   for (const auto& result : totals.results()) {
-    CheckCount(result.tally());
+    Accumulator::Check(result.tally());
     Append(result.name(), packed_);
     Append(Serialized(result.tally()), packed_);
   }
@@ -116,6 +113,7 @@ std::string Totals::ForCut() const {
 
 void Totals::Add(const wire::Report::Totals& totals) {
   digest += totals.digest();
+  last_event = std::max(last_event, Ticks{totals.last_tick()});
   for (const auto& [name, count] : totals.counters()) {
     if (IsKernelCounter(name) && !IsCount(count))
       throw std::runtime_error("the count of " + name + " is damaged");

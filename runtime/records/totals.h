@@ -8,17 +8,15 @@
 #include <utility>
 #include <vector>
 
+#include "runtime/records/accumulator.h"
+#include "runtime/records/counters.h"
 #include "runtime/records/run_result.h"
-#include "runtime/records/tally.h"
 
 namespace rubato::wire {
 class Report_Totals;
 }  // namespace rubato::wire
 
 namespace rubato::internal {
-
-// Whether a worker can have counted it. The most workers can add such numbers with no overflow.
-constexpr bool IsCount(int64_t number) { return number >= 0 && number <= int64_t{1} << 50; }
 
 // Tallies by name, kept as bytes, since a run may have very many and holds several copies. Each is
 // the canonical bytes of a pair of strings: its name and a serialized wire::Tally. A name may come
@@ -29,18 +27,18 @@ class PackedTallies {
   class Iterator {
    public:
     explicit Iterator(std::string_view packed);
-    const std::pair<std::string, Tally>& operator*() const { return current_; }
+    const std::pair<std::string, Accumulator>& operator*() const { return current_; }
     Iterator& operator++();
     bool operator==(std::default_sentinel_t /*end*/) const { return ended_; }
 
    private:
     std::vector<std::string_view> unread_;  // The last name comes first.
-    std::pair<std::string, Tally> current_;
+    std::pair<std::string, Accumulator> current_;
     bool ended_ = false;
   };
 
   // Appends one tally to `packed`.
-  static void Pack(std::string_view name, const Tally& tally, std::string& packed);
+  static void Pack(std::string_view name, const Accumulator& tally, std::string& packed);
 
   // Takes the results in `totals`, packed or not. Throws if they are damaged.
   void Add(const wire::Report_Totals& totals);
@@ -66,6 +64,7 @@ struct Totals {
   void Add(const wire::Report_Totals& totals);
 
   uint64_t digest = 0;
+  Ticks last_event;
   Counts counts;
   PackedTallies tallies;
 };

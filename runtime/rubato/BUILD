@@ -11,6 +11,16 @@ rubato_library(
 )
 
 rubato_library(
+    name = "toolkit",
+    hdrs = ["toolkit.h"],
+    strip_include_prefix = "/runtime",
+    deps = [
+        ":model",
+        "//runtime/toolkit",
+    ],
+)
+
+rubato_library(
     name = "strategy",
     hdrs = ["strategy.h"],
     strip_include_prefix = "/runtime",

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <utility>
 
 #include "runtime/drivers/remote_processes.h"
@@ -27,6 +28,7 @@ class Simulation::Attempts {
         outputs_(
             OutputPaths(), [&observer](std::string_view text) { observer.Output(text); },
             storage_.resumed ? &*storage_.resumed : nullptr) {
+    for (const auto& [topic, text] : blueprint_->notes.untold) Tell(topic, text);
     if (storage_.checkpoints != nullptr) outputs_.Track();
     if (simulation.options_.check_log) OpenLogToCheck(*simulation.options_.check_log);
     if (storage_.checkpoints == nullptr && !storage_.resumed && simulation.remote_ == nullptr)
@@ -61,6 +63,10 @@ class Simulation::Attempts {
   }
 
  private:
+  void Tell(Topic topic, std::string_view text) {
+    if (told_.insert(topic).second) observer_.Notice(text);
+  }
+
   // The cut at which hosts last changed serves as a checkpoint too, so a newcomer that proves
   // unreachable ends no run. A log that is being checked cannot go back.
   bool SurvivesLoss() const {
@@ -126,6 +132,9 @@ class Simulation::Attempts {
         write(text);
       };
     }
+    for (const auto& [file, heading] : prepared.blueprint->headings) {
+      if (!from_.cut) sinks[file](heading);
+    }
     if (checker_) {
       sinks.emplace_back([this](std::string_view records) { checker_->Check(records); });
     } else if (prepared.log && !from_.cut) {
@@ -167,14 +176,23 @@ class Simulation::Attempts {
           !layout_.chaos);
     }
     Collector collector(ProcessOfEachWorker(), Sinks(*prepared), prepared->first_plan().start,
-                        [this](std::string_view text) { observer_.Notice(text); });
+                        [this](Topic topic, std::string_view text) { Tell(topic, text); });
     const std::optional<Prediction> prediction =
         Drive({prepared->plans, layout_, collector, observer_,
                checkpointer ? &*checkpointer : nullptr, tuning, SurvivesLoss()});
     outputs_.Close();
 
-    absl::StatusOr<RunResult> result = collector.Result();
+    const Blueprint& blueprint = *prepared->blueprint;
+    absl::StatusOr<RunResult> result = collector.Result(blueprint.scale, blueprint.warm_up);
     if (!result.ok()) return result;
+    // With no end, only a message that never arrives is due after it.
+    if (blueprint.end == Ticks::Never() && result->stop_reason == StopReason::kEndTime) {
+      result->stop_reason = StopReason::kNoEvents;
+    }
+    if (result->stop_reason != StopReason::kEndTime && collector.last_event() < blueprint.warm_up) {
+      Tell(Topic::kWarmUp,
+           "the run ended during its warm-up, so no event counts in its results; lower --warm-up");
+    }
     result->counts["recoveries"] = recoveries_;
     if (host_changes_ > 0) result->counts["host_changes"] = host_changes_;
     if (stretch_) {
@@ -193,7 +211,7 @@ class Simulation::Attempts {
       result->predicted_speedup = prediction->sequential_seconds / prediction->seconds;
       result->simulated_seconds = prediction->seconds;
     }
-    if (result->trace) result->trace->names = prepared->blueprint->names.ById();
+    if (result->trace) result->trace->names = blueprint.names.ById();
     if (checker_) {
       checker_->End();
       result->counts["checked_events"] = checker_->checked();
@@ -263,6 +281,7 @@ class Simulation::Attempts {
   std::optional<LogChecker> checker_;
 
   bool must_crowd_ = false;  // In the next attempt, one worker gets all objects.
+  std::set<Topic> told_;
   int64_t recoveries_ = 0;
   int64_t host_changes_ = 0;
   std::optional<Stretch> stretch_;

@@ -101,6 +101,7 @@ void Options::Declare(ParameterSet& flags) {
             "WORKER:SPEED@TIME on the virtual cluster, as in 2:0.1@50ms,2:1@1s");
   cost_flags.Declare(flags);
   flags.Add("end", &end, "run the events earlier than this time").AtLeast(0);
+  flags.Add("warm-up", &warm_up, "results begin at this time").AtLeast(0);
   flags.Add("seed", &seed, "the random seed");
   flags.Add("step-limit", &step_limit, "the longest chain of zero-delay messages")
       .AtLeast(1)

@@ -18,6 +18,12 @@ std::map<std::string, std::string> Given(const ParameterSet& parameters, size_t 
   return values;
 }
 
+std::string NoteOfLongWarmUp(const Blueprint& blueprint) {
+  return Text("the warm-up lasts until ", blueprint.scale.ToUnits(blueprint.warm_up),
+              ", but the run ends at ", blueprint.scale.ToUnits(blueprint.end),
+              ", so no event counts in its results; lower --warm-up, or raise --end");
+}
+
 }  // namespace
 
 Simulation::Simulation(std::unique_ptr<AnyModel> model, std::string name)
@@ -32,22 +38,30 @@ Simulation::Simulation(const Job& job) : Simulation(ModelRegistry::Make(job.mode
   for (const auto& [name, value] : job.parameters) parameters_.Set(name, value);
   for (const auto& [name, value] : job.flags) flags_.Set(name, value);
   inputs_ = {job.inputs, true};
+  has_exact_end_ = job.has_exact_end;
 }
 
-std::unique_ptr<Blueprint> Simulation::Build() {
+std::unique_ptr<Blueprint> Simulation::Build(void (*before)()) {
   parameters_.CheckComplete();
   auto blueprint =
       std::make_unique<Blueprint>(model_->MakeSchema(), options_.seed, options_.step_limit);
   blueprint->inputs = &inputs_;
   World world(*blueprint);
+  if (before != nullptr) before();
   model_->Build(world);
-  blueprint->links.Seal(blueprint->object_count());
+  blueprint->links.Seal(blueprint->object_count(), blueprint->schema.has_no_mail);
+  blueprint->notes.Add(Topic::kEncoding, inputs_.doubt);
   if (options_.end) {
-    blueprint->end = world.ToTicks(*options_.end);
+    blueprint->SetEnd(*options_.end);
     if (blueprint->end == Ticks::Never()) {
       throw InputError("--end must be below ", world.ToUnits(Ticks::Never()),
                        ", where this model's time ends");
     }
+  }
+  blueprint->runs_at_end &= has_exact_end_;
+  if (options_.warm_up) world.SetDefaultWarmUp(*options_.warm_up);
+  if (blueprint->warm_up > Ticks{} && blueprint->warm_up >= blueprint->end) {
+    blueprint->notes.Add(Topic::kWarmUp, NoteOfLongWarmUp(*blueprint));
   }
   return blueprint;
 }
@@ -79,8 +93,12 @@ const Protocol& Simulation::ChosenProtocol() const {
 }
 
 Job Simulation::Describe(const Blueprint& blueprint) const {
-  Job job{name_, Given(parameters_, parameters_.list().size()), Given(flags_, own_flags_),
-          inputs_.texts, FingerprintOf(blueprint)};
+  Job job{name_,
+          Given(parameters_, parameters_.list().size()),
+          Given(flags_, own_flags_),
+          inputs_.texts,
+          FingerprintOf(blueprint),
+          has_exact_end_};
   job.flags["sync"] = options_.ProtocolName();
   return job;
 }

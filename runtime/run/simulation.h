@@ -67,8 +67,9 @@ class Simulation {
   // The statuses are those of rubato/run.h.
   absl::StatusOr<RunResult> Run(Observer& observer, Storage storage = {});
 
-  // The steps of Run that every process takes. They throw.
-  std::unique_ptr<Blueprint> Build();
+  // The steps of Run that every process takes. They throw. `before` is called just before the
+  // model's Build.
+  std::unique_ptr<Blueprint> Build(void (*before)() = nullptr);
   std::unique_ptr<PreparedRun> Prepare(std::unique_ptr<Blueprint> blueprint, const Layout& layout,
                                        size_t process, const Setup& setup, const Cut* start) const;
 
@@ -87,6 +88,7 @@ class Simulation {
   ParameterSet flags_{"--"};
   size_t own_flags_ = 0;  // Those that a command adds come after them.
   bool tries_every_protocol_ = false;
+  bool has_exact_end_ = true;  // As in a Job.
   InputFiles inputs_;
   FileUse other_files_;
   RemoteProcesses* remote_ = nullptr;

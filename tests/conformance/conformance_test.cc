@@ -34,6 +34,9 @@ TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) 
                            "cautious_events",
                            "throttled_rounds",
                            "cost_checks",
+                           "stopped_runs",
+                           "runs_with_processes",
+                           "resumptions_with_processes",
                            "replans",
                            "folded_runs",
                            "replanned_runs_that_create",
@@ -42,6 +45,7 @@ TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) 
     EXPECT_GT(totals[name], 50) << name;
   }
   EXPECT_GT(totals["resumptions_with_backlog"], 5);
+  EXPECT_GT(totals["resumptions_after_stop"], 5);
   EXPECT_GT(totals["resumptions_with_queries_and_migration"], 5);
 }
 

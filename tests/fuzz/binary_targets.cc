@@ -138,7 +138,7 @@ class FrameTarget final : public FuzzTarget {
     } catch (const std::runtime_error& error) {
       throw InputError(error.what());
     }
-    if (collector.finished()) collector.Result().IgnoreError();
+    if (collector.finished()) collector.Result(TimeScale(), {}).IgnoreError();
   }
 };
 

@@ -34,6 +34,16 @@ std::string CopyOf(const std::string& file, std::string_view more = "") {
   return WriteTemporary(file, Text(ReadWhole(kFiles + file), more));
 }
 
+// Results, with only the figures that release 1.0 had.
+json OldFigures(const json& results) {
+  json old = json::object();
+  for (const auto& result : results.items()) {
+    for (const char* figure : {"count", "mean", "stddev", "min", "max"})
+      old[result.key()][figure] = result.value().at(figure);
+  }
+  return old;
+}
+
 TEST(ReleasedFiles, NeverChange) {
   EXPECT_EQ(ChecksumOf(kRelease + "SHA256SUMS"),
             "ec0851cce6f9ff00f0e8ff93bc17170e6c40f575e1c738fe3fc91c05bb1662af");
@@ -108,8 +118,9 @@ TEST(Checkpoint, ContinuesItsResultsOutputAndLog) {
   EXPECT_EQ(RunRubato({"log", log}).out, RunRubato({"log", kFiles + "health/log"}).out);
   RunRubato(
       {"run", "health", "levels=2", "census=true", "--end=100", "--stats", Temporary("whole")});
-  EXPECT_EQ(json::parse(ReadWhole(Temporary("health/resumed")))["results"],
-            json::parse(ReadWhole(Temporary("whole")))["results"]);
+  EXPECT_EQ(OldFigures(json::parse(ReadWhole(Temporary("health/resumed")))["results"]),
+            OldFigures(json::parse(ReadWhole(Temporary("whole")))["results"]));
+  EXPECT_THAT(exit.err, HasSubstr("holds no quantiles"));
 }
 
 // It is of: run ping --log-objects=pong --log-from=2 --log-to=6
@@ -135,9 +146,10 @@ TEST(Statistics, RepeatTheirRunAndKeepEveryKey) {
     EXPECT_EQ(now.at(item.key()).type(), item.value().type()) << item.key();
   }
   for (const char* key : {"format_version", "digest", "committed_events", "committed_messages",
-                          "stop_reason", "results", "sync", "workers"}) {
+                          "stop_reason", "sync", "workers"}) {
     EXPECT_EQ(now[key], then[key]) << key;
   }
+  EXPECT_EQ(OldFigures(now["results"]), then["results"]);
 }
 
 TEST(Settings, GiveTheirRun) {

@@ -4,6 +4,8 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <cstdlib>
+#include <filesystem>
 
 #include "runtime/input/parameter_set.h"
 #include "runtime/input/text_file.h"
@@ -102,6 +104,17 @@ TEST(TextFile, RefusesWhatIsNotText) {
   EXPECT_THAT([] { LinesOf("\x1f\x8b\x08\0\0"s); },
               ThrowsMessage<InputError>(HasSubstr("f:1: this is binary")));
   EXPECT_THAT([] { internal::ReadTextFile("/"); }, ThrowsMessage<InputError>("/: Is a directory"));
+}
+
+TEST(TextFile, IsUnpackedWithinItsLimit) {
+  const std::string path = testing::TempDir() + "/packed.gz";
+  ASSERT_EQ(std::system(Text("seq 100000 | gzip >", path).c_str()), 0);
+  EXPECT_TRUE(internal::ReadTextFile(path).text().ends_with("\n100000\n"));
+  EXPECT_THAT([&] { internal::ReadTextFile(path, 400'000); },
+              ThrowsMessage<InputError>(HasSubstr("at most 400000 bytes")));
+  std::filesystem::resize_file(path, 1000);
+  EXPECT_THAT([&] { internal::ReadTextFile(path); },
+              ThrowsMessage<InputError>(HasSubstr("damaged or cut short")));
 }
 
 TEST(Text, PrintsNumbersPortably) {

@@ -57,7 +57,7 @@ void ExpectToMatchAMap(size_t population, const Pattern& pattern) {
 }
 
 class PendingSetOf : public testing::TestWithParam<size_t> {};
-INSTANTIATE_TEST_SUITE_P(Populations, PendingSetOf, testing::Values(1, 40, 700, 20'000));
+INSTANTIATE_TEST_SUITE_P(Populations, PendingSetOf, testing::Values(1, 3, 24, 40, 700, 20'000));
 
 TEST_P(PendingSetOf, OrdersSpreadOutMessages) {
   ExpectToMatchAMap(GetParam(),

@@ -3,6 +3,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <bitset>
+#include <chrono>
 #include <cmath>
 #include <functional>
 #include <stdexcept>
@@ -276,6 +278,151 @@ TEST(Time, ItsUnitCannotChangeOnceATimeWasConverted) {
   const auto build = [](World& world) { world.SetTicksPerUnit(world.ToTicks(1).count); };
   EXPECT_THAT(Play({.start = {}, .build = build}).error(),
               HasSubstr("calls SetTicksPerUnit after"));
+}
+
+// Each First below `last` is printed, and goes on to the next object a unit later.
+Script Relay(int32_t last, const std::function<void(Context&, int32_t)>& also,
+             const std::function<void(World&)>& build) {
+  return {[](Context& sim) {
+            for (const ObjectId id : {kA, kB, kC}) sim.Send(id, 1.0, First{1});
+          },
+          [=](Context& sim, int32_t value) {
+            sim.Print(sim.Now(), ":", sim.Self());
+            if (value < last)
+              sim.Send(ObjectAt((Index(sim.Self()) + 1) % 3), 1.0, First{value + 1});
+            also(sim, value);
+          },
+          build};
+}
+
+TEST(Stop, EndsTheRunAfterItsInstantOrItsNotice) {
+  const auto stop = [](Context& sim, int32_t value) {
+    if (value >= 2 && sim.Self() == kB) sim.Stop();
+    if (value == 2) sim.Send(sim.Self(), 0, Second{"a step later"});
+  };
+  const Outcome at_once =
+      Play(Relay(999, stop, [](World& world) { world.AllowStop(), world.SetLookahead(1.0); }));
+  EXPECT_EQ(at_once.output, "1:0\n1:1\n1:2\n2:0\n2:1\n2:2\n");
+  EXPECT_EQ(at_once.result.stop_reason, StopReason::kStopped);
+
+  const Script later = Relay(999, stop, [](World& world) { world.AllowStop(2.0); });
+  EXPECT_THAT(Play(later).output, testing::EndsWith("a step later\n3:0\n3:1\n3:2\n"));
+  EXPECT_EQ(Play(later, {"--end=4"}).result.stop_reason, StopReason::kEndTime);
+}
+
+TEST(Stop, HidesALaterErrorButNotOneOfItsInstant) {
+  for (const int32_t failing : {2, 3}) {
+    const auto also = [=](Context& sim, int32_t value) {
+      if (value == 2 && sim.Self() == kA) sim.Stop();
+      sim.Check(value != failing || sim.Self() != kC, "broken");
+    };
+    EXPECT_EQ(Play(Relay(9, also, [](World& world) { world.AllowStop(); })).ok(), failing == 3);
+  }
+  EXPECT_THAT(ErrorOf([](Context& sim) { sim.Stop(); }), HasSubstr("Build did not call AllowStop"));
+}
+
+TEST(Time, ADelayBeyondItsRangeIsDueAfterTheEnd) {
+  const Script far{[](Context& sim) {
+    sim.Send(kB, 1e10, First{});
+    sim.SendAt(kB, 1e300, First{});
+    sim.Destroy(kB, 1e10);
+  }};
+  EXPECT_EQ(Play(far, {"--end=9"}).result.stop_reason, StopReason::kEndTime);
+  const Outcome never = Play({[](Context& sim) { sim.Send(kB, INFINITY, First{}); }});
+  EXPECT_TRUE(never.ok());
+  EXPECT_EQ(never.result.stop_reason, StopReason::kNoEvents);
+  EXPECT_THAT(Play({[](Context& sim) { sim.SendAt(kB, NAN, First{}); }}, {"--end=9"}).error(),
+              HasSubstr("not a number"));
+}
+
+TEST(Time, SendAtNowPlusADelayIsSendWithThatDelayHoweverLate) {
+  for (const double delay : {0.0, 0.1, 1.0 / 3}) {
+    const auto digest = [=](bool is_absolute) {
+      const auto go_on = [=](Context& sim, int32_t left) {
+        if (left == 0) return;
+        is_absolute ? sim.SendAt(kB, sim.Now() + delay, First{0}) : sim.Send(kB, delay, First{0});
+        sim.Send(kA, sim.Exponential(1e7), First{left - 1});
+      };
+      const Outcome outcome = Simulate(Theatre{{[=](Context& sim) { go_on(sim, 500); }, go_on,
+                                                [=](World& world) { world.SetLookahead(delay); }}});
+      EXPECT_EQ(outcome.error(), "");
+      return outcome.result.digest;
+    };
+    EXPECT_EQ(digest(true), digest(false)) << delay;
+  }
+}
+
+TEST(Time, AnEndBetweenTicksKeepsTheEventsBeforeIt) {
+  const auto coarse = [](World& world) { world.SetTicksPerUnit(1); };
+  const auto nothing = [](Context& /*sim*/, int32_t /*value*/) {};
+  for (const auto& [end, events] : {std::pair("2", 3), {"2.4", 6}, {"2.6", 6}, {"3", 6}}) {
+    EXPECT_EQ(Play(Relay(9, nothing, coarse), {"--end", end}).result.Count("committed_events"),
+              events);
+  }
+  const auto by_default = [&](World& world) { coarse(world), world.SetDefaultEnd(2.4); };
+  EXPECT_EQ(Play(Relay(9, nothing, by_default)).result.Count("committed_events"), 6);
+}
+
+std::vector<std::string> NoticesOf(const Script& script, const Arguments& flags = {}) {
+  std::vector<std::string> notices;
+  EXPECT_TRUE(rubato::Run(Theatre{script}, flags,
+                          {.notice = [&](std::string_view text) { notices.emplace_back(text); }})
+                  .ok());
+  return notices;
+}
+
+TEST(Warnings, ComeOnceForEachCause) {
+  const auto dubious = [](Context& sim, int32_t /*value*/) {
+    sim.Send(sim.Self(), 1.3e-9, Second{});
+    sim.Bernoulli(50);
+  };
+  const auto plain = [](World& /*world*/) {};
+  for (const char* workers : {"--virtual=1", "--virtual=3"}) {
+    EXPECT_THAT(
+        NoticesOf(Relay(50, dubious, plain), {workers, "--warm-up=70", "--end=60"}),
+        testing::UnorderedElementsAre(
+            HasSubstr(
+                "at time 1: a time of 1.3e-09 is rounded to 1e-09, since a tick is 1e-09; give"),
+            HasSubstr("Bernoulli is given 50"),
+            HasSubstr("the warm-up lasts until 70, but the run ends at 60")));
+  }
+  const auto in_build = [](World& world) {
+    world.SetLookahead(4e-10);
+    world.Bernoulli(NAN);
+    world.ReadFile(WriteTemporary("names", "# \xe9\n\xca\xe0\xf1\xf1\xe0\n"));
+  };
+  EXPECT_THAT(NoticesOf(Relay(3, dubious, in_build), {"--warm-up=5"}),
+              testing::UnorderedElementsAre(
+                  HasSubstr("in Build: a time of 4e-10 is rounded to 0"),
+                  HasSubstr("in Build: Bernoulli is given nan"),
+                  HasSubstr("names:2: the text may be garbled; this line's encoding is not UTF-8"),
+                  HasSubstr("ended during its warm-up")));
+}
+
+TEST(Warnings, PassOverARareTinyDraw) {
+  const auto once = [](Context& sim, int32_t value) {
+    if (value == 2000 && sim.Self() == kA) sim.Send(kA, 3e-10, Second{});
+  };
+  EXPECT_THAT(NoticesOf(Relay(2000, once, [](World& /*world*/) {})), testing::IsEmpty());
+}
+
+struct Herald {
+  using Objects = Types<Herald>;
+
+  std::bitset<9> flags{0x101};
+  std::chrono::milliseconds period{5};
+
+  void Start(Context& sim) const { sim.Print(flags.to_string(), " ", period.count()); }
+  static void Build(World& world) { world.Add(Herald()); }
+};
+
+TEST(Objects, NeedOnlyAStartAndMayHoldBitsetsAndDurations) {
+  EXPECT_EQ(Simulate(Herald(), {"--threads=2"}).output, "100000001 5\n");
+  EXPECT_EQ(internal::Encode(Herald()), std::string("\x01\x01\x80\0\0\0\0\0\0\x05", 10));
+  const auto read =
+      internal::Decode<Herald>(internal::Encode(Herald{0x82, std::chrono::seconds(-1)}));
+  EXPECT_EQ(read.flags, 0x82);
+  EXPECT_EQ(read.period.count(), -1000);
 }
 
 }  // namespace

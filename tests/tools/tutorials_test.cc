@@ -31,7 +31,7 @@ TEST(Tutorials, ShowTheWholeOfTheirShortCode) {
 // With three calls each, the share s that hears it solves s = 1 - exp(-3 s).
 TEST(FirstModel, ReachesTheShareThatTheoryGives) {
   const Exit exit = RunMine({"run", "rumour"});
-  EXPECT_THAT(exit.err, testing::ContainsRegex("count (93,[7-9]|94,[0-3])"));
+  EXPECT_THAT(exit.err, testing::ContainsRegex("hops +(93,[7-9]|94,[0-3])"));
   EXPECT_THAT(ReadWhole("docs/first-model.md"),
               AllOf(HasSubstr(exit.out), HasSubstr(DigestOf(exit))));
 }

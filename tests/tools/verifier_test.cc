@@ -127,6 +127,44 @@ TEST(Verify, LocatesAQueryThatChangesItsObject) {
   EXPECT_THAT(Finding(Fault::kLyingQuery), Names("desk_.ticket", "const handler"));
 }
 
+struct Form {
+  int64_t filled;
+  int64_t blank;
+};
+
+[[gnu::noinline]] void Fill(Form& form) { form.filled = 1; }
+
+struct Sloppy {
+  using Objects = Types<Sloppy>;
+  using Messages = Types<Form>;
+
+  bool in_build = false;
+  Form form{};
+
+  static void Start(Context& sim) {
+    Form sent;
+    Fill(sent);
+    sim.Send(sim.Self(), 1, sent);
+  }
+  static void On(Context& /*sim*/, const Form& /*form*/) {}
+  void Build(World& world) const {
+    Form first;
+    Fill(first);
+    world.Add(Sloppy{false, in_build ? first : form}, "sam");
+  }
+};
+
+TEST(Verify, NamesAFieldThatIsNeverSet) {
+  for (const auto& [in_build, place] :
+       {std::pair(false, "in its Start: the field blank of its Form"),
+        {true, "object 0 (sam) in Build: the field form.blank"}}) {
+    internal::Simulation simulation(std::make_unique<internal::ModelOf<Sloppy>>(Sloppy{in_build}));
+    Silent observer;
+    EXPECT_THAT(internal::Verify(simulation, observer).status().message(),
+                AllOf(HasSubstr(place), HasSubstr("which is never set")));
+  }
+}
+
 template <typename Object>
 struct Alone {
   using Objects = Types<Object>;

@@ -2,26 +2,14 @@
 
 #include <utility>
 
-#include "absl/strings/numbers.h"
-#include "absl/strings/str_replace.h"
-
 namespace rubato::internal {
-
-std::string AsCell(std::string_view text) {
-  double number = 0;
-  const bool is_formula =
-      text.find_first_of("=+-@\t\r") == 0 && !absl::SimpleAtod(Text(text), &number);
-  return Text(is_formula ? "'" : "", text);
-}
 
 std::string CsvLine(const Row& row) {
   std::string line;
   const char* joint = "";
   for (const std::string& cell : row) {
-    const std::string safe = AsCell(cell);
-    const bool plain = safe.find_first_of(",\"\r\n") == std::string::npos;
-    line += Text(std::exchange(joint, ","),
-                 plain ? safe : Text('"', absl::StrReplaceAll(safe, {{"\"", "\"\""}}), '"'));
+    line += std::exchange(joint, ",");
+    AppendCell(line, cell);
   }
   return line + "\n";
 }

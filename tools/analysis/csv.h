@@ -5,14 +5,13 @@
 #include <string_view>
 #include <vector>
 
+#include "runtime/base/csv_row.h"
 #include "runtime/input/text_file.h"
 
 namespace rubato::internal {
 
 using Row = std::vector<std::string>;
 
-// `text`, with an apostrophe before it if a spreadsheet would take it for a formula.
-std::string AsCell(std::string_view text);
 // One line of RFC 4180. Each cell goes through AsCell.
 std::string CsvLine(const Row& row);
 // Drops a last line that was cut short. Throws InputError.

@@ -1,6 +1,7 @@
 #include "tools/analysis/trial.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
@@ -15,11 +16,23 @@ std::string Changed(std::string_view what, std::string_view first, std::string_v
   return Text(what, " is ", first, ", and then ", second);
 }
 
-std::string FirstChange(const FieldList& first, const FieldList& second, std::string_view of) {
-  const auto [a, b] = std::ranges::mismatch(first, second);
-  if (a == first.end() || b == second.end())
-    return Changed(Text("the content", of), ShowFields(first), ShowFields(second));
-  return Changed(Text("the field ", a->path, of), a->value, b->value);
+std::string InWords(const Effect& effect, const std::vector<std::string>& results) {
+  switch (effect.kind) {
+    case Effect::Kind::kSample:
+    case Effect::Kind::kStretch: {
+      std::string_view name = results[effect.channel];
+      if (effect.kind == Effect::Kind::kStretch) name.remove_suffix(kLevelMark.size());
+      return Text(name, "=", effect.As<double>());
+    }
+    case Effect::Kind::kComputation:
+      return Text(effect.As<int64_t>(), " ns of Compute");
+    case Effect::Kind::kStop:
+      return "a Stop";
+    case Effect::Kind::kDoubt:
+      return Text("a warning of ", effect.As<double>());
+    default:
+      return Quoted(effect.data);
+  }
 }
 
 // Each effect in words.
@@ -28,17 +41,26 @@ std::vector<std::string> Spelled(std::string_view effects,
   std::vector<std::string> words;
   while (!effects.empty()) {
     const Effect effect = Effect::TakeFrom(effects);
-    words.push_back(effect.kind == Effect::Kind::kSample
-                        ? Text(results[effect.channel], "=", effect.As<double>())
-                    : effect.kind == Effect::Kind::kComputation
-                        ? Text(effect.As<int64_t>(), " ns of Compute")
-                        : Quoted(effect.data));
+    words.push_back(InWords(effect, results));
   }
   words.emplace_back("nothing more");
   return words;
 }
 
 }  // namespace
+
+std::string FirstChange(const FieldList& first, const FieldList& second, std::string_view of) {
+  const auto [a, b] = std::ranges::mismatch(first, second);
+  if (a == first.end() || b == second.end())
+    return Changed(Text("the content", of), ShowFields(first), ShowFields(second));
+  return Changed(Text("the field ", a->path, of), a->value, b->value);
+}
+
+[[gnu::noinline]] void Strew(Litter litter) {
+  std::array<char, 16 << 10> below;
+  below.fill(static_cast<char>(litter));
+  asm volatile("" : : "r"(below.data()) : "memory");
+}
 
 Trial::Trial(Bench& bench, ObjectId object, const Probe::Event& event)
     : bench_(bench),
@@ -62,7 +84,7 @@ size_t Trial::bytes() const {
   return bytes;
 }
 
-Trial::Outcome Trial::Run(bool reloaded) {
+Trial::Outcome Trial::Run(bool reloaded, Litter litter) {
   const auto state = std::make_unique_for_overwrite<char[]>(kind_.size);
   reloaded&& kind_.portable ? kind_.construct(state.get()) : kind_.copy(state.get(), state_.get());
   const absl::Cleanup destroy = [&] { kind_.destroy(state.get()); };
@@ -73,6 +95,7 @@ Trial::Outcome Trial::Run(bool reloaded) {
                        : kind_.load(state.get(), bytes);
   }
   EventContext& context = bench_.context;
+  Strew(litter);
   bundle_.empty() ? context.Start(object_, kind_, state.get())
                   : context.Handle(kind_, state.get(), condition_, bundle_);
   Outcome outcome{kind_.encode(state.get()), {}, std::exchange(context.effects(), {})};

@@ -12,6 +12,14 @@
 
 namespace rubato::internal {
 
+// The first field in which two values differ, as in "the field hits is 3, and then 4". `of` follows
+// its name.
+std::string FirstChange(const FieldList& first, const FieldList& second, std::string_view of);
+
+// What fills the memory that is next taken on this thread's stack.
+enum class Litter : uint8_t { kUsual = 0x5a, kOther = 0xc3 };
+void Strew(Litter litter);
+
 // An event or a Start, kept so that it can be run again on the side, any number of times.
 class Trial {
  public:
@@ -47,7 +55,8 @@ class Trial {
   ~Trial();
 
   // With `reloaded`, the state is first stored and loaded, as for a checkpoint, which may throw.
-  Outcome Run(bool reloaded = false);
+  // Memory that the handlers leave unset starts as `litter`.
+  Outcome Run(bool reloaded = false, Litter litter = Litter::kUsual);
   // What it should leave, if it is a query.
   std::optional<std::string> StateIfQuery() const;
   size_t bytes() const;

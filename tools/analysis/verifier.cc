@@ -32,6 +32,36 @@ constexpr size_t kEventsPerCheckIn = 1024;
   return hash;
 }
 
+constexpr const char* kNeverSet =
+    "that comes from a field or a variable which is never set; give it a first value";
+
+// Where two runs of Build first differ, if they do.
+std::optional<std::string> DifferenceOfWorlds(const Blueprint& one, const Blueprint& other) {
+  if (FingerprintOf(one) == FingerprintOf(other)) return std::nullopt;
+  for (size_t i = 0; one.types == other.types && i < one.object_count(); ++i) {
+    const ObjectType& type = one.schema.objects[one.types[i]];
+    const std::string first = type.encode(one.first_states[i]);
+    const std::string second = type.encode(other.first_states[i]);
+    if (first == second) continue;
+    return Text(one.Describe(ObjectAt(i)),
+                " in Build: ", FirstChange(type.fields(first), type.fields(second), ""));
+  }
+  return "its objects, its links or its end differ";
+}
+
+// Empty if Build makes the same world each time.
+std::string FaultOfBuild(Simulation& simulation) {
+  const auto usual = [&] { return simulation.Build([] { Strew(Litter::kUsual); }); };
+  const auto other = [&] { return simulation.Build([] { Strew(Litter::kOther); }); };
+  const std::unique_ptr<Blueprint> first = usual();
+  const std::optional<std::string> difference = DifferenceOfWorlds(*first, *other());
+  if (!difference) return "";
+  if (!DifferenceOfWorlds(*first, *usual())) return Text(*difference, "; ", kNeverSet);
+  return Text("Build makes another world when it runs again: ", *difference,
+              "; it may use only its parameters, its files and the world's draws, and must set "
+              "every field");
+}
+
 // Decides which events to try. After a trial of a large state, the object's next events that begin
 // with the same type of message are passed over until they have paid for it. So a rare type is not
 // crowded out by a frequent one.
@@ -97,7 +127,7 @@ class Verifier final : public Probe {
         Compare(*trial, outcome, trial->Run(), "it calls rand(); draw from the context");
       if (!fault_) fault_ = Text(trial->Place(), ": it calls rand(); draw from the context");
     }
-    if (const Trial::Outcome again = trial->Run(); again != outcome)
+    if (const Trial::Outcome again = trial->Run(false, Litter::kOther); again != outcome)
       Compare(*trial, outcome, again, CauseFor(*trial));
     try {
       Compare(*trial, outcome, trial->Run(true),
@@ -142,6 +172,9 @@ class Verifier final : public Probe {
     const uint64_t globals = HashOfGlobals();
     const Trial::Outcome before = trial.Run();
     if (HashOfGlobals() != globals) return "it changes a global variable; keep that in an object";
+    const Trial::Outcome littered = trial.Run(false, Litter::kOther);
+    if (littered != before && trial.Run() == before && trial.Run(false, Litter::kOther) == littered)
+      return kNeverSet;
     const auto start = std::chrono::steady_clock::now();
     const bool steady = trial.Run() == before;
     std::this_thread::sleep_until(start + kClockTick);
@@ -150,7 +183,8 @@ class Verifier final : public Probe {
                     : "it reads the wall clock, or something else outside its state that changes "
                       "by itself";
     }
-    return "it reads a global variable that another event changes; send a message instead";
+    return "it reads a global variable that another event changes, for which send a message "
+           "instead, or else memory that was never set";
   }
 
   // Keeps every n-th, with n doubled whenever they fill their memory.
@@ -181,7 +215,10 @@ class Verifier final : public Probe {
 }  // namespace
 
 absl::StatusOr<Verified> Verify(Simulation& simulation, Observer& observer, size_t free_bytes) {
-  const std::unique_ptr<Blueprint> blueprint = simulation.Build();
+  if (const std::string fault = FaultOfBuild(simulation); !fault.empty())
+    return absl::AbortedError(fault);
+  const auto build = [&] { return simulation.Build([] { Strew(Litter::kUsual); }); };
+  const std::unique_ptr<Blueprint> blueprint = build();
   const uint64_t fingerprint = FingerprintOf(*blueprint);
   Rehearsal rehearsal(*blueprint);
   Shard& shard = rehearsal.shard();
@@ -200,7 +237,8 @@ absl::StatusOr<Verified> Verify(Simulation& simulation, Observer& observer, size
   verifier.TryAgainLater();
   if (verifier.fault()) return absl::AbortedError(*verifier.fault());
   if (!shard.ledger.failure().empty()) return absl::AbortedError(shard.ledger.failure());
-  if (FingerprintOf(*simulation.Build()) != fingerprint) {
+  // By now the clock has moved on, and events have run.
+  if (FingerprintOf(*build()) != fingerprint) {
     return absl::AbortedError(
         "Build makes another world when it runs again; it may use only its parameters, its files "
         "and the world's draws");

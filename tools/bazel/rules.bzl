@@ -19,8 +19,8 @@ def _plugin(name, interface, deps, copts = [], **attributes):
     )
 
 def rubato_model(name, deps = [], **attributes):
-    """A library written against rubato/model.h."""
-    _plugin(name, "//runtime/rubato:model", deps, **attributes)
+    """A library written against rubato/model.h or rubato/toolkit.h."""
+    _plugin(name, "//runtime/rubato:toolkit", deps, **attributes)
 
 def rubato_protocol(name, deps = [], **attributes):
     """A library written against rubato/strategy.h."""

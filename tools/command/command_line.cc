@@ -110,7 +110,9 @@ CommandLine::CommandLine(Arguments arguments, bool may_be_missing) {
     if (config_path_.empty()) throw InputError("--config needs a file");
   }
   if (!config_path_.empty() && !(may_be_missing && access(config_path_.c_str(), F_OK) != 0)) {
-    config_ = Config::Parse(ReadTextFile(config_path_, kMaxConfigBytes));
+    TextFile file = ReadTextFile(config_path_, kMaxConfigBytes);
+    if (const std::string doubt = DoubtAbout(file); !doubt.empty()) Tell(doubt);
+    config_ = Config::Parse(std::move(file));
   }
   if (words_.empty() || words_.front().starts_with('-')) return;
   // The name of a folder may hold an equals sign.

@@ -17,6 +17,7 @@ namespace {
 struct Trial {
   bool Agrees(const Trial& other) const {
     return result->digest == other.result->digest && result->results == other.result->results &&
+           result->details == other.result->details &&
            result->stop_reason == other.result->stop_reason && hashes == other.hashes;
   }
 

@@ -93,23 +93,21 @@ std::vector<Row> CounterRows(const RunResult& result) {
   return rows;
 }
 
-Row RowOf(const std::string& name, const Summary& summary) {
-  return {"  " + name,
-          Text("mean ", Fixed{summary.mean, 6}, ", stddev ", Fixed{summary.stddev, 6}, ", from ",
-               summary.min, " to ", summary.max, ", count ", Grouped(summary.count))};
-}
-
 // Very many results go out as several tables, so that they are never all in memory as text.
 void PrintSummary(const std::string& title, const RunResult& result) {
   constexpr size_t kMostRows = 1000;
-  std::string text = title + "\n";
-  std::vector<Row> rows = CounterRows(result);
+  PrintError(title + "\n" + Table(CounterRows(result)));
+  std::vector<Row> rows;
+  const auto print = [&rows] {
+    rows.insert(rows.begin(), ResultHeading());
+    for (Row& row : rows) row.front().insert(0, "  ");
+    PrintError("\n" + Table(std::exchange(rows, {}), 1));
+  };
   for (const auto& [name, summary] : result.results) {
-    rows.push_back(RowOf(name, summary));
-    if (rows.size() < kMostRows) continue;
-    PrintError(std::exchange(text, {}) + Table(std::exchange(rows, {})));
+    rows.push_back(ResultRow(result, name));
+    if (rows.size() == kMostRows) print();
   }
-  PrintError(text + Table(rows));
+  if (!rows.empty()) print();
 }
 
 std::string TitleOf(const std::string& model, const RunResult& result) {
@@ -201,11 +199,20 @@ class RunCommand : public ModelCommand {
     // First, so that the results are not lost with a file that cannot be written.
     const std::string title = TitleOf(simulation.name(), *result);
     if (!quiet_) PrintSummary(title, *result);
-    if (stats) stats->Finish(StatisticsJson(InvocationOf(simulation), *result));
+    if (stats) {
+      WriteStatistics(InvocationOf(simulation), *result,
+                      [&](std::string_view text) { stats->Write(text); });
+      stats->Finish("");
+    }
     if (objects) objects->Finish(ObjectCsv(*result->trace));
     if (reports) {
       std::vector<Row> table = CounterRows(*result);
-      for (const auto& [name, summary] : result->results) table.push_back(RowOf(name, summary));
+      for (const auto& [name, summary] : result->results) {
+        table.push_back(
+            {name, Text("mean ", Significant(summary.mean), ", stddev ",
+                        Significant(summary.stddev), ", from ", Significant(summary.min), " to ",
+                        Significant(summary.max), ", count ", Grouped(summary.count))});
+      }
       table.insert(table.begin(), {"summary", ""});
       report_.Write({title, {}, std::move(table), {}, {{title, *result}}});
     }

@@ -1,7 +1,9 @@
 #include "tools/command/table.h"
 
 #include <algorithm>
+#include <cmath>
 
+#include "absl/strings/str_format.h"
 #include "runtime/base/text.h"
 
 namespace rubato::internal {
@@ -20,6 +22,33 @@ std::string Grouped(int64_t count) {
   const int first = count < 0 ? 1 : 0;
   for (int at = static_cast<int>(digits.size()) - 3; at > first; at -= 3) digits.insert(at, 1, ',');
   return digits;
+}
+
+std::string Significant(double value) {
+  const bool is_long = std::abs(value) >= 1000 && std::abs(value) < 1e15;
+  return is_long ? Text(Fixed{value, 0}) : absl::StrFormat("%.4g", value);
+}
+
+std::vector<std::string> ResultHeading() {
+  return {"result", "count", "mean", "stddev", "min", "50%", "90%", "99%", "max"};
+}
+
+std::vector<std::string> ResultRow(const RunResult& result, const std::string& name) {
+  const Summary& summary = result.results.at(name);
+  const auto found = result.details.find(name);
+  const RunResult::Detail* detail = found != result.details.end() ? &found->second : nullptr;
+  const auto quantile = [detail](double share) {
+    return detail != nullptr ? Significant(detail->Quantile(share)) : "-";
+  };
+  return {name,
+          detail != nullptr && detail->is_level ? "over time" : Grouped(summary.count),
+          Significant(summary.mean),
+          Significant(summary.stddev),
+          Significant(summary.min),
+          quantile(0.5),
+          quantile(0.9),
+          quantile(0.99),
+          Significant(summary.max)};
 }
 
 std::string Table(const std::vector<std::vector<std::string>>& rows, size_t first_number) {

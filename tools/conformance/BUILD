@@ -10,7 +10,7 @@ rubato_library(
     ],
     deps = [
         "//runtime/run",
-        "//runtime/rubato:model",
+        "//runtime/rubato:toolkit",
         "@rubato_system//:absl",
     ],
 )

@@ -79,6 +79,7 @@ class Spender {
   void Spend(int32_t energy) {
     if (scenario_.failure_odds != 0 && Roll(scenario_.failure_odds) == 0)
       sim_.Fail("unlucky ", dice_);
+    if (scenario_.stop_odds != 0 && Roll(scenario_.stop_odds) == 0) sim_.Stop();
     if (Roll(4) == 0) sim_.Print(sim_.Now(), " ", sim_.Self(), " ", dice_);
     if (Roll(4) == 0)
       sim_.Record(Roll(2) == 0 ? "even" : "odd", static_cast<double>(dice_ % 1000) / 7);

@@ -13,23 +13,24 @@
 #include "tools/conformance/dice.h"
 #include "tools/conformance/flags.h"
 #include "tools/conformance/reference.h"
+#include "tools/conformance/workshop.h"
 
 namespace rubato::conformance {
 namespace {
 
 constexpr uint64_t kSeedsPerReplanning = 4;
 constexpr uint64_t kSeedsPerHosts = 7;
+constexpr uint64_t kSeedsPerToolkit = 3;
+// Far more than any workshop has.
+constexpr int64_t kMostEvents = 100'000;
 
-struct Api {
-  using Sim = Context;
-  using Bundle = rubato::Bundle;
-};
+using Api = KernelApi;
 
 struct RandomModel {
-  using Objects =
-      Types<Actor<Api, NoMemory>, Actor<Api, Containers>, Gatherer<Api>, Gatherer<Api, true>>;
+  using Objects = Types<Actor<Api, NoMemory>, Actor<Api, Containers>, Gatherer<Api>,
+                        Gatherer<Api, true>, Workshop>;
   using Creates = Types<Guest<Api>>;
-  using Messages = Types<Small, Large, Ask, Nudge, Permit, Use, Relay>;
+  using Messages = Types<Small, Large, Ask, Nudge, Permit, Use, Relay, Lull>;
 
   Scenario scenario;
 
@@ -41,7 +42,10 @@ struct RandomModel {
       if (kind == Scenario::kActorWithContainers) world.Add(Actor<Api, Containers>());
       if (kind == Scenario::kGatherer) world.Add(Gatherer<Api>());
       if (kind == Scenario::kCautiousGatherer) world.Add(Gatherer<Api, true>());
+      if (kind == Scenario::kWorkshop) world.Add(Workshop());
     }
+    if (scenario.stop_odds != 0) world.AllowStop(Ticks{scenario.stop_notice});
+    world.SetDefaultWarmUp(static_cast<double>(scenario.warm_up));
     if (scenario.lookahead) world.SetLookahead(Ticks{*scenario.lookahead});
     if (scenario.end) world.SetDefaultEnd(Ticks{*scenario.end});
     for (size_t from = 0; from < scenario.links.size(); ++from) {
@@ -106,7 +110,11 @@ Outcome Run(const Scenario& scenario, const Expected& expected,
   return outcome;
 }
 
-bool Summarizes(const Summary& summary, const std::vector<double>& samples) {
+bool Summarizes(const Summary& summary, const RunResult::Detail& detail,
+                std::vector<double> samples) {
+  std::ranges::sort(samples);
+  const double median = samples[(samples.size() - 1) / 2];
+  if (std::abs(detail.Quantile(0.5) - median) > median / 100) return false;
   const auto count = static_cast<double>(samples.size());
   const double mean = std::accumulate(samples.begin(), samples.end(), 0.0) / count;
   double squares = 0;
@@ -137,14 +145,14 @@ std::string Difference(const Outcome& outcome, const Expected& expected,
       result.Count("committed_messages") != expected.messages) {
     return "the committed counts differ";
   }
-  if ((result.stop_reason == StopReason::kEndTime) != expected.stopped_by_end) {
-    return "the stop reason differs";
-  }
-  const auto summarizes = [](const auto& summary, const auto& samples) {
-    return summary.first == samples.first && Summarizes(summary.second, samples.second);
+  if (result.stop_reason != expected.stop_reason) return "the stop reason differs";
+  const auto summarizes = [&](const auto& summary, const auto& samples) {
+    return summary.first == samples.first &&
+           Summarizes(summary.second, result.details.at(summary.first), samples.second);
   };
-  if (!std::ranges::equal(result.results, expected.samples, summarizes) ||
-      result.results != sequential.result->results) {
+  if ((expected.has_samples && !std::ranges::equal(result.results, expected.samples, summarizes)) ||
+      result.results != sequential.result->results ||
+      result.details != sequential.result->details) {
     return "the results differ";
   }
   return result.digest == sequential.result->digest ? "" : "the digest differs";
@@ -172,6 +180,8 @@ std::string Resume(const Scenario& scenario, const Expected& expected, const Out
     return Text("resumed with ", absl::StrJoin(flags, " "), ", ", difference);
   if (!checkpoint.cut) return "";
   ++totals["resumptions"];
+  if (scenario.has_workshop()) ++totals["resumptions_with_processes"];
+  if (checkpoint.cut->stop != Instant::Never()) ++totals["resumptions_after_stop"];
   if (!checkpoint.cut->backlog.empty()) ++totals["resumptions_with_backlog"];
   if (whole.result.ok() && whole.result->Count("migrations") > 0 &&
       whole.result->Count("late_queries") > 0) {
@@ -212,6 +222,8 @@ std::string CheckResult(const Scenario& scenario, const Expected& expected,
   ++totals["runs"];
   std::string difference = Difference(outcome, expected, sequential);
   if (outcome.result.ok()) {
+    if (outcome.result->stop_reason == StopReason::kStopped) ++totals["stopped_runs"];
+    if (scenario.has_workshop()) ++totals["runs_with_processes"];
     if (cautious_events > expected.cautious_events) difference = "a type that never speculates did";
     totals["speculative_errors"] += premature_uses;
     totals["cautious_events"] += cautious_events;
@@ -238,20 +250,45 @@ std::string CheckResult(const Scenario& scenario, const Expected& expected,
               ", ", difference);
 }
 
-}  // namespace
+// The reference has no processes, so with a workshop, all is measured against the sequential run.
+// tests/classics measures that against SimPy.
+Expected ExpectedOf(const Outcome& sequential) {
+  Expected expected{.output = sequential.output,
+                    .error = {},
+                    .events = kMostEvents,
+                    .cautious_events = cautious_events,
+                    .has_samples = false,
+                    .samples = {}};
+  if (!sequential.result.ok()) {
+    expected.error = Text(sequential.result.status().message());
+    return expected;
+  }
+  expected.events = sequential.result->Count("committed_events");
+  expected.messages = sequential.result->Count("committed_messages");
+  expected.stop_reason = sequential.result->stop_reason;
+  return expected;
+}
 
-absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Counts& totals,
-                       const std::vector<std::string>& workers) {
+absl::Status CheckScenario(const Scenario& scenario, std::span<const std::string> protocols,
+                           Counts& totals, const std::vector<std::string>& workers,
+                           bool checks_cost) {
+  const uint64_t seed = scenario.seed;
   const auto failure = [&](const std::string& protocol, const std::string& difference) {
     return absl::InternalError(Text(difference, "\nTo repeat it: ", internal::ProgramName(),
                                     " conform ", protocol, " --seed=", seed, " --seeds=1",
                                     workers.empty() ? "" : " ", absl::StrJoin(workers, " ")));
   };
-  const Scenario scenario = Scenario::FromSeed(seed);
-  const Expected expected = RunReference(scenario);
+  Expected expected;
+  expected.events = kMostEvents;
+  if (!scenario.has_workshop()) expected = RunReference(scenario);
+  cautious_events = 0;
   const Outcome sequential =
       Run(scenario, expected,
           {Text("--seed=", seed), "--virtual=1", "--sync=" + internal::ReferenceProtocol()});
+  if (scenario.has_workshop()) expected = ExpectedOf(sequential);
+  if (expected.error && scenario.has_workshop() && scenario.failure_odds == 0) {
+    return failure(internal::ReferenceProtocol(), *expected.error);
+  }
   if (const std::string difference = Difference(sequential, expected, sequential);
       !difference.empty()) {
     return failure(internal::ReferenceProtocol(), difference);
@@ -267,10 +304,20 @@ absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Co
       difference = CheckResult(scenario, expected, sequential, protocol, workers,
                                Replanning::kFreely, totals);
     }
-    if (difference.empty() && workers.empty()) difference = CheckCost(seed, protocol, totals);
+    if (difference.empty() && checks_cost) difference = CheckCost(seed, protocol, totals);
     if (!difference.empty()) return failure(protocol, difference);
   }
   return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status CheckSeed(uint64_t seed, std::span<const std::string> protocols, Counts& totals,
+                       const std::vector<std::string>& workers) {
+  absl::Status status =
+      CheckScenario(Scenario::FromSeed(seed), protocols, totals, workers, workers.empty());
+  if (!status.ok() || seed % kSeedsPerToolkit != 0) return status;
+  return CheckScenario(Scenario::WithToolkit(seed), protocols, totals, workers, false);
 }
 
 }  // namespace rubato::conformance

@@ -114,7 +114,14 @@ class Simulator {
   void Print(const Pieces&... pieces) {
     expected_.output += Text(pieces..., "\n");
   }
-  void Record(const std::string& name, double value) { expected_.samples[name].push_back(value); }
+  void Record(const std::string& name, double value) {
+    if (tick_ >= scenario_.warm_up) expected_.samples[name].push_back(value);
+  }
+  void Stop() {
+    const int64_t notice = scenario_.stop_notice;
+    const std::pair stop(tick_ + notice, notice == 0 ? step_ + 1 : 0);
+    if (!scenario_.end || stop.first < *scenario_.end) stop_ = std::min(stop, stop_.value_or(stop));
+  }
   template <typename... Pieces>
   [[noreturn]] void Fail(const Pieces&... reason) const {
     throw ModelError(reason...);
@@ -143,6 +150,7 @@ class Simulator {
   std::map<ObjectId, int64_t> last_ticks_;
   std::map<std::tuple<int64_t, uint64_t, ObjectId>, std::vector<Letter>> queue_;
 
+  std::optional<std::pair<int64_t, uint64_t>> stop_;  // A tick and a step.
   int64_t tick_ = 0;
   uint64_t step_ = 0;
   ObjectId self_{};
@@ -174,13 +182,15 @@ void Simulator::RunAll() {
   }
   while (!queue_.empty()) {
     const auto [tick, step, receiver] = queue_.begin()->first;
-    if (scenario_.end && tick >= *scenario_.end) break;
+    if ((scenario_.end && tick >= *scenario_.end) || (stop_ && std::pair(tick, step) >= *stop_))
+      break;
     Begin(tick, step, receiver);
     Deliver({queue_.extract(queue_.begin()).mapped()});
   }
-  expected_.stopped_by_end = !queue_.empty();
+  if (!queue_.empty()) expected_.stop_reason = StopReason::kEndTime;
+  if (stop_) expected_.stop_reason = StopReason::kStopped;
   for (const auto& [id, object] : objects_) {
-    Begin(scenario_.end.value_or(last_ticks_[id]), 0, id);
+    Begin(stop_ ? stop_->first : scenario_.end.value_or(last_ticks_[id]), 0, id);
     std::visit([this](const auto& state) { state.Finish(*this); }, object);
   }
 }

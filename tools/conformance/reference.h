@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "runtime/records/run_result.h"
 #include "tools/conformance/scenario.h"
 
 namespace rubato::conformance {
@@ -17,12 +18,13 @@ struct Expected {
   int64_t events = 0;
   int64_t cautious_events = 0;  // Those of objects that never speculate.
   int64_t messages = 0;
-  bool stopped_by_end = false;
+  StopReason stop_reason = StopReason::kNoEvents;
+  bool has_samples = true;
   std::map<std::string, std::vector<double>> samples;
 };
 
 // Simulates in the plainest way that the manual's rules allow: one std::map of typed messages, with
-// nothing of the kernel and no canonical bytes.
+// nothing of the kernel and no canonical bytes. It cannot run a workshop.
 Expected RunReference(const Scenario& scenario);
 
 }  // namespace rubato::conformance

@@ -69,4 +69,20 @@ Scenario Scenario::FromSeed(uint64_t seed) {
   return scenario;
 }
 
+Scenario Scenario::WithToolkit(uint64_t seed) {
+  Scenario scenario = FromSeed(~seed);
+  scenario.seed = seed;
+  Dice dice(seed);
+  const uint64_t mode = dice.Below(3);
+  if (mode != 0) {
+    scenario.stop_odds = dice.OneOf({5, 40, 200, 1000});
+    scenario.stop_notice = dice.OneOf({0, 0, 0, 1, 3, 20, 400});
+  }
+  for (Kind& kind : scenario.kinds) {
+    if (mode != 1 && dice.Below(2) == 0) kind = kWorkshop;
+  }
+  if (dice.Below(3) == 0) scenario.warm_up = static_cast<int64_t>(dice.Below(8 * scenario.delays));
+  return scenario;
+}
+
 }  // namespace rubato::conformance

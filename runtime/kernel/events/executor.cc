@@ -308,7 +308,8 @@ void Executor::Commit() {
   const bool merely_long =
       note_->periods != 0 && 2 * FaultGuard::LongestHandler() >= note_->periods;
   if (!merely_long && !shard_.knows_of_error()) {
-    shard_.ledger.Note(Text(note_->text, ". Only speculation led there, so the run goes on"));
+    shard_.context.notes().Add(
+        Topic::kFault, Text(note_->text, ". Only speculation led there, so the run goes on"));
   }
   note_.reset();
 }
@@ -338,6 +339,13 @@ void Executor::Compact() {
   const std::span<Message> left = Annihilate(messages, shard_.payloads);
   shard_.counters.annihilations += static_cast<int64_t>(messages.size() - left.size()) / 2;
   for (const Message& message : left) shard_.pending.Push(message);
+}
+
+void Executor::DropPastEnd() {
+  if (shard_.knows_of_error()) return;
+  speculation_.UndoFrom(shard_.end);
+  speculation_.Commit(kNeverKey);
+  for (const Message& message : shard_.pending.TakeAll()) shard_.router.Drop(message);
 }
 
 void Executor::Audit() {

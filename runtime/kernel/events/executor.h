@@ -42,6 +42,9 @@ class Executor final : private Suspect {
   void CancelBack(Instant horizon);
   // Frees the saved states and the cancelled messages that would otherwise go in their own time.
   void Compact();
+  // Undoes the events that ran past a stop, and drops the messages that are left. Call it once all
+  // else is committed, and no message is on its way.
+  void DropPastEnd();
   // Call it once all is committed. Throws if anything that it kept has not been freed.
   void Audit();
   // Undoes the events of these objects from `instant` on, and lets go of them, so they can leave.

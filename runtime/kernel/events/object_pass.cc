@@ -40,9 +40,8 @@ void ObjectPass::Finish(Object& object) {
   const CreatedObject* created = CreatedObject::In(kind, object.state());
   if (object.condition != Condition::kLive || (created != nullptr && !created->exists())) return;
   shard_.counters.digest += DigestOf(at_.id(), kind.encode(object.state()));
-  const Ticks end = shard_.blueprint.end;
-  shard_.context.Finish(at_.id(), kind, object.state(),
-                        end == Ticks::Never() ? object.last().tick : end);
+  shard_.ledger.SeeLastEvent(object.last().tick);
+  shard_.context.Finish(at_.id(), kind, object, shard_.last_time());
 }
 
 }  // namespace rubato::internal

@@ -32,7 +32,7 @@ bool Cutter::EndStep(std::chrono::nanoseconds start) {
   if (taker_ == nullptr || round_.gvt.time == Instant::Never()) return false;
   if (phase_ == Phase::kRunning && !wants_cut_) {
     if (taker_->Due(start)) return wants_cut_ = true;
-    return wants_cut_ = ends_plan_ = taker_->EndsPlan() && !round_.Has(kErrorKnown);
+    return wants_cut_ = ends_plan_ = taker_->EndsPlan() && !round_.Has(kEndsEarly);
   }
   std::optional<Cut> cut = reporter_.TakeCut();
   if (!cut) return false;
@@ -44,16 +44,16 @@ bool Cutter::EndStep(std::chrono::nanoseconds start) {
 
 void Cutter::AddTo(GvtTree::Sample& report, bool quiet) {
   if (wants_cut_) report.flags |= ends_plan_ ? kCut | kCutEndsPlan : kCut;
-  if (shard_.knows_of_error()) report.flags |= kErrorKnown;
+  if (shard_.knows_of_error() || shard_.knows_of_stop()) report.flags |= kEndsEarly;
   if (phase_ == Phase::kRunning || !quiet) report.flags |= kCutUnsettled;
 }
 
 void Cutter::EndRound(const RoundResult& round) {
-  if (round.gvt.time == Instant::Never() || (ends_plan_ && round.Has(kErrorKnown))) {
+  if (round.gvt.time == Instant::Never() || (ends_plan_ && round.Has(kEndsEarly))) {
     wants_cut_ = ends_plan_ = false;
   }
   if (phase_ <= Phase::kSettling || round.gvt.time == Instant::Never()) round_ = round;
-  const bool called_off = round.Has(kCutEndsPlan) && round.Has(kErrorKnown);
+  const bool called_off = round.Has(kCutEndsPlan) && round.Has(kEndsEarly);
   if (!round.Has(kCut) || called_off || round.gvt.time == Instant::Never()) {
     phase_ = Phase::kRunning;
   } else if (phase_ == Phase::kRunning) {

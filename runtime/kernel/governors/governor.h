@@ -14,8 +14,9 @@ namespace rubato::internal {
 
 // How a governor narrows what a worker's strategy allows. The default allows everything.
 struct Constraint {
-  Instant limit = Instant::Never();                    // No event from here on may run.
-  Instant speculation_limit = Instant::Never();        // From here on, only safe events may.
+  Instant limit = Instant::Never();              // No event from here on may run.
+  Instant speculation_limit = Instant::Never();  // From here on, only safe events may.
+  Instant safe_limit = Instant::Never();  // From here on, no event is safe. It is always firm.
   int64_t room = std::numeric_limits<int32_t>::max();  // The bytes that the next batch may take.
   // A strategy may hold up a round that is wanted, but not one that is needed. One is also needed
   // whenever the limits keep the worker from an event that its strategy allows.

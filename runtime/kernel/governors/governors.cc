@@ -35,6 +35,14 @@ Governors::Governors(const Plan& plan, const Outset& outset, Shard& shard, Execu
     all_.push_back(std::make_unique<CreepGuard>(shard, outset.time));
     all_.push_back(std::make_unique<WasteBound>(shard));
   }
+  if (shard.blueprint.stop_notice) {
+    const bool has_one_object =
+        shard.blueprint.object_count() == 1 && !shard.blueprint.schema.creates();
+    const bool alone = plan.topology.workers() == 1 || (has_one_object && !plan.settings.balance);
+    auto bound = std::make_unique<StopBound>(shard, executor, alone, outset.time);
+    stop_bound_ = bound.get();
+    all_.push_back(std::move(bound));
+  }
   if (plan.settings.takes_cuts) {
     auto cutter = std::make_unique<Cutter>(shard, executor, reporter, cut_taker);
     cutter_ = cutter.get();
@@ -53,12 +61,16 @@ Governors::Decision Governors::Decide(const Bounds& strategy, const Gvt& gvt) {
     const Constraint one = governor->Constrain();
     all.room = std::min(all.room, one.room);
     all.round = std::max(all.round, one.round);
+    all.safe_limit = std::min(all.safe_limit, one.safe_limit);
     silenced_ |= one.silences;
     if (lifted_ && !one.firm) continue;
     all.limit = std::min(all.limit, one.limit);
     all.speculation_limit = std::min(all.speculation_limit, one.speculation_limit);
   }
-  Instant safe = std::max(strategy.safe, executor_.safe());
+
+  // A strategy that does not speculate is not made to.
+  if (strategy.limit <= strategy.safe) all.limit = std::min(all.limit, all.safe_limit);
+  Instant safe = std::max(std::min(strategy.safe, all.safe_limit), executor_.safe());
   const auto limit = [&] {
     return std::min({strategy.limit, all.limit, std::max(safe, all.speculation_limit)});
   };
@@ -67,6 +79,11 @@ Governors::Decision Governors::Decide(const Bounds& strategy, const Gvt& gvt) {
   if (next <= gvt.time && next < strategy.limit) late_flags_ |= kUnderWay;
   const auto held = [&] { return next >= limit() && next < strategy.limit; };
   if (held() || lifted_) safe = std::max(safe, gvt.horizon);
+  // The strategy has proved more than it may use, and only a round can change that.
+  if (strategy.safe > all.safe_limit && KeyOf(all.safe_limit) < shard_.end) {
+    all.round = std::max(all.round,
+                         next >= limit() ? Constraint::Round::kNeeded : Constraint::Round::kWanted);
+  }
   if (held()) {
     all.round = Constraint::Round::kNeeded;
     if (!lifted_) late_flags_ |= kHeld;

@@ -10,6 +10,7 @@
 #include "runtime/kernel/governors/cutter.h"
 #include "runtime/kernel/governors/governor.h"
 #include "runtime/kernel/governors/reporter.h"
+#include "runtime/kernel/governors/stop_bound.h"
 
 namespace rubato::internal {
 
@@ -30,7 +31,7 @@ class Governors {
 
   // In order of precedence:
   //
-  //   1. No event runs past the strategy's limit. A governor can only lower it.
+  //   1. No event runs past the strategy's limit. A governor can only lower it, or what is safe.
   //   2. Firm constraints hold.
   //   3. All others hold, unless they have stalled the run: some protocols wait for every worker to
   //      reach its limit. They are then lifted for a round.
@@ -38,6 +39,11 @@ class Governors {
   // A worker that they keep from an event is *held*. Its strategy may be waiting for that event, so
   // the worker needs rounds of GVT, and takes their horizon as proof of what is safe.
   Decision Decide(const Bounds& strategy, const Gvt& gvt);
+
+  // No event from here on is safe yet, whatever the strategy has proved.
+  Instant safe_limit() const {
+    return stop_bound_ != nullptr ? stop_bound_->limit() : Instant::Never();
+  }
 
   // Whether the strategy is to be left alone until the round ends.
   bool silenced() const { return silenced_; }
@@ -60,6 +66,7 @@ class Governors {
   Executor& executor_;
   std::vector<std::unique_ptr<Governor>> all_;
   const Cutter* cutter_ = nullptr;
+  StopBound* stop_bound_ = nullptr;
   uint32_t own_flags_ = 0;   // Reported in this round.
   uint32_t late_flags_ = 0;  // Those raised since its last report.
   int stalled_rounds_ = 0;

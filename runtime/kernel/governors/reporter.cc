@@ -14,17 +14,16 @@ Reporter::Reporter(Shard& shard, Collector* collector, const Counts& counts)
       written_(collector != nullptr ? shard.directory.workers() : 0) {}
 
 void Reporter::Report(EventKey watermark, std::string snapshot_part) {
-  Send(shard_.ledger.Report(watermark_ = watermark, shard_.counters, std::move(snapshot_part)));
+  Send(shard_.ledger.Report(watermark_ = watermark, std::move(snapshot_part)));
 }
 
 void Reporter::ReportCut(EventKey watermark) {
-  Send(shard_.ledger.ReportTotals(watermark_ = watermark, shard_.counters, nullptr));
+  Send(shard_.ledger.ReportTotals(watermark_ = watermark, nullptr));
 }
 
 void Reporter::ReportLast(EventKey watermark, std::string trace) {
   std::fflush(stdout);  // A process may be killed once it has reported, and old code may print.
-  Send(shard_.ledger.ReportTotals(watermark_ = watermark, shard_.counters, &counts_,
-                                  std::move(trace)));
+  Send(shard_.ledger.ReportTotals(watermark_ = watermark, &counts_, std::move(trace)));
 }
 
 void Reporter::Send(std::string report) {
@@ -47,16 +46,17 @@ void Reporter::Collect(WorkerId from, const std::string& report) {
   if (collector_->failure_key() == known) return;
   // All run up to the error, in case one of them has an earlier one.
   const Instant end = InstantOf(*collector_->failure_key()).Next();
-  shard_.LowerEnd(end);
+  shard_.EndForError(end);
   for (size_t other = 1; other < written_.size(); ++other) {
     shard_.outbox.For(WorkerAt(other)).controls.push_back({.kind = kLowerEnd, .time = end});
   }
 }
 
 bool Reporter::Receive(const Control& control) {
-  if (control.kind == kLowerEnd) shard_.LowerEnd(control.time);
+  if (control.kind == kLowerEnd) shard_.EndForError(control.time);
   if (control.kind == kOutputWritten) shard_.ledger.Written(control.count);
-  return control.kind == kLowerEnd || control.kind == kOutputWritten;
+  if (control.kind == kStopAt) shard_.StopAt(control.time);
+  return control.kind == kLowerEnd || control.kind == kStopAt || control.kind == kOutputWritten;
 }
 
 }  // namespace rubato::internal

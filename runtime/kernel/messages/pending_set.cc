@@ -6,8 +6,7 @@
 namespace rubato::internal {
 namespace {
 
-// So few messages are not worth a rung.
-constexpr size_t kFew = 24;
+constexpr size_t kRoomAfterRun = 256;
 // A bucket with more would not be sorted within the cache.
 constexpr size_t kCrowded = 8192;
 // More buckets would spread the writes over more cache lines than stay in it.
@@ -65,11 +64,17 @@ EventKey PendingSet::Settle() {
       continue;
     }
     if (least != unheaped_key_) return least;
+    if ((run_end_ - next_) + std::ssize(heap_) + std::ssize(aside_) <= kFew) {
+      MessageList messages;
+      GatherFront(messages);
+      SortIntoRun(messages);
+      continue;
+    }
     // Regrouping costs a pass over all of these, so it waits until the heap has cost as much.
     heaped_ += aside_.size();
     const size_t involved = (run_end_ - next_) + heap_.size() + aside_.size();
-    const bool has_rung = finest_ != &rungs_.back();
-    if (has_rung && involved > kFew && heaped_ > kFew && heaped_ * 2 > involved) {
+    const bool has_rung = finest_ != &rungs_.back() || finest_->spent();
+    if (has_rung && heaped_ > kFew && heaped_ * 2 > involved) {
       Regroup();
       continue;
     }
@@ -121,7 +126,7 @@ void PendingSet::Refill(MessageList messages, size_t per_bucket) {
   moves_ += static_cast<int64_t>(count);
   Rung& rung = *finest_;
   const bool sort_now = count <= kFew || least == most;
-  rung.start = buckets_start_ = sort_now ? most + 1 : least;
+  rung.start = buckets_start_ = count <= kFew ? rung.limit : sort_now ? most + 1 : least;
   const size_t buckets = std::bit_floor(std::min(count / per_bucket + 1, kMaxBuckets));
   rung.shift =
       std::max(0, static_cast<int>(std::bit_width(most - least)) - std::countr_zero(buckets));
@@ -147,7 +152,7 @@ void PendingSet::SortIntoRun(MessageList& messages) {
 void PendingSet::Regroup() {
   MessageList messages;
   GatherFront(messages);
-  (++finest_)->limit = buckets_start_;
+  if (!finest_->spent()) (++finest_)->limit = buckets_start_;
   Refill(messages, kMessagesPerBucket);
 }
 
@@ -170,7 +175,8 @@ void PendingSet::GatherRung(MessageList& messages) {
 }
 
 void PendingSet::ResetRun(size_t size) {
-  if (run_.size() <= size) run_.resize(size + 1);
+  if (run_.size() <= size + kRoomAfterRun) run_.resize(size + kRoomAfterRun + 1);
+  run_limit_ = run_.data() + size + kRoomAfterRun;
   foreseen_ = next_ = run_.data();
   run_end_ = next_ + size;
   *run_end_ = kSentinel;

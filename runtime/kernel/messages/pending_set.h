@@ -22,6 +22,9 @@ namespace rubato::internal {
 // messages that it starts with, so nothing needs tuning, and far outliers rest in the coarse ones.
 // A message that is due before the buckets waits *aside*, and joins a small heap when its turn
 // nears. If many do, they are regrouped with the run.
+//
+// Into a short run, a message is inserted at once. A rung that has only a few gives them all to the
+// run, with all of its ticks, so a small model needs nothing else.
 class PendingSet {
  public:
   static constexpr EventKey kEmpty = ~EventKey{0};
@@ -36,8 +39,8 @@ class PendingSet {
   void Push(const Message& message) {
     ++size_;
     if (message.tick < buckets_start_) [[unlikely]] {
-      PushAside(message);
-      return;
+      if (run_end_ - next_ < kFew && run_end_ < run_limit_) return PushIntoRun(message);
+      return PushAside(message);
     }
     Rung* rung = finest_;
     while (message.tick >= rung->limit) --rung;
@@ -91,6 +94,8 @@ class PendingSet {
     MessageList& BucketOf(uint64_t tick) {
       return buckets[std::min((tick - start) >> shift, last)];
     }
+    // Whether it has given all its ticks to the run.
+    bool spent() const { return start == limit; }
 
     uint64_t start = 0;
     uint64_t limit = 0;
@@ -99,10 +104,23 @@ class PendingSet {
     uint64_t next = 0;  // The buckets before it are spent.
     std::vector<MessageList> buckets;
   };
+  // So few messages are not worth a rung.
+  static constexpr ptrdiff_t kFew = 24;
   static constexpr size_t kMaxRungs = 32;
   static constexpr ptrdiff_t kLeastSight = 8;
   static constexpr ptrdiff_t kGroup = 32;
 
+  void PushIntoRun(const Message& message) {
+    const EventKey key = message.key();
+    Message* place = run_end_++;
+    run_end_->tick = run_end_->target = ~uint64_t{0};
+    for (; place != next_ && place[-1].key() > key; --place) *place = place[-1];
+    // Word by word, since a wider load would wait for the stores that have just made the message.
+    place->tick = message.tick;
+    place->target = message.target;
+    place->origin = message.origin;
+    place->payload = message.payload;
+  }
   void PushAside(const Message& message);
   std::span<Message> PopSlowly(EventKey limit);
   // Brings the least key to the head of the run or the top of the heap, and returns it.
@@ -127,6 +145,7 @@ class PendingSet {
 
   std::vector<Message> run_;
   Message* run_end_ = nullptr;
+  Message* run_limit_ = nullptr;  // As far as the run can creep before it has to be moved back.
   Message* foreseen_ = nullptr;
   std::vector<Message> aside_;
   EventKey unheaped_key_ = kEmpty;  // The least of `aside_` alone.

@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_KERNEL_MESSAGES_ROUTER_H_
 #define RUBATO_RUNTIME_KERNEL_MESSAGES_ROUTER_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -17,12 +18,12 @@ namespace rubato::internal {
 // the end is only counted.
 class Router {
  public:
-  Router(WorkerId self, const Directory& directory, const Locator* locator, Ticks end,
+  Router(WorkerId self, const Directory& directory, const Locator* locator, EventKey end,
          PendingSet& pending, Outbox& outbox, PayloadPool& payloads, Counters& counters)
       : self_(self),
         own_start_(directory.share(self).row_start),
         own_length_(directory.workers() == 1 ? ~size_t{0} : directory.share(self).row_length),
-        end_(end.count),
+        end_(end),
         directory_(directory),
         locator_(locator),
         pending_(pending),
@@ -32,19 +33,27 @@ class Router {
 
   void Send(std::span<const Message> messages) {
     counters_.messages += std::ssize(messages);
-    for (const Message& message : messages) Route(message, counters_.messages_past_end);
+    for (const Message& message : messages) Route(message);
   }
 
   // Sends the antimessage of `message`.
   void Cancel(Message message) {
     ++counters_.antimessages;
     message.origin |= Message::kAnti;
-    Route(message, counters_.antimessages_past_end);
+    Route(message);
+  }
+
+  // Moves the end down to `end`, if that is earlier.
+  void EndAt(EventKey end) { end_ = std::min(end_, end); }
+  // For a message that is due after the end.
+  void Drop(const Message& message) {
+    ++(message.anti() ? counters_.antimessages_past_end : counters_.messages_past_end);
+    payloads_.Release(message);
   }
 
   // Whether it would go to another worker.
   bool Leaves(const Message& message) const {
-    return message.tick < end_ && OwnerOf(message.receiver()) != self_;
+    return message.key() < end_ && OwnerOf(message.receiver()) != self_;
   }
 
  private:
@@ -55,10 +64,9 @@ class Router {
     return locator_->Find(id).worker;
   }
 
-  [[gnu::always_inline]] void Route(const Message& message, int64_t& past_end) {
-    if (message.tick >= end_) [[unlikely]] {
-      ++past_end;
-      return payloads_.Release(message);
+  [[gnu::always_inline]] void Route(const Message& message) {
+    if (message.tick >= static_cast<uint64_t>(end_ >> 64)) [[unlikely]] {
+      if (message.key() >= end_) return Drop(message);
     }
     const bool own = Index(message.receiver()) - own_start_ < own_length_;
     const WorkerId owner = own ? self_ : OwnerOf(message.receiver());
@@ -72,7 +80,7 @@ class Router {
   WorkerId self_;
   size_t own_start_;  // A range of objects that are known to be here.
   size_t own_length_;
-  uint64_t end_;
+  EventKey end_;
   const Directory& directory_;
   const Locator* locator_;  // Null unless objects may migrate.
   PendingSet& pending_;

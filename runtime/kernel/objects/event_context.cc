@@ -1,5 +1,6 @@
 #include "runtime/kernel/objects/event_context.h"
 
+#include <algorithm>
 #include <exception>
 #include <new>
 
@@ -25,8 +26,15 @@ Condition EventContext::HandleExistence(const ObjectKind& kind, void* state, Con
     bundle = bundle.subspan(1);
   }
   if (condition == Condition::kDestroyed || (created != nullptr && !created->exists())) {
-    Fail("does not exist, but gets a ", blueprint_.schema.message_names[bundle.front().type()],
-         " from ", blueprint_.Describe(bundle.front().sender()));
+    for (const Message& message : bundle) {
+      if (message.sender() == self_ &&
+          std::ranges::count(blueprint_.schema.timer_messages, message.type()) != 0) {
+        continue;
+      }
+      Fail("does not exist, but gets a ", blueprint_.schema.message_names[message.type()], " from ",
+           blueprint_.Describe(message.sender()));
+    }
+    return condition;
   }
   const size_t with_destructions = bundle.size();
   while (!bundle.empty() && bundle.back().type() == destruction_) {
@@ -53,12 +61,15 @@ Condition EventContext::Start(ObjectId id, const ObjectKind& kind, void* state) 
   }
 }
 
-void EventContext::Finish(ObjectId id, const ObjectKind& kind, void* state, Ticks now) {
+void EventContext::Finish(ObjectId id, const ObjectKind& kind, Object& object, Ticks end) {
+  void* state = object.state();
   const auto* created = CreatedObject::In(kind, state);
   const auto finish = (created != nullptr ? created->type() : kind).finish;
   if (finish == nullptr) return;
   Begin(KeyOf(Instant::Never(), id));
-  now_ = {now, 0};
+  finishing_ = true;
+  ends_open_ = end == Ticks::Never();
+  now_ = {ends_open_ ? object.last().tick : end, 0};
   try {
     const InHandler mark;
     finish(created != nullptr ? created->state() : state, *this);
@@ -104,6 +115,7 @@ std::string EventContext::Describe(EventKey key, const ObjectKind& kind, void* s
 void EventContext::DropSent() {
   for (const Message& message : sent_.of_event()) payloads_.Release(message);
   sent_.EndEvent(0);
+  scheduler_ = nullptr;  // A crash skips the destructor that does this.
 }
 
 }  // namespace rubato::internal

@@ -45,8 +45,8 @@ class EventContext final : public Context {
   }
 
   Condition Start(ObjectId id, const ObjectKind& kind, void* state);
-  // `now` is the time that Finish sees.
-  void Finish(ObjectId id, const ObjectKind& kind, void* state, Ticks now);
+  // `end` is when the run has ended, or Never if that was for want of events.
+  void Finish(ObjectId id, const ObjectKind& kind, Object& object, Ticks end);
 
   SentMessages& sent() { return sent_; }
   std::string& effects() { return effects_; }
@@ -54,6 +54,10 @@ class EventContext final : public Context {
 
   std::chrono::nanoseconds computed() const { return computed_; }
 
+  Notes& notes() { return notes_; }
+  // The instants of the events that have called Stop. Some may have been undone since.
+  std::set<Instant>& stops() { return stops_; }
+  // Forgets what an event has left behind, but for its effects.
   void DropSent();
   // Call it when the handler of the event at `key` has crashed. The event then fails as if it had
   // thrown, and the state, which may be too damaged to destroy, is leaked.

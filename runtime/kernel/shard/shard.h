@@ -54,7 +54,9 @@ struct Shard {
   }
 
   void CommitEffects(EventKey key, std::string_view effects) {
-    if (!ledger.Commit(key, effects)) LowerEnd(InstantOf(key).Next());
+    if (ledger.Commit(key, effects)) return;
+    EndForError(ledger.after_failure());
+    StopAt(ledger.stop());
   }
   // For the handler that has just run, if nothing can undo it.
   void CommitEvent(EventKey key) {
@@ -64,16 +66,30 @@ struct Shard {
     context.effects().clear();
   }
 
-  void LowerEnd(Instant instant) { end = std::min(end, KeyOf(instant)); }
-  bool knows_of_error() const { return end != KeyOf({blueprint.end, 0}); }
+  // Each takes Never for no news.
+  void EndForError(Instant after) {
+    after_error = std::min(after_error, after);
+    end = std::min(end, KeyOf(after));
+  }
+  void StopAt(Instant instant) {
+    stop = std::min(stop, instant);
+    end = std::min(end, KeyOf(instant));
+    router.EndAt(KeyOf(instant));
+  }
+  bool knows_of_error() const { return after_error != Instant::Never(); }
+  bool knows_of_stop() const { return stop != Instant::Never(); }
+  // The time that Finish sees, or Never if each object is to see that of its last event.
+  Ticks last_time() const { return std::min(stop.tick, blueprint.end); }
 
   const WorkerId self;
   const Blueprint& blueprint;
   const Directory& directory;
   const KernelSettings settings;
   const std::unique_ptr<Locator> locator;  // Null unless objects may migrate.
-  // Events from here on do not run. It moves down to just after an error.
-  EventKey end = KeyOf({blueprint.end, 0});
+  // Events from here on do not run. It moves down to the earlier of the next two.
+  EventKey end = KeyOf({blueprint.cutoff(), 0});
+  Instant after_error = Instant::Never();
+  Instant stop = Instant::Never();
   Cancellation cancellation = settings.cancellation.value_or(Cancellation::kAggressive);
   std::vector<Probe*> probes;
   Counters counters;
@@ -83,8 +99,8 @@ struct Shard {
   ObjectTable objects;
   EventContext context{blueprint, payloads};
   Outbox outbox{self, directory.workers(), payloads, account, counters};
-  Router router{self, directory, locator.get(), blueprint.end, pending, outbox, payloads, counters};
-  Ledger ledger{context.result_names(), account};
+  Router router{self, directory, locator.get(), end, pending, outbox, payloads, counters};
+  Ledger ledger{blueprint, context.result_names(), context.notes(), counters, account};
 };
 
 }  // namespace rubato::internal

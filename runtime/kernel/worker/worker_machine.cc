@@ -65,7 +65,8 @@ void WorkerMachine::Begin() {
   if (collector_ != nullptr && !plan_.settings.takes_over) collector_->Begin();
   phase_ = Phase::kRunning;
   if (plan_.start != nullptr) {
-    shard_.LowerEnd(plan_.start->end);
+    shard_.EndForError(plan_.start->end);
+    shard_.StopAt(plan_.start->stop);
     Restore(shard_, plan_.start->parts, start_);
   } else if (!plan_.settings.takes_over) {
     pass_.emplace(shard_, ObjectPass::Kind::kStart);
@@ -149,6 +150,7 @@ bool WorkerMachine::StepEvents(std::chrono::nanoseconds start) {
   executor_.Commit();
   busy |= governors_.EndStep(start);
   if (phase_ == Phase::kRunning && MayFinish()) {
+    if (shard_.knows_of_stop()) executor_.DropPastEnd();
     executor_.Audit();
     pass_.emplace(shard_, ObjectPass::Kind::kFinish);
     phase_ = Phase::kFinishing;
@@ -161,7 +163,8 @@ bool WorkerMachine::StepEvents(std::chrono::nanoseconds start) {
 // What its last commit released has to be counted, so that leaves first.
 bool WorkerMachine::MayFinish() const {
   return executor_.committed() >= shard_.end && !shard_.outbox.has_messages() &&
-         (!plan_.settings.takes_cuts || gvt().time == Instant::Never());
+         ((!plan_.settings.takes_cuts && !shard_.knows_of_stop()) ||
+          gvt().time == Instant::Never());
 }
 
 void WorkerMachine::Seal() {
@@ -200,9 +203,11 @@ void WorkerMachine::TakePartInGvt() {
 
 void WorkerMachine::Flush() {
   if (tracer_) tracer_->CountTraffic();
-  // Its promises leave out the events after an error, so whoever gets one must hear of that first.
+  // Its promises leave out the events after an error or a stop, so whoever gets one must hear of
+  // that first.
   if (shard_.knows_of_error())
-    shard_.outbox.Prefix({.kind = kLowerEnd, .time = InstantOf(shard_.end)});
+    shard_.outbox.Prefix({.kind = kLowerEnd, .time = shard_.after_error});
+  if (shard_.knows_of_stop()) shard_.outbox.Prefix({.kind = kStopAt, .time = shard_.stop});
   shard_.outbox.Flush(endpoint_);
 }
 
@@ -233,6 +238,8 @@ size_t WorkerMachine::RunBatch(const Governors::Decision& decision) {
 
 Instant WorkerMachine::EarliestOutput(Instant safe, Ticks lookahead) {
   if (plan_.settings.balance) return gvt().time;  // An object may leave at any horizon.
+  // What is not safe may be taken back.
+  safe = std::min(safe, std::max(governors_.safe_limit(), executor_.safe()));
   return std::min(std::min(Earliest(), std::max(safe, start_)).After(lookahead),
                   InstantOf(executor_.EarliestWithheld()));
 }

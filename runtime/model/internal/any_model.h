@@ -25,10 +25,7 @@ template <typename M>
 class ModelOf final : public AnyModel {
  public:
   static_assert(
-      requires {
-        typename M::Objects;
-        typename M::Messages;
-      },
+      requires { typename M::Objects; },
       "A model lists its types: using Objects = rubato::Types<...>, and Messages.");
   static_assert(
       requires(const M& model, World& world) { model.Build(world); },
@@ -47,7 +44,13 @@ class ModelOf final : public AnyModel {
         return Types<>();
       }
     }();
-    return internal::MakeSchema(typename M::Objects(), creates, typename M::Messages());
+    if constexpr (requires { typename M::Messages; }) {
+      return internal::MakeSchema(typename M::Objects(), creates, typename M::Messages());
+    } else {
+      Schema schema = internal::MakeSchema(typename M::Objects(), creates, Types<>());
+      schema.has_no_mail = !schema.creates();
+      return schema;
+    }
   }
   void Build(World& world) const override { model_.Build(world); }
 

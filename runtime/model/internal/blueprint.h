@@ -14,6 +14,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "runtime/base/time_scale.h"
 #include "runtime/model/internal/links.h"
+#include "runtime/model/internal/notes.h"
 #include "runtime/model/internal/schema.h"
 
 namespace rubato::internal {
@@ -39,6 +40,7 @@ class Names {
 struct InputFiles {
   std::map<std::string, std::string> texts;  // By path.
   bool complete = false;                     // They came from elsewhere, and no other may be read.
+  std::string doubt{};                       // About the encoding of one.
 };
 
 // What a model's Build made. Every process of a run holds the same one, and no worker changes it,
@@ -51,6 +53,12 @@ struct Blueprint {
 
   size_t object_count() const { return types.size(); }
 
+  // Only events before this tick run.
+  Ticks cutoff() const { return runs_at_end ? end + Ticks{1} : end; }
+  void SetEnd(double units) {
+    end = scale.ToTicks(units);
+    runs_at_end = FirstTickFrom(units, scale) != end;
+  }
   // Whether Build added the object, or an event may create it.
   bool MayExist(ObjectId id) const;
 
@@ -67,11 +75,16 @@ struct Blueprint {
   uint32_t step_limit;
   bool simulates_clock = false;  // The run is on the virtual cluster.
   TimeScale scale;
-  Ticks end = Ticks::Never();
+  Ticks end = Ticks::Never();  // The tick nearest to the end.
+  bool runs_at_end = false;    // That tick is before the end.
+  Ticks warm_up;
+  std::optional<Ticks> stop_notice;  // If events may call Stop.
   Links links;
   Names names;
   InputFiles* inputs = nullptr;
-  std::vector<std::string> files;  // FileId n is files[n - 1].
+  std::vector<std::string> files;          // FileId n is files[n - 1].
+  std::map<size_t, std::string> headings;  // By FileId, what Build wrote.
+  Notes notes;
 
   std::vector<uint16_t> types;  // By object, as are the first states.
   std::vector<void*> first_states;

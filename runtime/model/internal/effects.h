@@ -6,20 +6,38 @@
 #include <string>
 #include <string_view>
 
+#include "runtime/base/instant.h"
+
 namespace rubato::internal {
+
+// It ends the name of a level, so that samples of the same name are kept apart.
+inline constexpr std::string_view kLevelMark{"\0level", 6};
 
 // Something that an event does to the outside world, which waits until the event commits. An
 // event's effects are packed into one string, so that history can hold them as plain bytes.
 struct Effect {
-  enum class Kind : uint32_t { kText, kSample, kFailure, kComputation };
+  enum class Kind : uint32_t { kText, kSample, kFailure, kComputation, kStretch, kStop, kDoubt };
+
+  // The data of a kStretch: a level had `value` from one tick until another, or until the last
+  // event of the run if that is Never.
+  struct Stretch {
+    double value;
+    Ticks from;
+    Ticks until;
+  };
 
   Kind kind;
-  uint32_t channel;       // The file of a text, or the name of a sample.
+  uint32_t channel;       // The file of a text, the name of a result, or the Topic of a doubt.
   std::string_view data;  // The text, the reason for a failure, or the bytes of a number.
 
   template <typename Number>
-  static Effect Of(Kind kind, uint32_t channel, const Number& number) {
-    return {kind, channel, {reinterpret_cast<const char*>(&number), sizeof number}};
+  static void Append(Kind kind, uint32_t channel, const Number& number, std::string& packed) {
+    const struct {
+      Header header;
+      Number number;
+    } both{{kind, channel, sizeof number}, number};
+    static_assert(sizeof both == sizeof(Header) + sizeof number);
+    packed.append(reinterpret_cast<const char*>(&both), sizeof both);
   }
   template <typename Number>
   Number As() const {

@@ -6,8 +6,8 @@
 
 namespace rubato::internal {
 
-void Links::Seal(size_t objects) {
-  if (links_.empty() && !general_) general_ = Ticks{};
+void Links::Seal(size_t objects, bool are_independent) {
+  if (links_.empty() && !general_ && !are_independent) general_ = Ticks{};
   suits_all_ = general_.value_or(Ticks::Never());
   if (links_.empty()) return;
   std::ranges::sort(

@@ -25,7 +25,8 @@ class Links {
   void Add(const Link& link) { links_.push_back(link); }
 
   // Call once, after the last Add. Of two links between the same objects, the quicker stays.
-  void Seal(size_t objects);
+  // If the model has declared nothing, any two objects may talk, unless they `are_independent`.
+  void Seal(size_t objects, bool are_independent = false);
 
   // The lookahead between objects that have no link. With none, they may not talk.
   std::optional<Ticks> general() const { return general_; }

@@ -3,11 +3,14 @@
 
 // The boundary at which a model's types are erased, so that the kernel compiles once.
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <type_traits>
 #include <vector>
 
@@ -74,6 +77,9 @@ struct Schema {
   std::vector<FieldList (*)(std::string_view bytes)> message_fields;  // Null for the runtime's.
   std::vector<uint32_t> object_by_slot = std::vector<uint32_t>(TypeSlotCount(), kUnlisted);
   std::vector<uint32_t> message_by_slot = object_by_slot;
+  bool has_no_mail = false;  // The model has no Messages, so its objects are independent.
+  // The types that timers send. An object that is gone cannot stop its timers, so they lapse.
+  std::vector<uint32_t> timer_messages;
 };
 
 template <typename T, typename M>
@@ -94,11 +100,54 @@ concept HasHandler = requires {
   static_cast<Pointer>(&T::On);
 };
 
+// What a library does around the handlers of an object whose state has one of its parts. Such a
+// *companion* lasts for one event, Start or Finish. This one does nothing.
+struct NoCompanion {
+  static constexpr bool kActs = false;
+  // A type of message that only it sends and takes, or void. It comes after the model's own.
+  using OwnMessage = void;
+  // Whether it takes an M for which the object has no handler, by Take(message).
+  template <typename M>
+  static constexpr bool kTakes = false;
+
+  static void BeforeStart() {}
+  static void AfterChange() {}  // After Start, and after the handlers of any event but a query.
+  static void AfterFinish() {}
+};
+
+// The toolkit specializes it.
+template <typename T>
+struct Companion : NoCompanion {
+  Companion(T& /*object*/, Context& /*sim*/) {}
+};
+
+template <typename T>
+concept HasStart = requires {
+  &T::Start;
+}
+|| requires(T& object, Context& sim) { object.Start(sim); };
+template <typename T>
+concept HasFinish = requires {
+  &T::Finish;
+}
+|| requires(T& object, Context& sim) { object.Finish(sim); };
+
 template <typename T, typename... M>
 struct Dispatcher<T, Types<M...>> {
+  // Whether a message of this type goes to its companion.
+  template <typename Payload>
+  static constexpr bool kPassesOn = std::is_same_v<Payload, typename Companion<T>::OwnMessage> ||
+                                    (Companion<T>::template kTakes<Payload> &&
+                                     !Handles<T, Payload>);
+  static constexpr bool kPassesAnyOn = (kPassesOn<M> || ...);
+  static constexpr bool kNeedsNoHandler =
+      (HasStart<T> || HasFinish<T> || kPassesAnyOn) && !requires {
+    &T::On;
+  };
+
   static_assert(!(ChangesMessage<T, M> || ... || ChangesMessage<T, Bundle>),
                 "A handler takes its message or bundle as const M&, or by value.");
-  static_assert((Handles<T, M> || ... || Handles<T, Bundle>),
+  static_assert((Handles<T, M> || ... || Handles<T, Bundle>) || kNeedsNoHandler,
                 "An object needs a public On(rubato::Context&, const M&) for a listed message.");
   static_assert(std::is_default_constructible_v<T> && std::is_copy_constructible_v<T>,
                 "An object must be default-constructible and copyable.");
@@ -112,19 +161,28 @@ struct Dispatcher<T, Types<M...>> {
   static void Handle(void* state, Context& sim, std::span<const Message> bundle) {
     [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
     T& object = *static_cast<T*>(state);
-    if constexpr ((Handles<T, M> || ...)) {
+    Companion<T> companion(object, sim);
+    bool changes = false;
+    size_t own = 0;  // The companion's own messages, with which the bundle ends.
+    if constexpr ((Handles<T, M> || ...) || kPassesAnyOn || !Handles<T, Bundle>) {
       for (const Message& message : bundle) {
         sim.sender_ = message.sender();
-        uint32_t type = Schema::kCreation;
-        const bool handled =
-            ((message.type() == ++type && Deliver<M>(object, sim, message)) || ...);
+        [[maybe_unused]] uint32_t type = Schema::kCreation;
+        const bool handled = ((message.type() == ++type &&
+                               Deliver<M>(object, companion, sim, message, changes, own)) ||
+                              ...);
         if (!handled && !Handles<T, Bundle>) sim.Unhandled(message, typeid(T));
       }
     }
     if constexpr (Handles<T, Bundle>) {
-      sim.sender_ = bundle.back().sender();
-      Call(object, sim, Bundle(bundle, sim.type_by_slot_));
+      bundle = bundle.first(bundle.size() - own);
+      if (!kPassesAnyOn || !bundle.empty()) {
+        sim.sender_ = bundle.back().sender();
+        Call(object, sim, Bundle(bundle, sim.type_by_slot_));
+        changes = changes || !kLeavesAlone<Bundle>;
+      }
     }
+    if (changes) companion.AfterChange();
   }
 
   // Whether the handler that a message of this type reaches, if there is one, is const or static.
@@ -144,9 +202,33 @@ struct Dispatcher<T, Types<M...>> {
   }
 
   template <typename Payload>
-  static bool Deliver(T& object, Context& sim, const Message& message) {
-    if constexpr (Handles<T, Payload>) Call(object, sim, PayloadOf<Payload>(message));
-    return Handles<T, Payload>;
+  static bool Deliver(T& object, Companion<T>& companion, Context& sim, const Message& message,
+                      bool& changes, size_t& own) {
+    if constexpr (kPassesOn<Payload>) {
+      companion.Take(PayloadOf<Payload>(message));
+      own += std::is_same_v<Payload, typename Companion<T>::OwnMessage> ? 1 : 0;
+    } else if constexpr (Handles<T, Payload>) {
+      Call(object, sim, PayloadOf<Payload>(message));
+    }
+    changes = changes || kPassesOn<Payload> || !kLeavesAlone<Payload>;
+    return kPassesOn<Payload> || Handles<T, Payload>;
+  }
+
+  static void Start(void* state, Context& sim) {
+    [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
+    T& object = *static_cast<T*>(state);
+    Companion<T> companion(object, sim);
+    companion.BeforeStart();
+    if constexpr (requires { object.Start(sim); }) object.Start(sim);
+    companion.AfterChange();
+  }
+
+  static void Finish(const void* state, Context& sim) {
+    [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
+    const T& object = *static_cast<const T*>(state);
+    Companion<T> companion(const_cast<T&>(object), sim);  // It only reads.
+    if constexpr (requires { object.Finish(sim); }) object.Finish(sim);
+    companion.AfterFinish();
   }
 
   static ObjectType Erase() {
@@ -156,29 +238,17 @@ struct Dispatcher<T, Types<M...>> {
     type.never_speculates = requires { requires T::kNeverSpeculates; };
     type.portable = kPortable<T>;
     type.has_unnamed_fields = HasUnnamedFields<T>();
-    type.queries = {false, (kLeavesAlone<M> && kLeavesAlone<Bundle>)..., false};
+    type.queries = {false, (kLeavesAlone<M> && kLeavesAlone<Bundle> && !kPassesOn<M>)..., false};
     type.handle = &Handle;
     // A Start or Finish with the wrong signature must not be passed over in silence.
-    if constexpr (
-        requires { &T::Start; } || requires(T & object, Context & sim) { object.Start(sim); }) {
-      static_assert(
-          requires(T & object, Context & sim) { object.Start(sim); },
-          "Declare Start as: void Start(rubato::Context& sim).");
-      type.start = [](void* state, Context& sim) {
-        [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
-        static_cast<T*>(state)->Start(sim);
-      };
-    }
-    if constexpr (
-        requires { &T::Finish; } || requires(T & object, Context & sim) { object.Finish(sim); }) {
-      static_assert(
-          requires(const T& object, Context& sim) { object.Finish(sim); },
-          "Declare Finish as: void Finish(rubato::Context& sim) const.");
-      type.finish = [](const void* state, Context& sim) {
-        [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
-        static_cast<const T*>(state)->Finish(sim);
-      };
-    }
+    static_assert(
+        !HasStart<T> || requires(T & object, Context & sim) { object.Start(sim); },
+        "Declare Start as: void Start(rubato::Context& sim).");
+    static_assert(
+        !HasFinish<T> || requires(const T& object, Context& sim) { object.Finish(sim); },
+        "Declare Finish as: void Finish(rubato::Context& sim) const.");
+    if constexpr (HasStart<T> || Companion<T>::kActs) type.start = &Start;
+    if constexpr (HasFinish<T> || Companion<T>::kActs) type.finish = &Finish;
     type.copy = [](void* to, const void* from) {
       [[maybe_unused]] const IfNotFlat<RuntimeTurn> turn;
       [[maybe_unused]] const IfNotFlat<Copying<CopyFor::kSaving>> copying;
@@ -212,7 +282,7 @@ struct Dispatcher<T, Types<M...>> {
 };
 
 template <typename... T, typename... C, typename... M>
-Schema MakeSchema(Types<T...> /*objects*/, Types<C...> /*creates*/, Types<M...> /*messages*/) {
+Schema SchemaOf(Types<T...> /*objects*/, Types<C...> /*creates*/, Types<M...> /*messages*/) {
   static_assert(sizeof...(T) + sizeof...(C) <= 1000 && sizeof...(M) <= 1000,
                 "A model may list 1,000 object types and 1,000 message types.");
   Schema schema;
@@ -228,7 +298,27 @@ Schema MakeSchema(Types<T...> /*objects*/, Types<C...> /*creates*/, Types<M...> 
   for (const size_t slot : std::vector<size_t>{kTypeSlot<M>...}) {
     schema.message_by_slot[slot] = ++number;
   }
+  for (const size_t* slot : TimerSlots())
+    schema.timer_messages.push_back(schema.message_by_slot[*slot]);
   return schema;
+}
+
+// Adds to the messages that of the first companion which has one. There is only one such type.
+template <typename... M, typename... Own>
+auto WithOwnMessage(Types<M...> messages, Types<Own...> /*owns*/) {
+  constexpr std::array<bool, sizeof...(Own)> kLacks = {std::is_void_v<Own>...};
+  constexpr size_t kFirst = std::find(kLacks.begin(), kLacks.end(), false) - kLacks.begin();
+  if constexpr (kFirst == sizeof...(Own)) {
+    return messages;
+  } else {
+    return Types<M..., std::remove_pointer_t<std::tuple_element_t<kFirst, std::tuple<Own*...>>>>();
+  }
+}
+
+template <typename... T, typename... C, typename Messages>
+Schema MakeSchema(Types<T...> objects, Types<C...> creates, Messages messages) {
+  using Owns = Types<typename Companion<T>::OwnMessage..., typename Companion<C>::OwnMessage...>;
+  return SchemaOf(objects, creates, WithOwnMessage(messages, Owns()));
 }
 
 }  // namespace internal

@@ -14,6 +14,11 @@ size_t& TypeSlotCount() {
   return count;
 }
 
+std::vector<const size_t*>& TimerSlots() {
+  static std::vector<const size_t*> slots;
+  return slots;
+}
+
 void RefuseUnlisted(const std::type_info& type) {
   throw ModelError("asks for each ", TypeName(type), ", which the model's Messages do not list");
 }

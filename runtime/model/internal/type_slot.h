@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <string>
 #include <typeinfo>
+#include <vector>
 
 namespace rubato::internal {
 
@@ -14,6 +15,12 @@ size_t& TypeSlotCount();
 // between builds, so it never leaves the process.
 template <typename T>
 inline const size_t kTypeSlot = TypeSlotCount()++;
+
+// The types of message that timers send, each by the address of its slot. To name kIsForTimers
+// anywhere in a program puts M on that list.
+std::vector<const size_t*>& TimerSlots();
+template <typename M>
+inline const bool kIsForTimers = (TimerSlots().push_back(&kTypeSlot<M>), true);
 
 // The number of a type that the model does not list.
 inline constexpr uint32_t kUnlisted = ~uint32_t{0};

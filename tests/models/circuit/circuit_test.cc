@@ -119,6 +119,23 @@ TEST(Circuit, WritesAGlitchToTheWaveforms) {
                         "#0\n$dumpvars\n0!\n1\"\n0#\n$end\n#1\n1!\n#2\n1#\n#4\n0\"\n#5\n0#\n"));
 }
 
+TEST(Circuit, ReadsTablesMultiplexersAndConstantsAsAbcDoes) {
+  const Arguments files = Files(
+      "INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(m)\nOUTPUT(t)\nOUTPUT(u)\nOUTPUT(v)\nOUTPUT(zero)\n"
+      "m = mux(a, b, c)\nt = LUT 0x2 ( a, b )\nu = LUT 0x24 ( c, a, c )\none = vdd\nzero = gnd\nv "
+      "= AND(a, one, vdd)\n",
+      "000\n100\n010\n110\n001\n101\n011\n111\n");
+  EXPECT_EQ(ExpectSameEverywhere("circuit", files).output,
+            "00000\n01110\n00000\n10110\n10100\n01010\n10100\n10010\n");
+}
+
+TEST(Circuit, EscapesANameThatIsNoIdentifierInTheWaveforms) {
+  const std::string vcd = Temporary("c.vcd");
+  Simulate("circuit",
+           With(Files("INPUT(22)\nOUTPUT(a.b)\na.b = NOT(22)\n", "1\n"), {"vcd=" + vcd}));
+  EXPECT_THAT(ReadWhole(vcd), HasSubstr("$var wire 1 ! \\22 $end\n$var wire 1 \" \\a.b $end\n"));
+}
+
 TEST(Circuit, RunsAVeryDeepNetlistInOneEventPerGate) {
   constexpr int kDepth = 200'000;
   std::string netlist = "INPUT(g0)\nOUTPUT(g200000)\n";
@@ -143,7 +160,12 @@ TEST(Circuit, RefusesABrokenNetlistWithLineAndCause) {
               HasSubstr("c.bench:3: combinational loop: a reads b reads a"));
   EXPECT_THAT(ErrorOf("INPUT(a)\na = DFF(a)"),
               HasSubstr(":2: a is driven twice, here and on line 1"));
-  EXPECT_THAT(ErrorOf("y = MUX(a, b)"), HasSubstr(":1: unknown gate 'MUX'"));
+  EXPECT_THAT(ErrorOf("y = MAJ(a, b)"), HasSubstr(":1: unknown gate 'MAJ'"));
+  EXPECT_THAT(ErrorOf("y = MUX(a, b)"), HasSubstr(":1: MUX takes three nets, not 2"));
+  for (const char* line :
+       {"y = LUT 0x18 (a, b)", "y = LUT 8 (a, b)", "y = LUT (a, b)", "y = LUT 0xg (a, b)"}) {
+    EXPECT_THAT(ErrorOf(line), HasSubstr(":1: this LUT needs a table of 4 bits"));
+  }
   EXPECT_THAT(ErrorOf("y = NOT(a, b)"), HasSubstr(":1: NOT takes one net, not 2"));
   for (const char* line :
        {"y = AND(a,)", "y = AND()", "y = AND(a", "= OR(a)", "404: Not Found", ")"}) {

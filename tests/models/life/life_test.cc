@@ -217,6 +217,8 @@ TEST(Rle, RefusesOtherRulesAndGridsByName) {
     EXPECT_THAT(RefusalOf(Text("#C\nx = 1, y = 1, rule = ", rule, "\no!")),
                 testing::AllOf(HasSubstr("p.rle:2: "), HasSubstr(rule)));
   }
+  EXPECT_THAT(RefusalOf("#r23/36\nx = 1, y = 1\no!"), HasSubstr("23/36"));
+  EXPECT_THAT(RefusalOf("#rotated\nx = 1, y = 1\no"), HasSubstr("does not end with"));
   EXPECT_THAT(RefusalOf("#r 23/36\nx = 1, y = 1\no!"), HasSubstr("23/36"));
   EXPECT_THAT(RefusalOf("x = 1, y = 1, rule = B3/S23:T10,20\no!"),
               HasSubstr("T10,20, but the board is 20x10"));
