@@ -14,8 +14,7 @@ struct Car {
   int number;
 
   RUBATO_PROCESS(auto& site)
-    sim.Print(rubato::Fixed{sim.Now()}, " car ", number, " finds ", site.bays.Waiting(sim),
-              " waiting");
+    sim.Print(rubato::Fixed{sim.Now()}, " car ", number, " finds ", site.bays.Waiting(sim));
     RUBATO_WAIT(site.bays.Request());
     sim.Print(rubato::Fixed{sim.Now()}, " car ", number, " enters");
     RUBATO_WAIT(site.processes.Spawn(Wash{number}));

@@ -63,7 +63,7 @@ struct Queues {
     const Network& network = network_path ? AddFromFile(world) : AddRow(world);
     Connect(world, network);
     world.SetDefaultEnd(network.end);
-    world.SetDefaultWarmUp(network.warm_up);
+    world.SetDefaultWarmUp(world.ToUnits(world.ToTicks(network.warm_up)));
   }
 
   const Network& AddRow(rubato::World& world) const {

@@ -37,9 +37,11 @@ class TimeScale {
 namespace internal {
 
 // The earliest tick that is not before `units`. A bound on time needs it, and not the nearest tick.
+// What arithmetic has added, as to 3 * 0.1, does not count.
 inline Ticks FirstTickFrom(double units, const TimeScale& scale) {
   const Ticks nearest = scale.ToTicks(units);
-  return scale.ToUnits(nearest) < units ? nearest + Ticks{1} : nearest;
+  const double noise = scale.ToUnits(Ticks{1}) / 1000 + units * 0x1p-49;
+  return scale.ToUnits(nearest) + noise < units ? nearest + Ticks{1} : nearest;
 }
 
 }  // namespace internal

@@ -11,13 +11,18 @@ std::optional<CsvReader::Record> CsvReader::Next() {
   const std::array<char, 2> ends = {separator_, '\n'};
   for (char end = separator_; end == separator_;) {
     std::string& cell = record.cells.emplace_back();
-    if (const size_t first = rest_.find_first_not_of(' ');
-        first < rest_.size() && rest_[first] == '"') {
+    const size_t first = rest_.find_first_not_of(' ');
+    const bool is_quoted = first < rest_.size() && rest_[first] == '"';
+    if (is_quoted) {
       rest_.remove_prefix(first + 1);
-      record.is_open = !TakeQuoted(cell);
+      record.has_stray_quote |= !TakeQuoted(cell);
     }
     const size_t size = std::min(rest_.find_first_of({ends.data(), ends.size()}), rest_.size());
-    cell += rest_.substr(0, size);
+    if (is_quoted) {
+      record.has_stray_quote |= !Trim(rest_.substr(0, size)).empty();
+    } else {
+      cell = rest_.substr(0, size);
+    }
     end = size < rest_.size() ? rest_[size] : '\n';
     rest_.remove_prefix(std::min(size + 1, rest_.size()));
   }

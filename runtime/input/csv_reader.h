@@ -17,7 +17,8 @@ class CsvReader {
   struct Record {
     size_t line;  // On which it begins.
     std::vector<std::string> cells;
-    bool is_open = false;  // The file ends inside its quotes.
+    bool has_stray_quote =
+        false;  // One that is never closed, or is closed in the middle of a cell.
   };
 
   CsvReader(const TextFile& file, char separator) : rest_(file.text()), separator_(separator) {}

@@ -44,7 +44,7 @@ void Context::CheckRounding(double units) const {
 
 void Context::CheckFarDelay(double units) const {
   if (std::isnan(units)) Fail("a delay or a time is not a number");
-  if (std::isinf(units) || blueprint_.end != Ticks::Never() || blueprint_.stop_notice) return;
+  if (std::isinf(units) || blueprint_.end != Ticks::Never()) return;
   Fail("time overflows: it ends at ", ToUnits(Ticks::Never()),
        "; give the run an end, or use fewer ticks per unit");
 }
@@ -184,6 +184,8 @@ void Context::Compute(std::chrono::nanoseconds duration) {
 }
 
 void Context::Unhandled(const internal::Message& message, const std::type_info& receiver) {
+  // An earlier object of this name may have been of another type.
+  if (internal::IsCreatedId(self_) && blueprint_.schema.IsOfTimer(message)) return;
   Fail(internal::TypeName(receiver), " has no On for the ",
        blueprint_.schema.message_names[message.type()], " from ",
        blueprint_.Describe(message.sender()));

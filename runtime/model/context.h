@@ -162,6 +162,7 @@ class Context : public Random, public TimeScale {
   const internal::Blueprint& blueprint_;
   internal::Notes notes_;
   std::set<Instant> stops_;  // Of the events that have called Stop, until they are committed.
+  void (*before_handler_)() = nullptr;  // Only code that is not optimized calls it.
   bool finishing_ = false;
   bool ends_open_ = false;  // The run ends with its last event, at a time that no worker knows.
   internal::Scheduler* scheduler_ = nullptr;  // While an object that has processes is handled.
@@ -201,7 +202,7 @@ class Context : public Random, public TimeScale {
                         std::string state);
   void SendBytes(ObjectId to, Ticks delay, uint32_t type, std::string_view bytes);
   void WriteText(FileId file, std::string_view text);
-  [[noreturn]] void Unhandled(const internal::Message& message, const std::type_info& receiver);
+  void Unhandled(const internal::Message& message, const std::type_info& receiver);
   [[noreturn]] static void RefuseUnshared(const std::type_info& type);
 
   internal::PayloadPool& payloads_;

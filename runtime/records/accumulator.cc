@@ -24,6 +24,13 @@ void Accumulator::List(const Reading& reading) {
   if (many_ == nullptr && listed_.size() > kFew) Expand();
 }
 
+void Accumulator::AddBriefly(const Reading& reading) {
+  Many& many = Expand();
+  if (reading.length == Reading::kOpen) return List(reading);
+  ++many.readings;
+  many.timeless.Add(reading.value, std::max<int64_t>(reading.length, 1));
+}
+
 Accumulator::Many& Accumulator::Expand() {
   if (many_ != nullptr) return *many_;
   many_ = std::make_unique<Many>();
@@ -55,7 +62,8 @@ void Accumulator::Save(wire::Tally& saved) const {
 
 void Accumulator::Check(const wire::Tally& saved) {
   const wire::Breakdown& breakdown = saved.breakdown();
-  bool sound = IsCount(static_cast<int64_t>(saved.count())) && saved.count_high() == 0 &&
+  bool sound = (saved.has_breakdown() ||
+                (IsCount(static_cast<int64_t>(saved.count())) && saved.count_high() == 0)) &&
                IsCount(breakdown.readings()) &&
                breakdown.starts_size() == breakdown.values_size() &&
                breakdown.lengths_size() == breakdown.values_size() &&

@@ -38,6 +38,9 @@ class Accumulator {
     }
   }
 
+  // Keeps only what a Summary needs.
+  void AddBriefly(const Reading& reading);
+
   void Save(wire::Tally& saved) const;
   // Throws if it is damaged.
   void Merge(const wire::Tally& saved);
@@ -51,7 +54,7 @@ class Accumulator {
   };
   struct Figures {
     Summary summary;
-    // Unknown if some samples are from a checkpoint of release 1.0.
+    // Unknown if some readings were added briefly, or are from a checkpoint of release 1.0.
     std::optional<RunResult::Detail> detail;
   };
   // A name with no reading has a count of 0.

@@ -163,7 +163,8 @@ std::optional<Cut> Collector::TakeCut() {
   return cut;
 }
 
-void Collector::AddResults(const Accumulator::Clock& clock, RunResult& result) const {
+void Collector::AddResults(const Blueprint& blueprint, RunResult& result) const {
+  const Accumulator::Clock clock{blueprint.scale, blueprint.warm_up, totals_.last_event};
   for (const auto& [marked, accumulator] : totals_.tallies) {
     const bool is_level = marked.ends_with(kLevelMark);
     auto [summary, detail] = accumulator.Summarize(clock, is_level);
@@ -171,6 +172,7 @@ void Collector::AddResults(const Accumulator::Clock& clock, RunResult& result) c
     std::string name = marked.substr(0, marked.size() - (is_level ? kLevelMark.size() : 0));
     if (is_level && result.results.contains(name)) name += " (level)";
     result.results[name] = summary;
+    if (!blueprint.keeps_details) continue;
     if (detail) {
       result.details[name] = std::move(*detail);
     } else if (notice_) {
@@ -181,16 +183,18 @@ void Collector::AddResults(const Accumulator::Clock& clock, RunResult& result) c
   }
 }
 
-absl::StatusOr<RunResult> Collector::Result(const TimeScale& scale, Ticks warm_up) const {
+absl::StatusOr<RunResult> Collector::Result(const Blueprint& blueprint) const {
   if (failure_key_) return absl::AbortedError(failure_);
   RunResult result = result_;
   result.digest = totals_.digest;
   result.counts = totals_.counts;
   if (absl::Status balance = CheckBalance(result); !balance.ok()) return balance;
   const bool more = result.Count("messages_past_end") > result.Count("antimessages_past_end");
-  result.stop_reason = more ? StopReason::kEndTime : StopReason::kNoEvents;
+  // With no end, only a message that never arrives is due after it.
+  result.stop_reason =
+      more && blueprint.end != Ticks::Never() ? StopReason::kEndTime : StopReason::kNoEvents;
   if (stop_ != Instant::Never()) result.stop_reason = StopReason::kStopped;
-  AddResults({scale, warm_up, totals_.last_event}, result);
+  AddResults(blueprint, result);
   for (const auto& [process, bytes] : peak_bytes_by_process_) result.peak_memory_bytes += bytes;
   for (Counts& counts : result.per_worker) {
     if (!counts.empty()) continue;  // Else no plan has had that worker.

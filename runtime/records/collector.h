@@ -14,6 +14,7 @@
 
 #include "absl/status/statusor.h"
 #include "runtime/base/ids.h"
+#include "runtime/model/internal/blueprint.h"
 #include "runtime/model/internal/notes.h"
 #include "runtime/records/cut.h"
 #include "runtime/records/output_merger.h"
@@ -65,10 +66,10 @@ class Collector {
   Ticks committed_time() const { return {committed_tick_.load(std::memory_order_relaxed)}; }
   int64_t events() const { return events_.load(std::memory_order_relaxed); }
 
-  // Once finished, the time of the last event of any object that is left.
+  // Once finished, the latest time that an object has seen in its Finish.
   Ticks last_event() const { return totals_.last_event; }
   // Once finished. It fails with the model's error, or if messages were lost or made up.
-  absl::StatusOr<RunResult> Result(const TimeScale& scale, Ticks warm_up) const;
+  absl::StatusOr<RunResult> Result(const Blueprint& blueprint) const;
 
  private:
   struct Source {
@@ -80,7 +81,7 @@ class Collector {
   static constexpr size_t kNobody = ~size_t{0};
 
   void AddLast(WorkerId from, const wire::Report& report);
-  void AddResults(const Accumulator::Clock& clock, RunResult& result) const;
+  void AddResults(const Blueprint& blueprint, RunResult& result) const;
   void AddTrace(WorkerId from, WorkerTrace trace);
   // Takes its output, its error and its stop. Returns false if it is damaged.
   bool TakeEffects(size_t source, wire::Report& report);

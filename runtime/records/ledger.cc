@@ -34,12 +34,11 @@ bool Ledger::Commit(EventKey key, std::string_view effects) {
     if (effect.kind == Effect::Kind::kSample) {
       const int64_t start =
           key < kNeverKey ? InstantOf(key).tick.count - blueprint_.warm_up.count : Reading::kNoTime;
-      ResultOf(effect.channel).Add({effect.As<double>(), start, 0});
+      Record(effect.channel, {effect.As<double>(), start, 0});
     } else if (effect.kind == Effect::Kind::kStretch) {
       const auto [value, from, until] = effect.As<Effect::Stretch>();
-      ResultOf(effect.channel)
-          .Add({value, from.count - blueprint_.warm_up.count,
-                until == Ticks::Never() ? Reading::kOpen : until.count - from.count});
+      Record(effect.channel, {value, from.count - blueprint_.warm_up.count,
+                              until == Ticks::Never() ? Reading::kOpen : until.count - from.count});
     } else if (effect.kind == Effect::Kind::kText) {
       pieces_.push_back({key, effect.channel, text_.size(), effect.data.size()});
       text_ += effect.data;

@@ -48,8 +48,8 @@ class Ledger {
   // Takes the packed effects of an event. Events may come in any order between two reports.
   // Returns false if the event has failed, or has stopped the run.
   bool Commit(EventKey key, std::string_view effects);
-  // Takes the time of the last event of an object that is finishing.
-  void SeeLastEvent(Ticks tick) { last_event_ = std::max(last_event_, tick); }
+  // Takes the time that an object has seen in its Finish.
+  void SeeFinish(Ticks tick) { last_event_ = std::max(last_event_, tick); }
 
   // What committed events have charged the virtual cluster through Context::Compute.
   std::chrono::nanoseconds computed() const { return computed_; }
@@ -88,9 +88,10 @@ class Ledger {
     size_t size;
   };
 
-  Accumulator& ResultOf(uint32_t channel) {
+  void Record(uint32_t channel, const Accumulator::Reading& reading) {
     if (channel >= results_.size()) results_.resize(channel + 1);
-    return results_[channel];
+    blueprint_.keeps_details ? results_[channel].Add(reading)
+                             : results_[channel].AddBriefly(reading);
   }
   // For an effect that few events have. It returns what Commit does.
   bool CommitRare(EventKey key, const Effect& effect);

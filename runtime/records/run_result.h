@@ -94,7 +94,8 @@ struct RunResult {
   std::shared_ptr<internal::Trace> trace;   // Not public. It is what a report shows.
   std::vector<internal::PlanRecord> plans;  // Not public. Only a run that may replan has any.
 
-  // For each of `results`, unless part of it is from a checkpoint of release 1.0.
+  // For each of `results`, unless --details is false, or part of it is from a checkpoint of
+  // release 1.0.
   std::map<std::string, Detail> details;
 };
 

@@ -183,12 +183,8 @@ class Simulation::Attempts {
     outputs_.Close();
 
     const Blueprint& blueprint = *prepared->blueprint;
-    absl::StatusOr<RunResult> result = collector.Result(blueprint.scale, blueprint.warm_up);
+    absl::StatusOr<RunResult> result = collector.Result(blueprint);
     if (!result.ok()) return result;
-    // With no end, only a message that never arrives is due after it.
-    if (blueprint.end == Ticks::Never() && result->stop_reason == StopReason::kEndTime) {
-      result->stop_reason = StopReason::kNoEvents;
-    }
     if (result->stop_reason != StopReason::kEndTime && collector.last_event() < blueprint.warm_up) {
       Tell(Topic::kWarmUp,
            "the run ended during its warm-up, so no event counts in its results; lower --warm-up");

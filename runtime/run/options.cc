@@ -102,6 +102,8 @@ void Options::Declare(ParameterSet& flags) {
   cost_flags.Declare(flags);
   flags.Add("end", &end, "run the events earlier than this time").AtLeast(0);
   flags.Add("warm-up", &warm_up, "results begin at this time").AtLeast(0);
+  flags.Add("details", &details,
+            "keep each result's quantiles, histogram and series; false saves memory");
   flags.Add("seed", &seed, "the random seed");
   flags.Add("step-limit", &step_limit, "the longest chain of zero-delay messages")
       .AtLeast(1)

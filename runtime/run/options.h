@@ -21,7 +21,8 @@ inline constexpr const char* kTunedProtocol = "hybrid";
 struct Options {
   void Declare(ParameterSet& flags);
   static bool DecidesResult(std::string_view flag) {
-    return flag == "seed" || flag == "end" || flag == "warm-up" || flag == "step-limit";
+    return flag == "seed" || flag == "end" || flag == "warm-up" || flag == "details" ||
+           flag == "step-limit";
   }
 
   // These throw InputError if flags conflict.
@@ -43,6 +44,7 @@ struct Options {
   std::optional<std::string> speed_changes;
   std::optional<double> end;
   std::optional<double> warm_up;
+  bool details = true;
   uint64_t seed = 1;
   uint32_t step_limit = 100'000;
   std::optional<std::string> placement;

@@ -59,6 +59,7 @@ std::unique_ptr<Blueprint> Simulation::Build(void (*before)()) {
     }
   }
   blueprint->runs_at_end &= has_exact_end_;
+  blueprint->keeps_details = options_.details;
   if (options_.warm_up) world.SetDefaultWarmUp(*options_.warm_up);
   if (blueprint->warm_up > Ticks{} && blueprint->warm_up >= blueprint->end) {
     blueprint->notes.Add(Topic::kWarmUp, NoteOfLongWarmUp(*blueprint));

@@ -34,6 +34,23 @@ std::string_view TrimCell(std::string_view cell) {
 
 std::string Folded(std::string_view name) { return absl::AsciiStrToLower(Text(TrimCell(name))); }
 
+// What some cells show of their decimal mark.
+struct Marks {
+  void See(const std::string& cell) {
+    if (cell.empty() || (has_text && cell.find_first_of(".,") == std::string::npos)) return;
+    const bool with_point = ReadSpelled(cell, '.').has_value();
+    const bool with_comma = ReadSpelled(cell, ',').has_value();
+    shows_point |= with_point && !with_comma;
+    shows_comma |= with_comma && !with_point;
+    has_text |= !with_point && !with_comma;
+  }
+
+  // Whether one is a number only with that mark.
+  bool shows_point = false;
+  bool shows_comma = false;
+  bool has_text = false;
+};
+
 struct Header {
   CsvReader reader;  // At the row after it.
   char separator;
@@ -81,9 +98,8 @@ struct CsvTable::Layout {
   Columns columns;
   std::string names;
   char separator;
-  // Whether some cell is a number only with that decimal mark.
-  bool shows_point = false;
-  bool shows_comma = false;
+  std::vector<Marks> marks{};  // By column.
+  Marks marks_of_wanted{};
 };
 
 CsvTable::CsvTable(TextFile file, const std::vector<std::string>& columns) {
@@ -99,29 +115,40 @@ CsvTable::CsvTable(TextFile file, const std::vector<std::string>& columns) {
     if (!Has(column)) layout->RefuseColumn(column);
   }
 
+  const size_t width = header->record.cells.size();
+  bool any_fits = false;
+  std::optional<CsvReader::Record> too_wide;
+  layout->marks.resize(width);
   while (std::optional<CsvReader::Record> record = header->reader.Next()) {
-    if (record->is_open)
-      layout->file.Fail(record->line, "a quote is opened here, and never closed");
-    std::vector<std::string>& cells = record->cells;
-    for (std::string& cell : cells) cell = std::string(TrimCell(cell));
+    if (record->has_stray_quote) {
+      layout->file.Fail(record->line,
+                        "a quote is opened here, and is not closed at the end of a cell");
+    }
+    std::vector<std::string> cells;
+    for (const std::string& cell : record->cells) cells.emplace_back(TrimCell(cell));
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
-    if (cells.size() > header->record.cells.size()) {
-      layout->file.Fail(record->line, "the row has ", cells.size(), " cells, and the header ",
-                        header->record.cells.size(), "; put a cell in quotes if it holds a '",
+    if (cells.empty()) continue;
+    // Some programs end every row with a separator. If only some have one, a cell may have been
+    // split.
+    any_fits |= record->cells.size() <= width;
+    if (record->cells.size() > width && (!too_wide || cells.size() > width)) too_wide = record;
+    if (too_wide && (any_fits || cells.size() > width)) {
+      layout->file.Fail(too_wide->line, "the row has ", too_wide->cells.size(),
+                        " cells, and the header ", width, "; put a cell in quotes if it holds a '",
                         header->separator, "'");
     }
-    if (cells.empty()) continue;
-    for (const std::string& cell : cells) {
-      if (cell.find_first_of(".,") == std::string::npos) continue;
-      const bool with_point = ReadSpelled(cell, '.').has_value();
-      const bool with_comma = ReadSpelled(cell, ',').has_value();
-      layout->shows_point |= with_point && !with_comma;
-      layout->shows_comma |= with_comma && !with_point;
-    }
+    for (size_t column = 0; column < cells.size(); ++column)
+      layout->marks[column].See(cells[column]);
     Row& row = rows_.emplace_back();
     row.layout_ = layout;
     row.line_ = record->line;
     row.cells_ = std::move(cells);
+  }
+  for (const std::string& column : columns) {
+    const size_t index = layout->columns.at(Folded(column));
+    if (index == kTwice || layout->marks[index].has_text) continue;
+    layout->marks_of_wanted.shows_point |= layout->marks[index].shows_point;
+    layout->marks_of_wanted.shows_comma |= layout->marks[index].shows_comma;
   }
 }
 
@@ -148,11 +175,13 @@ double CsvTable::Row::Number(std::string_view column) const {
   if (!with_point && !with_comma) Fail(column, " is ", Quoted(cell), ", which is no number");
   if (!with_point || !with_comma || with_point == with_comma)
     return with_point ? *with_point : *with_comma;
-  if (layout_->shows_point != layout_->shows_comma)
-    return layout_->shows_point ? *with_point : *with_comma;
-  // Where commas part the cells, a spreadsheet writes a decimal point.
-  if (layout_->separator == ',' && !layout_->shows_comma && cell.find(',') == std::string::npos)
-    return *with_point;
+  const Marks& own = layout_->marks[layout_->columns.at(Folded(column))];
+  if (own.shows_point != own.shows_comma) return own.shows_point ? *with_point : *with_comma;
+  const Marks& all = layout_->marks_of_wanted;
+  // Where commas part the cells, a spreadsheet mostly writes a decimal point.
+  const bool has_point = layout_->separator == ',' && cell.find(',') == std::string::npos;
+  if (!all.shows_comma && (all.shows_point || has_point)) return *with_point;
+  if (all.shows_comma && !all.shows_point && !has_point) return *with_comma;
   Fail(column, " is ", Quoted(cell), ", which may be ", *with_point, " or ", *with_comma,
        "; write it with no thousands mark, or with a fourth decimal");
 }

@@ -27,7 +27,7 @@ class CsvTable {
     // Without the space around it. It is empty if the row ends before that column.
     const std::string& Text(std::string_view column) const;
     // A finite number. It may have thousands marks, and "5%" is 0.05. One such as "1,234" is
-    // refused unless another number of the file shows which mark is the decimal one.
+    // refused unless another in the named columns shows which mark is the decimal one.
     double Number(std::string_view column) const;
     int64_t Whole(std::string_view column) const;
 

@@ -117,7 +117,7 @@ struct Waits {
   static bool IsWaiting(const Process& self) {
     return self.scheduler_.slot().status == Scheduler::Status::kWaiting;
   }
-  static void Meet(Process& self) { self.scheduler_.MeetCondition(); }
+  static void Meet(Process& self, int position) { self.scheduler_.MeetCondition(position); }
 
  private:
   template <typename T>
@@ -194,11 +194,15 @@ struct Waits {
 
 // Waits for the first of its arguments, and gives up the others. Each is a delay, the id of a process
 // whose end it waits for, or a call such as Request, Get or Put. They are evaluated once, in order.
-#define RUBATO_WAIT(...) RUBATO_INTERNAL_WAIT(__COUNTER__ - kRubatoProcessStart, __VA_ARGS__)
+#define RUBATO_WAIT(...) RUBATO_INTERNAL_WAIT(RUBATO_INTERNAL_POSITION, __VA_ARGS__)
 
 // Likewise, but its first argument is a condition on the object's state. That is looked at again after
 // each event that changes the object, and so it should change nothing, nor depend on the time.
-#define RUBATO_WAIT_UNTIL(...) RUBATO_INTERNAL_WATCH(__COUNTER__ - kRubatoProcessStart, __VA_ARGS__)
+#define RUBATO_WAIT_UNTIL(...) RUBATO_INTERNAL_WATCH(RUBATO_INTERNAL_POSITION, __VA_ARGS__)
+
+// The compiler shows the second line with its error.
+#define RUBATO_INTERNAL_POSITION \
+  (__COUNTER__ - kRubatoProcessStart) /* A variable that lasts across a wait must be a field. */
 
 #define RUBATO_INTERNAL_WAIT(position, ...)                                                        \
   do {                                                                                             \
@@ -216,7 +220,7 @@ struct Waits {
     case position:                                                                                 \
       if (::rubato::internal::Waits::IsOver(self)) break;                                          \
       if (condition) {                                                                             \
-        ::rubato::internal::Waits::Meet(self);                                                     \
+        ::rubato::internal::Waits::Meet(self, position);                                           \
       } else if (::rubato::internal::Waits::IsWaiting(self) ||                                     \
                  ::rubato::internal::Waits::Wait<true>(self, position, std::tuple{__VA_ARGS__})) { \
         return;                                                                                    \

@@ -25,7 +25,7 @@ class Store {
   struct Getting {
     bool Try(Scheduler& scheduler) const { return store->Take(scheduler, *into); }
     void Await(Scheduler& scheduler, uint8_t index) const {
-      const uint8_t field = scheduler.NumberOfField(into);
+      const uint16_t field = scheduler.NumberOfField(into);
       const uint32_t claim = scheduler.AwaitPool(store->Open(scheduler), Pool::kTakers, index);
       scheduler.agenda().claims[claim].field = field;
     }
@@ -53,7 +53,7 @@ class Store {
     if (capacity < 0) throw ModelError("a Store cannot have a capacity of ", capacity);
   }
 
-  // For RUBATO_WAIT. `into` is a field of the process, or of its object.
+  // For RUBATO_WAIT. `into` is a field of the process, or of a struct in it.
   [[nodiscard]] Getting Get(T& into) { return {this, &into}; }
   [[nodiscard]] Putting Put(T item) { return {this, std::move(item)}; }
   // For a handler too. Each does nothing and returns false if it would have to wait.

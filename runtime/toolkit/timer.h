@@ -74,7 +74,7 @@ class Timer {
   RUBATO_FIELDS(deadline_, next_, last_, overtaken_);
 
  private:
-  static constexpr uint8_t kMostOvertaken = 4;
+  static constexpr uint8_t kMostOvertaken = 16;
 
   // Sends a message that overtakes those on their way.
   template <typename M>

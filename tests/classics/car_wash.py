@@ -10,7 +10,7 @@ def wash(env, car):
 
 
 def car(env, number, bays):
-    print(f"{env.now:.3f} car {number} finds {len(bays.queue)} waiting")
+    print(f"{env.now:.3f} car {number} finds {len(bays.queue)}")
     with bays.request() as request:
         yield request
         print(f"{env.now:.3f} car {number} enters")

@@ -112,12 +112,15 @@ class FrameTarget final : public FuzzTarget {
 
     const Strings names = {"wait"};
     MemoryAccount account;
-    Ledger ledger(names, account);
+    Blueprint blueprint({}, 1, 1);
+    const Counters counters;
+    Ledger ledger(blueprint, names, blueprint.notes, counters, account);
     std::string effects;
     Effect{Effect::Kind::kText, 0, "line\n"}.AppendTo(effects);
-    Effect::Of(Effect::Kind::kSample, 0, 1.5).AppendTo(effects);
+    for (int i = 0; i < 300; ++i) Effect::Append(Effect::Kind::kSample, 0, 1.5 + i % 2, effects);
+    Effect::Append(Effect::Kind::kStretch, 0, Effect::Stretch{2, {}, Ticks::Never()}, effects);
     ledger.Commit(1, effects);
-    batch.reports = {ledger.ReportTotals(kFinalWatermark, {}, {}, Encode(WorkerTrace{}))};
+    batch.reports = {ledger.ReportTotals(kFinalWatermark, {}, Encode(WorkerTrace{}))};
     return {first, Encoded(cargo, {})};
   }
 
@@ -138,7 +141,7 @@ class FrameTarget final : public FuzzTarget {
     } catch (const std::runtime_error& error) {
       throw InputError(error.what());
     }
-    if (collector.finished()) collector.Result(TimeScale(), {}).IgnoreError();
+    if (collector.finished()) collector.Result(Blueprint({}, 1, 1)).IgnoreError();
   }
 };
 

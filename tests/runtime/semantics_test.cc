@@ -355,7 +355,8 @@ TEST(Time, SendAtNowPlusADelayIsSendWithThatDelayHoweverLate) {
 TEST(Time, AnEndBetweenTicksKeepsTheEventsBeforeIt) {
   const auto coarse = [](World& world) { world.SetTicksPerUnit(1); };
   const auto nothing = [](Context& /*sim*/, int32_t /*value*/) {};
-  for (const auto& [end, events] : {std::pair("2", 3), {"2.4", 6}, {"2.6", 6}, {"3", 6}}) {
+  for (const auto& [end, events] :
+       {std::pair("2", 3), {"2.0000000000000004", 3}, {"2.4", 6}, {"2.6", 6}, {"3", 6}}) {
     EXPECT_EQ(Play(Relay(9, nothing, coarse), {"--end", end}).result.Count("committed_events"),
               events);
   }

@@ -26,7 +26,7 @@ struct Actor {
   double number = 0;
   double patience = INFINITY;
   int item = 0;
-  Letter letter{};
+  std::pair<int, Letter> held{};
   std::vector<int> list{0};
 
   RUBATO_PROCESS(auto& stage)
@@ -43,7 +43,7 @@ struct Actor {
     } else if (verb == "put") {
       RUBATO_WAIT(stage.shelf.Put(static_cast<int>(number)), patience);
     } else if (verb == "get") {
-      RUBATO_WAIT(stage.shelf.Get(item), stage.post.Get(letter), patience);
+      RUBATO_WAIT(stage.shelf.Get(item), stage.post.Get(held.second), patience);
     } else if (verb == "fill") {
       RUBATO_WAIT(stage.tank.Put(number), patience);
     } else if (verb == "draw") {
@@ -72,7 +72,7 @@ struct Actor {
               : self.Interrupted() ? "interrupted"
               : self.TimedOut()    ? "timed"
                                    : Text("by ", self.Which()),
-              item != 0 ? Text(" ", item) : "", letter.text);
+              item != 0 ? Text(" ", item) : "", held.second.text);
   RUBATO_END
 };
 
@@ -138,8 +138,20 @@ TEST(Resource, PreemptsOnlyAWorsePriorityAndTheLatestOfThose) {
 }
 
 TEST(Resource, MayBePreemptedAtTheInstantItIsGranted) {
-  EXPECT_EQ(Play({{"a", 0, "request"}, {"b", 1, "request", 5}, {"c", 10, "preempt", 1}}).output,
-            "0 a holds\n10 a timed\n10 b holds\n10 b preempted\n10 c holds\n20 c timed\n");
+  EXPECT_EQ(Play({{"a", 0, "request", 5}, {"b", 0, "preempt", 1}}).output,
+            "0 a holds\n0 a preempted\n0 b holds\n10 b timed\n");
+}
+
+TEST(Resource, IsNotMeasuredUpToATimeoutThatWasGivenUp) {
+  const Outcome outcome = Play({{"a", 0, "request"}, {"b", 1, "request", 0, 1000}});
+  EXPECT_EQ(outcome.result.results.at("desk.utilization").mean, 1);
+}
+
+TEST(Results, KeepTheirSummariesWithoutDetails) {
+  const std::vector<Actor> script = {{"a", 2, "request"}, {"b", 3, "request"}, {"c", 3, "draw", 1}};
+  const RunResult brief = Play(script, {}, {"--details=false", "--virtual=2"}).result;
+  EXPECT_EQ(brief.results, Play(script).result.results);
+  EXPECT_TRUE(brief.details.empty());
 }
 
 TEST(Resource, FollowsItsCapacity) {
@@ -197,6 +209,10 @@ TEST(Process, WaitsForAConditionThatAnotherWaiterMakesTrue) {
             "1 b by 0\n1 a by 0\n2 d timed\n5 c by 1\n6 e by 0\n");
 }
 
+TEST(Process, HasItsConditionMetJustAtItsTimeout) {
+  EXPECT_EQ(Play({{"", 0, "sleep", 2}, {"a", 0, "count", 1, 2}}).output, "2 a by 0\n");
+}
+
 TEST(Process, WaitsForTheEndOfAnotherEvenIfItsPlaceIsTakenAgain) {
   EXPECT_EQ(Play({{"a", 0, "sleep", 3}, {"b", 1, "join"}, {"c", 1, "join", 0, 1}, {"d", 4, "join"}})
                 .output,
@@ -229,7 +245,7 @@ TEST(Process, NamesEachMisuseInOneLine) {
       {{{"a", 0, "sleep", -1}}, "to the past"},
       {{{"a", 0, "sleep", NAN}}, "not a number"},
       {{{"a", 0, "request", NAN}}, "not a number"},
-      {{{"a", 0, "astray"}}, "no field of its own or of its object"},
+      {{{"a", 0, "astray"}}, "not a field of its own"},
       {{{"a", 0, "switch"}}, "inside a switch"}};
   for (const auto& [script, cause] : cases) {
     const std::string error = Play(script).error();

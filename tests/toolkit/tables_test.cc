@@ -77,11 +77,12 @@ TEST(CsvTable, ReadsWhatSpreadsheetsSave) {
        {"name,mean\nfront,1.5\nback,1234\n",
         "\xef\xbb\xbfName , MEAN\r\n front ,1.5\r\n\r\nback,1234",
         "sep=;\nname;mean\nfront;1,5\nback;1.234\n;\n",
-        "Desks, 2026\n\nmean\tnote\tname\t\n150%\t5\" disk\tfront\n1 234\t\"a\n\"\"b\"\tback\t\t\n",
+        "Desks, 2026\n\nmean\tnote\tname\t\n150%\t5\" disk\tfront\n1 234\t\"a\n\"\"b\"\tback\t\n",
         "\"name\",\"mean\",\n\"front\",\"1.5\",\n\"back\",\"1,234\",\n",
         "name|mean\nfront|+15e-1\nback|1'234.0\n"}) {
     EXPECT_EQ(Read(bytes), "front=1.5;back=1234;") << bytes;
   }
+  EXPECT_EQ(Read("name,mean,hosts\n\"1,2\",1.250,192.168.100.200\nb,2,\n"), "1,2=1.25;b=2;");
   EXPECT_EQ(Read("name,mean\n\"a,b\",1.234\n"), "a,b=1.234;");
 }
 
@@ -93,6 +94,8 @@ TEST(CsvTable, RefusesWithTheLineAndTheCause) {
         {"name,mean,Mean\na,1,2\n", "f.csv:1: the header has two columns 'mean'"},
         {"name,mean\n\"a\n\",1\nb\n", "f.csv:4: mean is '', which is no number"},
         {"name,mean\na,1,5\n", "f.csv:2: the row has 3 cells, and the header 2"},
+        {"name,mean,note\na,1,234,\nb,2,\n", "f.csv:2: the row has 4 cells, and the header 3"},
+        {"name,mean\n\"a,1\nb,2\n\"c,3\n", "f.csv:2: a quote is opened here"},
         {"name,mean\na,nan\n", "f.csv:2: mean is 'nan', which is no number"},
         {"name,mean\na,1 5\n", "f.csv:2: mean is '1 5', which is no number"},
         {"name,mean\na,1\n\"b,2\nc,3\n", "f.csv:3: a quote is opened here"},

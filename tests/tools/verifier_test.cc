@@ -160,7 +160,7 @@ TEST(Verify, NamesAFieldThatIsNeverSet) {
         {true, "object 0 (sam) in Build: the field form.blank"}}) {
     internal::Simulation simulation(std::make_unique<internal::ModelOf<Sloppy>>(Sloppy{in_build}));
     Silent observer;
-    EXPECT_THAT(internal::Verify(simulation, observer).status().message(),
+    EXPECT_THAT(Text(internal::Verify(simulation, observer).status().message()),
                 AllOf(HasSubstr(place), HasSubstr("which is never set")));
   }
 }

@@ -95,6 +95,8 @@ Trial::Outcome Trial::Run(bool reloaded, Litter litter) {
                        : kind_.load(state.get(), bytes);
   }
   EventContext& context = bench_.context;
+  context.CallBeforeHandlers(litter == Litter::kUsual ? +[] { Strew(Litter::kUsual); }
+                                                      : +[] { Strew(Litter::kOther); });
   Strew(litter);
   bundle_.empty() ? context.Start(object_, kind_, state.get())
                   : context.Handle(kind_, state.get(), condition_, bundle_);

@@ -101,6 +101,19 @@ def speedup_rows(circuits: Path | None) -> Iterator[Row]:
             yield Row(f"work/{sync}/{workers}", command, (run(heavy),), "speedup", target)
 
 
+def process_rows() -> Iterator[Row]:
+    """M/M/1 at a load of 0.9, as processes. A peer's ratio is to the same reference."""
+    queue = "shops customers=1e7 detailed=false"
+    floor = ("floor", "heap", "1024", "16", "1000", "0.25", "0.1")
+    yield Row("processes/mm1", run(queue), (floor,), "H", 0)
+    yield Row("processes/mm1-detailed", run("shops customers=1e7"), (floor,), "H", 0)
+    small = run("phold objects=1 population=2 --end=1e7")
+    yield Row("processes/two-events", small, (floor,), "H", 0)
+    for name, detailed in (("shops", "false"), ("shops-detailed", "true")):
+        shops = ("rubato", "shops", "shops=1000", "customers=5000", f"detailed={detailed}")
+        yield Row(f"processes/{name}", (*shops, "--threads=2"), (shops,), "speedup", 1.6)
+
+
 def mesh_flags(model: str) -> Command:
     placement = ("--placement=graph",) if model == "circuit" else ()
     return ("--processes=2", "--sync=hybrid", *placement)
@@ -229,6 +242,7 @@ def all_rows(circuits: Path | None) -> list[Row]:
         *hybrid_rows(),
         *state_rows(),
         *speedup_rows(circuits),
+        *process_rows(),
         *tuned_rows(circuits),
         *cluster_rows(circuits),
         *host_rows(),

@@ -1,7 +1,7 @@
 # For tools/checks/architectures: builds the command and a few models into OUT with the compiler CXX.
 # Bazel must have built it first, for the generated code.
 
-models := battlefield life phold pucks
+models := battlefield life phold pucks shops
 sources := $(wildcard transport/*.cc runtime/*/*.cc runtime/*/*/*.cc sync/*.cc $(models:%=models/%/*.cc)) \
 	$(patsubst %,tools/command/%.cc,command command_line config join main model_command rubato run table terminal) \
 	models/common/toml_value.cc tools/analysis/csv.cc tools/report/report.cc bazel-bin/tools/report/page.cc \
@@ -21,6 +21,6 @@ $(OUT)/rubato: $(objects)
 $(OUT)/%.o: %.cc
 	mkdir -p $(@D)
 	$(CXX) $(flags) $(if $(filter models/% sync/%,$<),-DRUBATO_INTERNAL_SHIPPED) \
-		$(if $(filter models/% runtime/base/% runtime/codec/% runtime/model/% runtime/random/% runtime/records/tally.cc,$<),-O2) -c $< -o $@
+		$(if $(filter models/% runtime/base/% runtime/codec/% runtime/model/% runtime/random/% runtime/toolkit/% runtime/records/tally.cc,$<),-O2) -c $< -o $@
 
 -include $(objects:.o=.d)

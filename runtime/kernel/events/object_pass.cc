@@ -40,8 +40,8 @@ void ObjectPass::Finish(Object& object) {
   const CreatedObject* created = CreatedObject::In(kind, object.state());
   if (object.condition != Condition::kLive || (created != nullptr && !created->exists())) return;
   shard_.counters.digest += DigestOf(at_.id(), kind.encode(object.state()));
-  shard_.ledger.SeeLastEvent(object.last().tick);
   shard_.context.Finish(at_.id(), kind, object, shard_.last_time());
+  shard_.ledger.SeeFinish(shard_.context.NowTicks());
 }
 
 }  // namespace rubato::internal

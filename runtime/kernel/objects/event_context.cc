@@ -1,6 +1,5 @@
 #include "runtime/kernel/objects/event_context.h"
 
-#include <algorithm>
 #include <exception>
 #include <new>
 
@@ -27,10 +26,7 @@ Condition EventContext::HandleExistence(const ObjectKind& kind, void* state, Con
   }
   if (condition == Condition::kDestroyed || (created != nullptr && !created->exists())) {
     for (const Message& message : bundle) {
-      if (message.sender() == self_ &&
-          std::ranges::count(blueprint_.schema.timer_messages, message.type()) != 0) {
-        continue;
-      }
+      if (blueprint_.schema.IsOfTimer(message)) continue;
       Fail("does not exist, but gets a ", blueprint_.schema.message_names[message.type()], " from ",
            blueprint_.Describe(message.sender()));
     }
@@ -65,11 +61,11 @@ void EventContext::Finish(ObjectId id, const ObjectKind& kind, Object& object, T
   void* state = object.state();
   const auto* created = CreatedObject::In(kind, state);
   const auto finish = (created != nullptr ? created->type() : kind).finish;
-  if (finish == nullptr) return;
   Begin(KeyOf(Instant::Never(), id));
   finishing_ = true;
   ends_open_ = end == Ticks::Never();
   now_ = {ends_open_ ? object.last().tick : end, 0};
+  if (finish == nullptr) return;
   try {
     const InHandler mark;
     finish(created != nullptr ? created->state() : state, *this);

@@ -54,6 +54,7 @@ class EventContext final : public Context {
 
   std::chrono::nanoseconds computed() const { return computed_; }
 
+  void CallBeforeHandlers(void (*call)()) { before_handler_ = call; }
   Notes& notes() { return notes_; }
   // The instants of the events that have called Stop. Some may have been undone since.
   std::set<Instant>& stops() { return stops_; }

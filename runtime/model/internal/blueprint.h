@@ -78,6 +78,7 @@ struct Blueprint {
   Ticks end = Ticks::Never();  // The tick nearest to the end.
   bool runs_at_end = false;    // That tick is before the end.
   Ticks warm_up;
+  bool keeps_details = true;         // Of results.
   std::optional<Ticks> stop_notice;  // If events may call Stop.
   Links links;
   Names names;

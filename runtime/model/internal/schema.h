@@ -69,6 +69,11 @@ struct ObjectType {
 struct Schema {
   static constexpr uint32_t kCreation = 0;
   uint32_t destruction() const { return message_names.size() - 1; }
+  bool IsOfTimer(const Message& message) const {
+    return message.sender() == message.receiver() &&
+           std::find(timer_messages.begin(), timer_messages.end(), message.type()) !=
+               timer_messages.end();
+  }
   bool creates() const { return first_created < objects.size(); }
 
   std::vector<ObjectType> objects;
@@ -106,12 +111,14 @@ struct NoCompanion {
   static constexpr bool kActs = false;
   // A type of message that only it sends and takes, or void. It comes after the model's own.
   using OwnMessage = void;
-  // Whether it takes an M for which the object has no handler, by Take(message).
+  // Whether it takes an M for which the object has no handler, by Take(message). That
+  // returns whether the message has mattered.
   template <typename M>
   static constexpr bool kTakes = false;
 
   static void BeforeStart() {}
   static void AfterChange() {}  // After Start, and after the handlers of any event but a query.
+  static void BeforeFinish() {}
   static void AfterFinish() {}
 };
 
@@ -179,7 +186,7 @@ struct Dispatcher<T, Types<M...>> {
       if (!kPassesAnyOn || !bundle.empty()) {
         sim.sender_ = bundle.back().sender();
         Call(object, sim, Bundle(bundle, sim.type_by_slot_));
-        changes = changes || !kLeavesAlone<Bundle>;
+        changes |= !kLeavesAlone<Bundle>;
       }
     }
     if (changes) companion.AfterChange();
@@ -195,9 +202,18 @@ struct Dispatcher<T, Types<M...>> {
                                 HasHandler<T, void (T::*)(Context&, Payload) const> ||
                                 HasHandler<T, void (*)(Context&, const Payload&)>));
 
+  // `rubato verify` fills the stack to find what a handler leaves unset. Calls that are not inlined
+  // spoil that, so it then has to be done again.
+  [[gnu::always_inline]] static void BeforeHandler([[maybe_unused]] Context& sim) {
+#ifndef __OPTIMIZE__
+    if (sim.before_handler_ != nullptr) sim.before_handler_();
+#endif
+  }
+
   // A query gets a const object, so no overload can change what is not saved.
   template <typename Payload>
   static void Call(T& object, Context& sim, const Payload& payload) {
+    BeforeHandler(sim);
     static_cast<std::conditional_t<kLeavesAlone<Payload>, const T&, T&>>(object).On(sim, payload);
   }
 
@@ -205,12 +221,12 @@ struct Dispatcher<T, Types<M...>> {
   static bool Deliver(T& object, Companion<T>& companion, Context& sim, const Message& message,
                       bool& changes, size_t& own) {
     if constexpr (kPassesOn<Payload>) {
-      companion.Take(PayloadOf<Payload>(message));
+      changes |= companion.Take(PayloadOf<Payload>(message));
       own += std::is_same_v<Payload, typename Companion<T>::OwnMessage> ? 1 : 0;
     } else if constexpr (Handles<T, Payload>) {
       Call(object, sim, PayloadOf<Payload>(message));
+      changes |= !kLeavesAlone<Payload>;
     }
-    changes = changes || kPassesOn<Payload> || !kLeavesAlone<Payload>;
     return kPassesOn<Payload> || Handles<T, Payload>;
   }
 
@@ -219,6 +235,7 @@ struct Dispatcher<T, Types<M...>> {
     T& object = *static_cast<T*>(state);
     Companion<T> companion(object, sim);
     companion.BeforeStart();
+    BeforeHandler(sim);
     if constexpr (requires { object.Start(sim); }) object.Start(sim);
     companion.AfterChange();
   }
@@ -227,6 +244,7 @@ struct Dispatcher<T, Types<M...>> {
     [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
     const T& object = *static_cast<const T*>(state);
     Companion<T> companion(const_cast<T&>(object), sim);  // It only reads.
+    companion.BeforeFinish();
     if constexpr (requires { object.Finish(sim); }) object.Finish(sim);
     companion.AfterFinish();
   }

@@ -110,6 +110,7 @@ struct Agenda {
   uint32_t free_pool = kNoIndex;
   int64_t counter = 0;  // Gives out orders and serials.
   Ticks begun{};
+  Ticks latest{};  // Of the last event that has changed the object.
   Claims claims{};
   std::vector<Pool> pools{};
   std::vector<Gauges> gauges{};

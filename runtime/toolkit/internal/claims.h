@@ -25,7 +25,7 @@ struct Claim {
   uint32_t next = kNoIndex;  // In a list of its process, or of those that are free.
   uint8_t side = 0;          // Which line of the pool.
   uint8_t clause = 0;        // Which argument of the wait.
-  uint8_t field = 0;         // Where an item is to go.
+  uint16_t field = 0;        // Where an item is to go.
 
   // Its first child, its next sibling, and the claim that points to it.
   uint32_t child = kNoIndex;

@@ -93,6 +93,7 @@ class Conductor final : public Scheduler {
   void Run() {
     auto& processes = ProcessesOf(object_);
     Process self(*this);
+    agenda().latest = sim().NowTicks();
     while (Advance()) {
       if (running() >= processes.bodies_.size()) [[unlikely]] {
         std::ranges::move(processes.newborn_, std::back_inserter(processes.bodies_));
@@ -106,18 +107,14 @@ class Conductor final : public Scheduler {
     }
   }
 
-  // Those of the process come first.
-  uint8_t NumberOfField(const void* address) override {
+  uint16_t NumberOfField(const void* address) override {
     size_t number = 0;
-    if (!FindField(running(), [&](void* field) { return field == address || (++number, false); }) ||
-        number > UINT8_MAX) {
-      sim().Fail(
-          "a process waits to Get an item into something that is no field of its own or of its "
-          "object");
+    if (!FindField(running(), [&](void* field) { return field == address || (++number, false); })) {
+      sim().Fail("a process waits to Get an item into something that is not a field of its own");
     }
     return number;
   }
-  void* FieldOf(uint32_t process, uint8_t number) override {
+  void* FieldOf(uint32_t process, uint16_t number) override {
     void* found = nullptr;
     FindField(process, [&](void* field) { return found = field, number-- == 0; });
     return found;
@@ -142,13 +139,23 @@ class Conductor final : public Scheduler {
     }
   }
 
+  // The fields of the object's own body are the object's.
   template <typename Matches>
   bool FindField(uint32_t process, Matches matches) {
-    const auto search = [&](auto& value) {
-      return std::apply([&](auto&... field) { return (matches(std::addressof(field)) || ...); },
-                        Fields(value));
-    };
-    return std::visit(search, ProcessesOf(object_).bodies_[process]) || search(object_);
+    auto& any = ProcessesOf(object_).bodies_[process];
+    if (any.index() == 0) return FindIn(object_, matches);
+    return std::visit([&](auto& body) { return FindIn(body, matches); }, any);
+  }
+  template <typename T, typename Matches>
+  static bool FindIn(T& value, Matches& matches) {
+    if constexpr (Composite<T> && !kIsProcesses<T> && !Finishes<T>) {
+      const auto find = [&](auto& field) {
+        return matches(std::addressof(field)) || FindIn(field, matches);
+      };
+      return std::apply([&](auto&... field) { return (find(field) || ...); }, AsTuple(value));
+    } else {
+      return false;
+    }
   }
 
   Object& object_;
@@ -167,14 +174,15 @@ requires(OwnFields<Object>::kProcessesCount != 0) struct Companion<Object> {
 
   Companion(Object& object, Context& sim) : object(object), conductor(object, sim) {}
 
-  void Take(Wake wake) { conductor.Hear(wake); }
+  bool Take(Wake wake) { return conductor.Hear(wake); }
   template <typename M>
-  void Take(M message) {
-    std::get<OwnFields<Object>::template kMailbox<M>>(AsTuple(object))
+  bool Take(M message) {
+    return std::get<OwnFields<Object>::template kMailbox<M>>(AsTuple(object))
         .TryPut(conductor.sim(), std::move(message));
   }
   void BeforeStart() { conductor.Begin(); }
   void AfterChange() { conductor.Run(); }
+  void BeforeFinish() { conductor.BeginFinish(); }
   void AfterFinish() { FinishParts(object, conductor.sim()); }
 
   Object& object;

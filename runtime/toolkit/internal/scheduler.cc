@@ -14,7 +14,8 @@ bool Scheduler::AdvanceSlowly() {
   running_ = kNoIndex;
   for (size_t i = 0; i < unserved_.size(); ++i) Serve(agenda_.pools[unserved_[i]]);  // It may grow.
   unserved_.clear();
-  if (agenda_.first_ready != kNoIndex) return TakeReady();
+  if (agenda_.first_ready != kNoIndex) return may_hold_ = TakeReady();
+  if (TakeWatcher()) return true;
   if (due_.process != kNoIndex) {
     PutOffDue();
     std::ranges::sort(more_due_, std::greater<>(), &WaitId::order);
@@ -22,9 +23,9 @@ bool Scheduler::AdvanceSlowly() {
   while (!more_due_.empty()) {
     const WaitId wait = more_due_.back();
     more_due_.pop_back();
-    if (TakeDue(wait)) return true;
+    if (TakeDue(wait)) return may_hold_ = true;
   }
-  return TakeWatcher();
+  return false;
 }
 
 // It goes on waiting while it looks at its condition.
@@ -37,7 +38,9 @@ bool Scheduler::TakeWatcher() {
       running_ = wait.process;
       return true;
     }
-    std::erase_if(watchers, [this](WaitId wait) { return !IsOn(wait); });
+    if (std::exchange(next_watcher_, kNoIndex) != kNoIndex) {
+      std::erase_if(watchers, [this](WaitId wait) { return !IsOn(wait); });
+    }
     if (!std::exchange(may_hold_, false)) return false;
     next_watcher_ = 0;
   }
@@ -48,12 +51,12 @@ void Scheduler::AwaitCondition() {
   is_involved_ = true;
 }
 
-void Scheduler::MeetCondition() {
+void Scheduler::MeetCondition(uint16_t position) {
   if (slot().status == Status::kWaiting) {
     Withdraw(running_);
     may_hold_ = true;
-  } else {
-    RequireHeeded();
+  } else if (!BeginWait(position)) {
+    return;
   }
   slot().status = Status::kRunning;
   slot().clause = 0;

@@ -12,9 +12,9 @@
 
 namespace rubato::internal {
 
-// Runs one object's processes during one event. Each runs until it has to wait. Those that are
-// ready go in turn; then those whose time has come, in the order in which they began to wait; and
-// then those whose condition has come to hold.
+// Runs one object's processes during one event. Each runs until it has to wait. The next is one
+// that is ready; or else one whose condition holds; or else, of those whose time has come, the
+// first to have begun its wait.
 class Scheduler {
  public:
   using Status = ProcessSlot::Status;
@@ -41,19 +41,26 @@ class Scheduler {
   uint32_t running() const { return running_; }
   ProcessSlot& slot() const { return agenda_.slots[running_]; }
 
-  // The number of the field at `address`, among those of the running process and of its object, and
+  // The number of the field at `address`, among those of the running process, and
   // the way back from it. An address would not survive a copy of the state.
-  virtual uint8_t NumberOfField(const void* address) = 0;
-  virtual void* FieldOf(uint32_t process, uint8_t number) = 0;
+  virtual uint16_t NumberOfField(const void* address) = 0;
+  virtual void* FieldOf(uint32_t process, uint16_t number) = 0;
 
-  void Hear(Wake wake) {
-    if (wake.process >= agenda_.slots.size()) return;  // It was for an earlier object of this name.
+  // Returns false if the message is stale.
+  bool Hear(Wake wake) {
+    if (wake.process >= agenda_.slots.size())
+      return false;  // It was for an earlier object of this name.
     ProcessSlot& woken = agenda_.slots[wake.process];
-    if (!woken.timer.Expires(sim_, wake)) return;
+    if (!woken.timer.Expires(sim_, wake)) return false;
     if (due_.process != kNoIndex) [[unlikely]] {
       PutOffDue();
     }
     due_ = {woken.order, wake.process};
+    return true;
+  }
+  // In a run with no end, a timeout that was given up is not the object's last event.
+  void BeginFinish() {
+    if (sim_.ends_open_) sim_.now_.tick = agenda_.latest;
   }
 
   // Makes the next process the running one. Returns false if none can go on.
@@ -105,7 +112,7 @@ class Scheduler {
   uint32_t AwaitPool(Pool& pool, uint8_t side, uint8_t clause, double priority = 0,
                      double amount = 0);
   // The condition of the running process holds.
-  void MeetCondition();
+  void MeetCondition(uint16_t position);
 
   // Ends the wait that has this claim, by it.
   void Grant(uint32_t claim);
@@ -180,8 +187,8 @@ class Scheduler {
 
   // Whether any of the following is in use.
   bool is_involved_;
-  bool may_hold_ = false;  // A process has run since this look at the conditions began.
-  size_t next_watcher_ = 0;
+  bool may_hold_ = true;  // Something has run since the last look at the conditions began.
+  size_t next_watcher_ = kNoIndex;  // Unless a look is under way.
   std::vector<WaitId> more_due_;
   std::vector<uint32_t> unserved_;  // Containers whose first in line may have left.
 };
