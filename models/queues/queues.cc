@@ -51,10 +51,12 @@ struct Queues {
     parameters.Add("servers", &row.servers, "servers in each").AtLeast(1).AtMost(kMaxServers);
     parameters.Add("arrival_rate", &row.arrival_rate, "customers per unit of time, at the first")
         .AtLeast(kLeastRate)
-        .AtMost(kMostRate);
+        .AtMost(kMostRate)
+        .MayChange();
     parameters.Add("service_rate", &row.service_rate, "customers per unit of time, by one server")
         .AtLeast(kLeastRate)
-        .AtMost(kMostRate);
+        .AtMost(kMostRate)
+        .MayChange();
     parameters.Add("stationary", &row.stationary, "start in the steady state, rather than empty");
     parameters.Add("network", &network_path, "a TOML file with any network, in place of the row");
   }

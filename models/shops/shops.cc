@@ -7,13 +7,17 @@
 namespace shops {
 namespace {
 
+// It is shared, so that a branch can change it.
+struct Demand {
+  double mean_gap;
+};
+
 struct Door {
   int64_t left = 0;
-  double mean_gap = 0;
 
   RUBATO_PROCESS(auto& shop)
     for (; left > 0; --left) {
-      RUBATO_WAIT(sim.Exponential(mean_gap));
+      RUBATO_WAIT(sim.Exponential(sim.Shared<Demand>().mean_gap));
       RUBATO_WAIT(shop.line.Put(sim.Now()));
     }
   RUBATO_END
@@ -62,15 +66,17 @@ struct Shops {
     parameters.Add("customers", &customers, "who come to each").AtLeast(0);
     parameters.Add("load", &load, "customers per unit of time, which is the mean service")
         .AtLeast(1e-3)
-        .AtMost(1e3);
+        .AtMost(1e3)
+        .MayChange();
     parameters.Add("detailed", &detailed,
                    "record each customer and the line, and not only each shop's mean");
   }
 
   void Build(rubato::World& world) const {
+    world.Share(Demand{1 / load});
     using Line = rubato::Store<double>;
     for (int64_t i = 0; i < shops; ++i) {
-      world.Add(Shop{rubato::Processes<Door, Clerk>(Door{customers, 1 / load}, Clerk{}),
+      world.Add(Shop{rubato::Processes<Door, Clerk>(Door{customers}, Clerk{}),
                      Line(Line::kUnlimited, detailed ? "line" : ""), detailed});
     }
   }

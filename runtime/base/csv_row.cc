@@ -12,13 +12,9 @@ std::string AsCell(std::string_view text) {
   return Text(is_formula ? "'" : "", text);
 }
 
-void AppendCell(std::string& row, std::string_view text) {
-  const std::string safe = AsCell(text);
-  if (safe.find_first_of(",\"\r\n") == std::string::npos) {
-    row += safe;
-  } else {
-    row += Text('"', absl::StrReplaceAll(safe, {{"\"", "\"\""}}), '"');
-  }
+std::string InQuotesIfNeeded(const std::string& cell) {
+  if (cell.find_first_of(",\"\r\n") == std::string::npos) return cell;
+  return Text('"', absl::StrReplaceAll(cell, {{"\"", "\"\""}}), '"');
 }
 
 }  // namespace rubato::internal

@@ -11,8 +11,8 @@ namespace rubato::internal {
 
 // `text`, with an apostrophe before it if a spreadsheet would take it for a formula.
 std::string AsCell(std::string_view text);
-// Appends AsCell(text), in quotes if RFC 4180 needs them.
-void AppendCell(std::string& row, std::string_view text);
+// As RFC 4180 has it.
+std::string InQuotesIfNeeded(const std::string& cell);
 
 // A line of CSV. Each cell is something that Text takes.
 template <typename... Cell>
@@ -23,7 +23,7 @@ std::string CsvRow(const Cell&... cells) {
                   ((std::is_arithmetic_v<T> || std::is_enum_v<T>)&&!std::is_same_v<T, char>)) {
       Append(row, cell);
     } else {
-      AppendCell(row, Text(cell));
+      row += InQuotesIfNeeded(AsCell(Text(cell)));
     }
     row += ',';
   };

@@ -18,5 +18,6 @@ rubato_library(
         "//runtime/model",
         "//runtime/records",
         "//transport:message",
+        "@rubato_system//:absl",
     ],
 )

@@ -25,6 +25,11 @@ void Checkpoint::Write(const Sink& sink) const {
     stored.set_size(mark.size);
     stored.set_crc(mark.crc);
   }
+  for (const auto& [flag, path] : wanted) {
+    wire::Job::Entry& entry = *header.add_wanted();
+    entry.set_name(flag);
+    entry.set_value(path);
+  }
   if (cut) {
     header.set_has_cut(true);
     header.set_tick(cut->time.tick.count);
@@ -69,6 +74,7 @@ Checkpoint Checkpoint::Read(std::istream& in, const std::string& path) {
                         {},
                         {}};
   for (const auto& mark : header.marks()) checkpoint.marks.push_back({mark.size(), mark.crc()});
+  for (const auto& entry : header.wanted()) checkpoint.wanted[entry.name()] = entry.value();
   if (!header.has_cut()) return checkpoint;
   Cut& cut =
       checkpoint.cut.emplace(Cut{{Ticks{header.tick()}, header.step()}, header.totals(), {}});

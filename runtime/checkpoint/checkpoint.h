@@ -35,6 +35,8 @@ struct Checkpoint {
   std::chrono::nanoseconds period{};
   std::vector<Mark> marks;  // By FileId.
   std::optional<Cut> cut;   // There is none at the very start.
+  // By flag, such as "stats", the files that the run is to write once it has ended.
+  std::map<std::string, std::string> wanted{};
 };
 
 // Where a run keeps its checkpoints.

@@ -27,9 +27,10 @@ CheckpointFolder::CheckpointFolder(const std::string& path, Purpose purpose, Sin
   std::error_code error;
   if (purpose == Purpose::kNewRun) fs::create_directories(path_, error);
   if (error) throw InputError("cannot make the folder ", path, ": ", error.message());
-  if (purpose == Purpose::kResume && Numbers().empty()) {
+  if (purpose != Purpose::kNewRun && Numbers().empty()) {
     throw InputError(path, " is no folder with a checkpoint");
   }
+  if (purpose == Purpose::kBranch) return;
   // Unlike flock's, this lock is not inherited, so it ends with this process.
   lock_ = Descriptor(open((path_ / "lock").c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, kMode));
   if (lock_.get() < 0) throw InputError("cannot write in ", path, ": ", std::strerror(errno));

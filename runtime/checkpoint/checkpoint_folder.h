@@ -16,7 +16,8 @@ namespace rubato::internal {
 // once it is whole and on the disk, and the last good one before it is kept too.
 class CheckpointFolder final : public CheckpointStore {
  public:
-  enum class Purpose { kNewRun, kResume };
+  // To branch, it only reads, so the run may still be under way.
+  enum class Purpose { kNewRun, kResume, kBranch };
 
   // Throws InputError. A new run may not replace the checkpoints of one that has not finished.
   // `warn` hears of each damaged file, and of each failure that leaves the checkpoints whole.

@@ -32,6 +32,9 @@ std::string Job::Serialize() const {
   Store(inputs, *job.mutable_inputs());
   job.set_fingerprint(fingerprint);
   job.set_has_exact_end(has_exact_end);
+  job.set_may_go_on(may_go_on);
+  if (seed_of_build) job.set_seed_of_build(*seed_of_build);
+  Store(renamed, *job.mutable_renamed());
   std::string bytes;
   if (!job.SerializeToString(&bytes)) throw InputError("a run's input files may have 2 GiB in all");
   return bytes;
@@ -40,8 +43,15 @@ std::string Job::Serialize() const {
 std::optional<Job> Job::Parse(const std::string& bytes) {
   wire::Job job;
   if (!job.ParseFromString(bytes)) return std::nullopt;
-  return Job{job.model(),        Load(job.parameters()), Load(job.flags()),
-             Load(job.inputs()), job.fingerprint(),      job.has_exact_end()};
+  return Job{job.model(),
+             Load(job.parameters()),
+             Load(job.flags()),
+             Load(job.inputs()),
+             job.fingerprint(),
+             job.has_exact_end(),
+             job.may_go_on(),
+             job.has_seed_of_build() ? std::optional(job.seed_of_build()) : std::nullopt,
+             Load(job.renamed())};
 }
 
 uint64_t FingerprintOf(const Blueprint& blueprint) {

@@ -24,6 +24,10 @@ struct Job {
   // Release 1.0 rounded the end to the nearest tick, and a run that began there has to keep to
   // that.
   bool has_exact_end = true;
+  bool may_go_on = false;  // The run has always kept the messages that are due after its end.
+  // In a branch: the seed of the run that it stems from, and where the model's files are written.
+  std::optional<uint64_t> seed_of_build{};
+  std::map<std::string, std::string> renamed{};
 };
 
 // A hash of what Build made, which exposes another version of the model. Call it while the

@@ -44,18 +44,17 @@ void SyncAll(const std::vector<OutputFile*>& files, size_t most_threads) {
   for (std::future<void>& helper : helpers) helper.get();
 }
 
-// A resumed run finds a file in the working folder, or else in `folder`, where the run started.
-std::string PathToContinue(const std::string& path, const fs::path& folder) {
+}  // namespace
+
+std::string PathToContinue(const std::string& path, const std::string& folder) {
   std::error_code error;
   if (fs::exists(path, error)) return path;
-  const fs::path original = folder / path;
+  const fs::path original = fs::path(folder) / path;
   // A file that had no text yet was removed when the run stopped.
   const bool only_fits_there = !fs::exists(fs::absolute(path, error).parent_path(), error) &&
                                fs::exists(original.parent_path(), error);
   return fs::exists(original, error) || only_fits_there ? original.string() : path;
 }
-
-}  // namespace
 
 Outputs::Outputs(const std::vector<std::string>& paths, Sink standard, const Checkpoint* resumed)
     : standard_(std::move(standard)), outputs_(paths.size()), most_open_(MostOpenFiles()) {

@@ -13,6 +13,9 @@
 
 namespace rubato::internal {
 
+// A resumed run finds a file in the working folder, or else in `folder`, where the run started.
+std::string PathToContinue(const std::string& path, const std::string& folder);
+
 // A run's standard output and files. Each byte reaches them once, however often the run goes back
 // to a checkpoint: it would be the same byte.
 //

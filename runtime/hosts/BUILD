@@ -18,6 +18,7 @@ rubato_library(
         "//runtime/checkpoint",
         "//runtime/codec",
         "//runtime/drivers",
+        "//runtime/errands",
         "//runtime/input",
         "//runtime/kernel/events",
         "//runtime/kernel/objects",

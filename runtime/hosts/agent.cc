@@ -11,6 +11,7 @@
 #include "runtime/drivers/mesh_node.h"
 #include "runtime/hosts/address.h"
 #include "runtime/hosts/assignment_runner.h"
+#include "runtime/hosts/errand_desk.h"
 #include "runtime/hosts/hosts.pb.h"
 #include "runtime/system/machine.h"
 #include "runtime/system/modules.h"
@@ -24,6 +25,7 @@ using std::chrono::milliseconds;
 
 constexpr milliseconds kBeat{50};
 constexpr milliseconds kBeatWhileRunning{100};
+constexpr milliseconds kLookAtErrands{2};
 // To ask again for a piece that is merely slow would slow it more.
 constexpr milliseconds kBeatWhileFetching{400};
 // One failed handshake may be a broken connection. Each has two frames on the monitor.
@@ -69,6 +71,7 @@ class Agent {
         status_.set_leaving(true);
         next_beat = heard;
       }
+      if (desk_.is_busy() && desk_.Look()) next_beat = heard;
       if (Clock::now() >= next_beat) {
         SendStatus();
         next_beat = Clock::now() + (fetching_           ? kBeatWhileFetching
@@ -76,7 +79,7 @@ class Agent {
                                                         : kBeat);
       }
       AwaitFrame(socket_, std::clamp(std::chrono::ceil<milliseconds>(next_beat - Clock::now()),
-                                     milliseconds(0), kBeat));
+                                     milliseconds(0), desk_.is_busy() ? kLookAtErrands : kBeat));
       while (const std::optional<zmq::message_t> frame = ReceiveFrame(socket_)) {
         wire::Order order;
         if (!order.ParseFromString(frame->to_string())) continue;
@@ -85,6 +88,7 @@ class Agent {
         heard = Clock::now();
         timeout_ = milliseconds(order.timeout_milliseconds());
         if (Obey(order)) next_beat = heard;
+        if (desk_.Obey(order)) next_beat = heard;
       }
       while (ReceiveFrame(failures_)) ++failure_frames;
       if (!timeout_ && failure_frames >= kFramesOfFailedHandshakes) {
@@ -109,6 +113,7 @@ class Agent {
     status_.set_failure(progress.failure);
     status_.clear_silent_process();
     if (progress.silent_process) status_.set_silent_process(*progress.silent_process);
+    desk_.AddTo(status_);
     zmq::message_t frame(Serialized(status_));
     // Until the run has answered, the first socket stays, for it tells of a wrong key.
     if (timeout_) return context_.Send(socket_, where_, frame, zmq::socket_type::dealer);
@@ -119,6 +124,7 @@ class Agent {
   bool Obey(const wire::Order& order) {
     if (order.assignment() != status_.assignment()) {
       if (runner_) runner_->Abandon();
+      desk_.SetBrief(std::nullopt);
       status_.set_assignment(order.assignment());
       status_.set_fetched_bytes(0);
       fetching_ = order.size() > 0 ? std::optional<std::string>("") : std::nullopt;
@@ -132,6 +138,11 @@ class Agent {
     if (order.piece().empty() || order.offset() != fetching_->size()) return false;
     status_.set_fetched_bytes(fetching_->append(order.piece()).size());
     if (fetching_->size() < order.size()) return true;
+    if (order.is_brief()) {
+      runner_.reset();  // No other thread may be in the model's code at a fork.
+      desk_.SetBrief(Brief::Parse(*std::exchange(fetching_, std::nullopt)));
+      return true;
+    }
     // Others cannot reach a loopback address, but they can reach the coordinator's machine.
     const Interface interface {
       IsLoopback(own_address_) ? order.listen_host() : own_address_,
@@ -154,6 +165,7 @@ class Agent {
   std::optional<milliseconds> timeout_;  // Once the coordinator has answered.
   std::optional<std::string> fetching_;
   std::unique_ptr<AssignmentRunner> runner_;
+  ErrandDesk desk_;
 };
 
 }  // namespace

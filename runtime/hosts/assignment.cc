@@ -51,12 +51,16 @@ size_t Posting::size() const {
   return size;
 }
 
-std::string_view Posting::Piece(size_t offset, size_t most) const {
+void Posting::Post(uint64_t number, const wire::Status& status, wire::Order& order) const {
+  order.set_assignment(number);
+  order.set_size(size());
+  if (status.assignment() != number) return;
+  size_t offset = status.fetched_bytes();
+  order.set_offset(offset);
   for (const auto& piece : pieces) {
-    if (offset < piece->size()) return std::string_view{*piece}.substr(offset, most);
+    if (offset < piece->size()) return order.set_piece(piece->substr(offset, kPostedBytes));
     offset -= piece->size();
   }
-  return {};
 }
 
 Posting Assignment::Audition(const Job& job) {

@@ -9,13 +9,21 @@
 #include "runtime/checkpoint/checkpoint.h"
 #include "runtime/drivers/launch.h"
 
+namespace rubato::wire {
+class Order;
+class Status;
+}  // namespace rubato::wire
+
 namespace rubato::internal {
+
+// The most that one frame carries of an assignment, or of receipts.
+inline constexpr size_t kPostedBytes = size_t{256} << 10;
 
 // The bytes of an assignment, in pieces that it may share with others.
 struct Posting {
   size_t size() const;
-  // Up to `most` bytes from `offset` on.
-  std::string_view Piece(size_t offset, size_t most) const;
+  // Names it in the order as assignment `number`, with the piece that the status asks for.
+  void Post(uint64_t number, const wire::Status& status, wire::Order& order) const;
 
   std::vector<std::shared_ptr<const std::string>> pieces;
 };

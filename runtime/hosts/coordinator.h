@@ -33,11 +33,23 @@ class Coordinator final : public RemoteProcesses {
   bool RefuseNewcomers(const std::string& reason) override;
   void Run(const Launch& launch, const Checkpoint& from) override;
 
+  // For an experiment, in place of Run: after Gather and Release, the others do errands.
+  template <typename Use>
+  auto WithErrands(Use use) {
+    return registrar_->WithErrands(use);
+  }
+  // Call it now and then meanwhile, to admit newcomers and tell of losses.
+  void Tend(const Job& job, Observer& observer) {
+    TryOtherBuilds(job);
+    TellNews(observer);
+  }
+  // How many errands this machine is to do at once.
+  size_t OwnSlots() const { return own_.weights.front() > 0 ? own_.workers() : 0; }
+
  private:
   size_t seats() const {
     return hosts_.size() + flags_.await + (meeting_ ? meeting_->rank().size - 1 : 0);
   }
-  size_t OwnSlots() const { return own_.weights.front() > 0 ? own_.workers() : 0; }
   std::string PublicAddress() const;
 
   void PlaceOwnProcess();

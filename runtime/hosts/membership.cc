@@ -146,6 +146,14 @@ bool Membership::Has(uint32_t seat) const {
   });
 }
 
+std::vector<Membership::Member> Membership::members() const {
+  std::vector<Member> members;
+  for (const auto& [token, entry] : entries_) {
+    if (entry.standing == Standing::kMember) members.push_back(entry);
+  }
+  return members;
+}
+
 std::vector<Membership::Member> Membership::Engage() {
   Release();
   has_begun_ = true;

@@ -82,6 +82,7 @@ class Membership {
   size_t admitted() const { return admitted_; }
   size_t candidates() const;
   bool Has(uint32_t seat) const;
+  std::vector<Member> members() const;
 
   // Makes the members, by seat, the processes from 1 on of an attempt, and returns them.
   std::vector<Member> Engage();

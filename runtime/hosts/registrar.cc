@@ -14,19 +14,10 @@ namespace {
 using std::chrono::milliseconds;
 using Standing = Membership::Entry::Standing;
 
-constexpr size_t kPieceBytes = size_t{256} << 10;
 constexpr milliseconds kTick{20};
 // A process that is silent for this long after the dismissal has heard it.
 constexpr milliseconds kFarewell{250};
 constexpr milliseconds kLongestFarewell{2000};
-
-void Post(uint64_t number, const Posting& posting, const wire::Status& status, wire::Order& order) {
-  order.set_assignment(number);
-  order.set_size(posting.size());
-  if (status.assignment() != number) return;
-  order.set_offset(status.fetched_bytes());
-  order.set_piece(std::string(posting.Piece(status.fetched_bytes(), kPieceBytes)));
-}
 
 }  // namespace
 
@@ -99,13 +90,15 @@ void Registrar::Answer(const wire::Status& status, wire::Order& order) {
     Audition(entry, status, order);
   } else if (entry.process != 0 && run_ != 0) {
     Instruct(entry, status, order);
+  } else if (entry.standing == Standing::kMember && errands_.is_open()) {
+    errands_.Answer(entry, status, order);
   }
 }
 
 void Registrar::Audition(Membership::Entry& candidate, const wire::Status& status,
                          wire::Order& order) {
   if (audition_.pieces.empty()) return;
-  Post(audition_number_, audition_, status, order);
+  audition_.Post(audition_number_, status, order);
   if (status.assignment() != audition_number_) return;
   if (!status.failure().empty()) {
     membership_.Drop(candidate, Text("is refused: ", status.failure()));
@@ -121,7 +114,7 @@ void Registrar::Instruct(Membership::Entry& member, const wire::Status& status,
                          wire::Order& order) {
   Task& task = tasks_[member.process - 1];
   order.set_process(member.process);
-  Post(run_, task.assignment, status, order);
+  task.assignment.Post(run_, status, order);
   if (status.assignment() != run_) return;
   if (status.ready()) task.address = status.address();
   if (!status.failure().empty() && member.is_newcomer) {

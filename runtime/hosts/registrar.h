@@ -9,9 +9,11 @@
 #include <optional>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "runtime/hosts/assignment.h"
+#include "runtime/hosts/errand_book.h"
 #include "runtime/hosts/membership.h"
 #include "transport/curve.h"
 
@@ -51,6 +53,13 @@ class Registrar {
     return std::invoke(use, membership_);
   }
 
+  // Likewise, with the errands and the membership.
+  template <typename Use>
+  auto WithErrands(Use use) {
+    const std::lock_guard lock(mutex_);
+    return use(errands_, std::as_const(membership_));
+  }
+
   // Candidates wait until there is one.
   void SetAudition(Posting audition);
 
@@ -84,6 +93,7 @@ class Registrar {
   std::mutex mutex_;
   Membership membership_;
   Posting audition_;
+  ErrandBook errands_;
   std::optional<Clock::time_point> dismissed_;
   uint64_t run_ = 0;
   std::vector<Task> tasks_;  // By process, from 1 on.

@@ -22,6 +22,7 @@ std::optional<CsvReader::Record> CsvReader::Next() {
       record.has_stray_quote |= !Trim(rest_.substr(0, size)).empty();
     } else {
       cell = rest_.substr(0, size);
+      record.has_bare_quote |= cell.find('"') != std::string::npos;
     }
     end = size < rest_.size() ? rest_[size] : '\n';
     rest_.remove_prefix(std::min(size + 1, rest_.size()));

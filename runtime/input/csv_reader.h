@@ -18,7 +18,8 @@ class CsvReader {
     size_t line;  // On which it begins.
     std::vector<std::string> cells;
     bool has_stray_quote =
-        false;  // One that is never closed, or is closed in the middle of a cell.
+        false;                    // One that is never closed, or is closed in the middle of a cell.
+    bool has_bare_quote = false;  // One in a cell that does not start with it.
   };
 
   CsvReader(const TextFile& file, char separator) : rest_(file.text()), separator_(separator) {}

@@ -34,6 +34,12 @@ class Parameter {
 
   // It has no default.
   Parameter& Required();
+  // A run that branches from a checkpoint may give it another value. Objects go on with the states
+  // that they have, so the value must reach them through World::Share.
+  Parameter& MayChange() {
+    may_change_ = true;
+    return *this;
+  }
 
  private:
   friend class Parameters;
@@ -87,6 +93,7 @@ class Parameter {
   double most_ = std::numeric_limits<double>::infinity();
   bool least_excluded_ = false;
   bool required_ = false;
+  bool may_change_ = false;
   bool is_switch_ = false;
 };
 
@@ -101,6 +108,7 @@ class internal::DeclaredParameter : public Parameter {
   bool given() const { return given_.has_value(); }
   bool has_default_value() const { return value() == default_; }
   bool required() const { return required_; }
+  bool may_change() const { return may_change_; }
   // Whether it is true or false, so that a flag may leave out its value.
   bool is_switch() const { return is_switch_; }
   // The protocol that declared it, if one did.

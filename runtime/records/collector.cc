@@ -105,12 +105,22 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
   watermarks_.insert(source.watermark);
   const EventKey least = *watermarks_.begin();
   output_.WriteBefore(least);
+  if (report.is_at_end() && cut_workers_ == sources_.size()) OfferCutAtEnd();
   if (least < kNeverKey)
     committed_tick_ = std::max<int64_t>(committed_tick_, InstantOf(least).tick.count);
   if (least != kFinalWatermark) return;
   result_.wall_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
   finished_.store(true, std::memory_order_release);
+}
+
+// What it has heard of the Finish of quicker workers is no part of it.
+void Collector::OfferCutAtEnd() {
+  cut_workers_ = 0;
+  Cut cut{{}, std::exchange(cut_totals_, {}).ForCut(), std::exchange(cut_parts_, {})};
+  cut.stop = stop_;
+  if (take_cut_at_end_ && failure_key_.value_or(kNeverKey) >= kNeverKey)
+    take_cut_at_end_(std::move(cut));
 }
 
 void Collector::AddLast(WorkerId from, const wire::Report& report) {
@@ -193,7 +203,7 @@ absl::StatusOr<RunResult> Collector::Result(const Blueprint& blueprint) const {
   // With no end, only a message that never arrives is due after it.
   result.stop_reason =
       more && blueprint.end != Ticks::Never() ? StopReason::kEndTime : StopReason::kNoEvents;
-  if (stop_ != Instant::Never()) result.stop_reason = StopReason::kStopped;
+  if (stop_.tick < blueprint.cutoff()) result.stop_reason = StopReason::kStopped;
   AddResults(blueprint, result);
   for (const auto& [process, bytes] : peak_bytes_by_process_) result.peak_memory_bytes += bytes;
   for (Counts& counts : result.per_worker) {

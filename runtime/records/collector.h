@@ -58,6 +58,8 @@ class Collector {
 
   // The cut, once every worker has reported its share. Its time is for the caller to fill in.
   std::optional<Cut> TakeCut();
+  // `take` gets the cut at the end, if the run has one, before any output of a Finish is written.
+  void AwaitCutAtEnd(std::function<void(Cut)> take) { take_cut_at_end_ = std::move(take); }
   // The key of the earliest error so far.
   std::optional<EventKey> failure_key() const { return failure_key_; }
 
@@ -80,6 +82,7 @@ class Collector {
   // The source of output for which no worker is charged.
   static constexpr size_t kNobody = ~size_t{0};
 
+  void OfferCutAtEnd();
   void AddLast(WorkerId from, const wire::Report& report);
   void AddResults(const Blueprint& blueprint, RunResult& result) const;
   void AddTrace(WorkerId from, WorkerTrace trace);
@@ -99,6 +102,7 @@ class Collector {
   Totals cut_totals_;
   std::vector<std::string> cut_parts_;
   size_t cut_workers_ = 0;
+  std::function<void(Cut)> take_cut_at_end_;
   std::map<size_t, int64_t> peak_bytes_by_process_;
   RunResult result_;
   std::chrono::steady_clock::time_point begun_;

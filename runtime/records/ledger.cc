@@ -68,7 +68,7 @@ bool Ledger::CommitRare(EventKey key, const Effect& effect) {
   }
   if (effect.kind == Effect::Kind::kStop) {
     const Instant stop = instant.After(*blueprint_.stop_notice);
-    if (stop >= stop_ || stop.tick >= blueprint_.cutoff()) return true;
+    if (stop >= stop_) return true;
     stop_ = stop;
   } else if (!failure_key_ || key < *failure_key_) {
     failure_key_ = key;
@@ -116,32 +116,41 @@ std::string Ledger::Report(EventKey watermark, std::string snapshot_part) {
   return Serialized(report);
 }
 
-std::string Ledger::ReportTotals(EventKey watermark, const Counts* other_counts,
-                                 std::string trace) {
-  wire::Report report;
+void Ledger::FillTotals(wire::Report& report, EventKey watermark) {
   Fill(report, watermark);
-  report.set_trace(std::move(trace));
   wire::Report::Totals& totals = *report.mutable_totals();
   totals.set_digest(counters_.digest);
-  auto& counts = *totals.mutable_counters();
-  if (other_counts != nullptr) {
-    report.set_is_last(true);
-    totals.set_last_tick(last_event_.count);
-    totals.set_peak_resident_bytes(PeakResidentBytes());
-    for (const auto& [name, field] : kLaterCounters) counts[std::string(name)] = counters_.*field;
-    for (const auto& [name, count] : *other_counts) counts[name] = count;
-    for (const auto& [name, field] : kReservedCounters)
-      counts[std::string(name)] = counters_.*field;
-  } else {
-    counts["committed_events"] = counters_.committed_events;
-    counts["committed_messages"] = counters_.committed_messages;
-    counts["messages_past_end"] = counters_.messages_past_end;
-    counts["antimessages_past_end"] = counters_.antimessages_past_end;
-  }
   for (size_t channel = 0; channel < results_.size(); ++channel) {
     PackedTallies::Pack(result_names_[channel], results_[channel],
                         *totals.mutable_packed_results());
   }
+}
+
+std::string Ledger::ReportCut(EventKey watermark, int64_t late_messages, bool is_at_end) {
+  wire::Report report;
+  FillTotals(report, watermark);
+  report.set_is_at_end(is_at_end);
+  auto& counts = *report.mutable_totals()->mutable_counters();
+  counts["committed_events"] = counters_.committed_events;
+  counts["committed_messages"] = counters_.committed_messages;
+  counts["messages_past_end"] = counters_.messages_past_end;
+  // A run that goes on from the cut counts those anew.
+  counts["antimessages_past_end"] = counters_.antimessages_past_end + late_messages;
+  return Serialized(report);
+}
+
+std::string Ledger::ReportLast(EventKey watermark, const Counts& other_counts, std::string trace) {
+  wire::Report report;
+  FillTotals(report, watermark);
+  report.set_trace(std::move(trace));
+  report.set_is_last(true);
+  wire::Report::Totals& totals = *report.mutable_totals();
+  totals.set_last_tick(last_event_.count);
+  totals.set_peak_resident_bytes(PeakResidentBytes());
+  auto& counts = *totals.mutable_counters();
+  for (const auto& [name, field] : kLaterCounters) counts[std::string(name)] = counters_.*field;
+  for (const auto& [name, count] : other_counts) counts[name] = count;
+  for (const auto& [name, field] : kReservedCounters) counts[std::string(name)] = counters_.*field;
   return Serialized(report);
 }
 

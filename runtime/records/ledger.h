@@ -75,10 +75,12 @@ class Ledger {
   // Forgets the output, for a run that writes none.
   void Discard();
 
-  // Both return a serialized wire::Report, and forget the output. Totals end a cut, or
-  // with the protocol's `other_counts`, all that the worker does under its plan.
+  // Each returns a serialized wire::Report, and forgets the output. The second ends the worker's
+  // share of a cut, which holds so many `late_messages`. The third ends all that it does under its
+  // plan, and adds the protocol's `other_counts`.
   std::string Report(EventKey watermark, std::string snapshot_part = "");
-  std::string ReportTotals(EventKey watermark, const Counts* other_counts, std::string trace = "");
+  std::string ReportCut(EventKey watermark, int64_t late_messages, bool is_at_end);
+  std::string ReportLast(EventKey watermark, const Counts& other_counts, std::string trace = "");
 
  private:
   struct Piece {
@@ -96,6 +98,7 @@ class Ledger {
   // For an effect that few events have. It returns what Commit does.
   bool CommitRare(EventKey key, const Effect& effect);
   void Fill(wire::Report& report, EventKey watermark);
+  void FillTotals(wire::Report& report, EventKey watermark);
 
   const Blueprint& blueprint_;
   const std::vector<std::string>& result_names_;

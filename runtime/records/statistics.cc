@@ -46,7 +46,7 @@ std::string ListOf(const Range& range, Figure figure) {
 std::string MembersOf(const RunResult::Detail& detail) {
   std::string text = detail.is_level ? ",\n      \"level\": true" : "";
   const char* joint = ",\n      \"quantiles\": {";
-  for (const double share : {0.5, 0.9, 0.99, 0.999}) {
+  for (const double share : kReportedShares) {
     text += Text(std::exchange(joint, ", "), '"', share, "\": ", Dump(detail.Quantile(share)));
   }
   const Bars bars = BarsOf(detail);
@@ -117,7 +117,8 @@ Bars BarsOf(const RunResult::Detail& detail) {
   return bars;
 }
 
-void WriteStatistics(const Invocation& invocation, const RunResult& result, const Sink& sink) {
+void WriteStatistics(const Invocation& invocation, const RunResult& result, const Sink& sink,
+                     std::string_view more) {
   Json file = {{"format_version", kStatisticsVersion},
                {"rubato_version", invocation.version},
                {"model", invocation.model},
@@ -147,7 +148,9 @@ void WriteStatistics(const Invocation& invocation, const RunResult& result, cons
   const size_t inside = frame.find(kOpening) + kOpening.size();
   sink(frame.substr(0, inside));
   WriteResults(result, sink);
-  sink(frame.substr(inside));
+  const size_t after = frame.find(',', inside) + 1;
+  sink(Text(frame.substr(inside, after - inside), more, more.empty() ? "" : ",",
+            frame.substr(after)));
 }
 
 }  // namespace rubato::internal

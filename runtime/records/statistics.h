@@ -1,6 +1,7 @@
 #ifndef RUBATO_RUNTIME_RECORDS_STATISTICS_H_
 #define RUBATO_RUNTIME_RECORDS_STATISTICS_H_
 
+#include <array>
 #include <cstdint>
 #include <map>
 #include <string>
@@ -13,6 +14,9 @@ namespace rubato::internal {
 
 // Keys are only ever added. A change of meaning needs a new version.
 inline constexpr int kStatisticsVersion = 1;
+
+// The quantiles that files and tables give.
+inline constexpr std::array kReportedShares = {0.5, 0.9, 0.99, 0.999};
 
 // What was typed to start a run, with the defaults filled in.
 struct Invocation {
@@ -34,8 +38,9 @@ struct Bars {
 };
 Bars BarsOf(const RunResult::Detail& detail);
 
-// Writes the statistics file, in pieces.
-void WriteStatistics(const Invocation& invocation, const RunResult& result, const Sink& sink);
+// Writes the statistics file, in pieces. `more` is further members of its object, as JSON.
+void WriteStatistics(const Invocation& invocation, const RunResult& result, const Sink& sink,
+                     std::string_view more = "");
 
 }  // namespace rubato::internal
 

@@ -10,6 +10,7 @@
 #include "runtime/placement/placement.h"
 #include "runtime/records/log_reader.h"
 #include "runtime/run/prepared_run.h"
+#include "runtime/run/run_files.h"
 #include "runtime/run/setup.h"
 #include "runtime/run/simulation.h"
 #include "runtime/tuning/first_plan.h"
@@ -28,6 +29,12 @@ class Simulation::Attempts {
         outputs_(
             OutputPaths(), [&observer](std::string_view text) { observer.Output(text); },
             storage_.resumed ? &*storage_.resumed : nullptr) {
+    const Checkpoint* resumed = storage_.resumed ? &*storage_.resumed : nullptr;
+    simulation.may_go_on_ = storage_.checkpoints != nullptr &&
+                            (resumed == nullptr || !resumed->cut || resumed->job.may_go_on);
+    // Such a run is a warm-up for others to go on from.
+    if (simulation.may_go_on_ && blueprint_->warm_up == blueprint_->cutoff())
+      told_.insert(Topic::kWarmUp);
     for (const auto& [topic, text] : blueprint_->notes.untold) Tell(topic, text);
     if (storage_.checkpoints != nullptr) outputs_.Track();
     if (simulation.options_.check_log) OpenLogToCheck(*simulation.options_.check_log);
@@ -37,9 +44,10 @@ class Simulation::Attempts {
     from_.folder = std::filesystem::current_path();
     from_.output = storage_.output;
     from_.period = storage_.period;
+    from_.wanted = storage_.wanted;
     from_.marks = outputs_.SyncAndMark();
     if (!storage_.resumed) return;
-    if (storage_.resumed->job.fingerprint != from_.job.fingerprint) {
+    if (!storage_.ancestry && storage_.resumed->job.fingerprint != from_.job.fingerprint) {
       throw InputError("the checkpoint is of another version of the model ", simulation.name_);
     }
     from_.folder = storage_.resumed->folder;
@@ -98,21 +106,12 @@ class Simulation::Attempts {
     throw HostsChange();
   }
 
-  // By FileId. Throws InputError if one would destroy another file of the run.
-  std::vector<std::string> OutputPaths() const {
-    std::vector<std::string> paths = blueprint_->files;
-    paths.insert(paths.begin(), storage_.output);
-    if (simulation_.options_.log) paths.push_back(*simulation_.options_.log);
-
+  std::vector<std::string> OutputPaths() {
+    if (storage_.ancestry) CheckDescent(*storage_.ancestry, *storage_.resumed, *blueprint_);
     FileUse files = simulation_.other_files_;
-    files.writes.insert(files.writes.end(), paths.begin(), paths.end());
     for (const auto& [path, text] : simulation_.inputs()) files.reads.push_back(path);
-    files.reads.push_back(simulation_.options_.check_log.value_or(""));
-    const std::optional<std::string>& placement = simulation_.options_.placement;
-    if (placement && !IsMethod(*placement)) files.reads.push_back(*placement);
-    files.CheckDistinct();
-    if (storage_.discards_files) std::fill(paths.begin() + 1, paths.end(), "/dev/null");
-    return paths;
+    return PrepareFiles(*blueprint_, simulation_.options_, std::move(files), storage_,
+                        simulation_.renamed_);
   }
 
   // The run must select what the log did, on every host.
@@ -171,12 +170,18 @@ class Simulation::Attempts {
     if (storage_.checkpoints != nullptr && is_first) storage_.checkpoints->Save(from_);
     if (HasCheckpointer()) {
       checkpointer.emplace(
-          Checkpoint{from_.job, from_.folder, from_.output, from_.period, {}, {}},
+          Checkpoint{from_.job, from_.folder, from_.output, from_.period, {}, {}, from_.wanted},
           storage_.checkpoints, outputs_, [this](std::string_view text) { observer_.Notice(text); },
           !layout_.chaos);
     }
     Collector collector(ProcessOfEachWorker(), Sinks(*prepared), prepared->first_plan().start,
                         [this](Topic topic, std::string_view text) { Tell(topic, text); });
+    if (storage_.checkpoints != nullptr) {
+      collector.AwaitCutAtEnd([&](Cut cut) {
+        cut.time = {prepared->blueprint->cutoff(), 0};
+        checkpointer->Take(std::move(cut));
+      });
+    }
     const std::optional<Prediction> prediction =
         Drive({prepared->plans, layout_, collector, observer_,
                checkpointer ? &*checkpointer : nullptr, tuning, SurvivesLoss()});

@@ -4,12 +4,13 @@
 #include <utility>
 
 #include "absl/strings/str_join.h"
+#include "runtime/checkpoint/outputs.h"
 #include "runtime/run/prepared_run.h"
 
 namespace rubato::internal {
 namespace {
 
-std::map<std::string, std::string> Given(const ParameterSet& parameters, size_t count) {
+std::map<std::string, std::string> GivenIn(const ParameterSet& parameters, size_t count) {
   std::map<std::string, std::string> values;
   const ParameterSet::List list = parameters.list();
   for (const DeclaredParameter& parameter : std::span(list).first(count)) {
@@ -39,16 +40,44 @@ Simulation::Simulation(const Job& job) : Simulation(ModelRegistry::Make(job.mode
   for (const auto& [name, value] : job.flags) flags_.Set(name, value);
   inputs_ = {job.inputs, true};
   has_exact_end_ = job.has_exact_end;
+  may_go_on_ = job.may_go_on;
+  seed_of_build_ = job.seed_of_build;
+  renamed_ = job.renamed;
+}
+
+std::vector<std::string> Simulation::Given() const {
+  std::vector<std::string> words;
+  for (const auto& [name, value] : GivenIn(parameters_, parameters_.list().size()))
+    words.push_back(Text(name, "=", value));
+  for (const auto& [name, value] : GivenIn(flags_, own_flags_))
+    words.push_back(Text("--", name, "=", value));
+  return words;
+}
+
+Ancestry Simulation::AncestryOf(const Checkpoint& checkpoint, bool for_branch) {
+  const std::unique_ptr<Blueprint> blueprint = Build();
+  if (FingerprintOf(*blueprint) != checkpoint.job.fingerprint) {
+    throw InputError("the checkpoint is of another version of the model ", name_);
+  }
+  Ancestry ancestry{ShapeOf(*blueprint), blueprint->cutoff(), {}, for_branch};
+  if (!for_branch) return ancestry;
+  ancestry.files = {checkpoint.output};
+  for (const std::string& path : blueprint->files) ancestry.files.push_back(Renamed(path));
+  for (std::string& path : ancestry.files) {
+    if (!path.empty()) path = PathToContinue(path, checkpoint.folder);
+  }
+  return ancestry;
 }
 
 std::unique_ptr<Blueprint> Simulation::Build(void (*before)()) {
   parameters_.CheckComplete();
-  auto blueprint =
-      std::make_unique<Blueprint>(model_->MakeSchema(), options_.seed, options_.step_limit);
+  auto blueprint = std::make_unique<Blueprint>(
+      model_->MakeSchema(), seed_of_build_.value_or(options_.seed), options_.step_limit);
   blueprint->inputs = &inputs_;
   World world(*blueprint);
   if (before != nullptr) before();
   model_->Build(world);
+  blueprint->seed = options_.seed;
   blueprint->links.Seal(blueprint->object_count(), blueprint->schema.has_no_mail);
   blueprint->notes.Add(Topic::kEncoding, inputs_.doubt);
   if (options_.end) {
@@ -73,6 +102,7 @@ std::unique_ptr<PreparedRun> Simulation::Prepare(std::unique_ptr<Blueprint> blue
   blueprint->simulates_clock = layout.is_virtual();
   KernelSettings settings = options_.MakeSettings(layout, process);
   settings.takes_cuts = setup.takes_cuts;
+  settings.may_go_on = may_go_on_;
   // Plans that may leave workers out have at most one for each core.
   if (setup.replans && setup.arrangement.workers.size() < layout.workers())
     settings.shares_cores = false;
@@ -95,11 +125,14 @@ const Protocol& Simulation::ChosenProtocol() const {
 
 Job Simulation::Describe(const Blueprint& blueprint) const {
   Job job{name_,
-          Given(parameters_, parameters_.list().size()),
-          Given(flags_, own_flags_),
+          GivenIn(parameters_, parameters_.list().size()),
+          GivenIn(flags_, own_flags_),
           inputs_.texts,
           FingerprintOf(blueprint),
-          has_exact_end_};
+          has_exact_end_,
+          may_go_on_,
+          seed_of_build_,
+          renamed_};
   job.flags["sync"] = options_.ProtocolName();
   return job;
 }

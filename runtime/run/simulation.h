@@ -9,6 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "runtime/checkpoint/checkpoint.h"
+#include "runtime/checkpoint/lineage.h"
 #include "runtime/drivers/observer.h"
 #include "runtime/input/arguments.h"
 #include "runtime/model/internal/any_model.h"
@@ -33,6 +34,15 @@ struct Storage {
   bool discards_files = false;
   // Sees all that goes to each output, by its FileId.
   std::function<void(size_t file, std::string_view text)> tap{};
+  // Sees the path of each, before any is opened.
+  std::function<void(const std::vector<std::string>& paths)> see_paths{};
+
+  std::optional<Ancestry> ancestry{};  // If its settings are not those of `resumed`.
+  // For the names of the model's files and the log; see Labelled. The last is added to any that
+  // would else be a file of the run that it branches from.
+  std::vector<std::string> labels{};
+  std::string label_of_branch = "branch";
+  std::map<std::string, std::string> wanted{};  // As in a Checkpoint.
 };
 
 // A model with its parameters and the flags of a run. It may be run many times.
@@ -54,6 +64,19 @@ class Simulation {
   const std::map<std::string, std::string>& inputs() const { return inputs_.texts; }
   // Those that the caller reads or writes, and that a run must not confuse with its own.
   FileUse& other_files() { return other_files_; }
+  // The parameters and the flags of a run that were given, as they would be typed.
+  std::vector<std::string> Given() const;
+  // Offers the text of files, which Build then need not read. If they are `complete`, it may read
+  // no other.
+  void Offer(std::map<std::string, std::string> inputs, bool complete) {
+    inputs_ = {std::move(inputs), complete};
+  }
+
+  // Call it while it has the settings of `checkpoint`. It checks that the model is the same.
+  Ancestry AncestryOf(const Checkpoint& checkpoint, bool for_branch);
+  // Makes any other seed hold for events alone, and not for Build.
+  void Branch() { seed_of_build_ = seed_of_build_.value_or(options_.seed); }
+
   void Apply(Arguments arguments) { ApplyArguments(arguments, parameters_, flags_); }
   // Its runs then use these in place of forks.
   void RunOn(RemoteProcesses* remote) {
@@ -67,6 +90,9 @@ class Simulation {
   // The statuses are those of rubato/run.h.
   absl::StatusOr<RunResult> Run(Observer& observer, Storage storage = {});
 
+  // For another process, which is to show that it builds the same.
+  Job Describe(const Blueprint& blueprint) const;
+
   // The steps of Run that every process takes. They throw. `before` is called just before the
   // model's Build.
   std::unique_ptr<Blueprint> Build(void (*before)() = nullptr);
@@ -77,7 +103,9 @@ class Simulation {
   class Attempts;
 
   const Protocol& ChosenProtocol() const;
-  Job Describe(const Blueprint& blueprint) const;
+  std::string Renamed(const std::string& path) const {
+    return renamed_.contains(path) ? renamed_.at(path) : path;
+  }
   absl::Status CheckProtocol(const Plan& plan) const;
 
   std::string name_;
@@ -88,7 +116,11 @@ class Simulation {
   ParameterSet flags_{"--"};
   size_t own_flags_ = 0;  // Those that a command adds come after them.
   bool tries_every_protocol_ = false;
-  bool has_exact_end_ = true;  // As in a Job.
+  // These four are as in a Job.
+  bool has_exact_end_ = true;
+  bool may_go_on_ = false;
+  std::optional<uint64_t> seed_of_build_;
+  std::map<std::string, std::string> renamed_;
   InputFiles inputs_;
   FileUse other_files_;
   RemoteProcesses* remote_ = nullptr;

@@ -35,6 +35,8 @@ TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) 
                            "throttled_rounds",
                            "cost_checks",
                            "stopped_runs",
+                           "lengthened_runs",
+                           "branched_runs",
                            "runs_with_processes",
                            "resumptions_with_processes",
                            "replans",

@@ -120,7 +120,7 @@ class FrameTarget final : public FuzzTarget {
     for (int i = 0; i < 300; ++i) Effect::Append(Effect::Kind::kSample, 0, 1.5 + i % 2, effects);
     Effect::Append(Effect::Kind::kStretch, 0, Effect::Stretch{2, {}, Ticks::Never()}, effects);
     ledger.Commit(1, effects);
-    batch.reports = {ledger.ReportTotals(kFinalWatermark, {}, Encode(WorkerTrace{}))};
+    batch.reports = {ledger.ReportLast(kFinalWatermark, {}, Encode(WorkerTrace{}))};
     return {first, Encoded(cargo, {})};
   }
 

@@ -15,9 +15,9 @@
 #include "runtime/records/log_writer.h"
 #include "runtime/run/simulation.h"
 #include "tests/fuzz/target.h"
-#include "tools/analysis/csv.h"
-#include "tools/analysis/grid.h"
 #include "tools/command/config.h"
+#include "tools/experiment/csv.h"
+#include "tools/experiment/grid.h"
 
 namespace rubato::internal {
 namespace {

@@ -9,7 +9,7 @@
 #include <thread>
 
 #include "tests/support/process.h"
-#include "tools/analysis/csv.h"
+#include "tools/experiment/csv.h"
 
 namespace rubato::test {
 namespace {

@@ -1,45 +1,83 @@
 #include "tools/analysis/advice.h"
 
 #include <algorithm>
+#include <chrono>
+#include <cmath>
 #include <limits>
+#include <tuple>
 #include <utility>
 
+#include "runtime/system/machine.h"
 #include "tools/analysis/calibration.h"
 #include "tools/analysis/critical_path.h"
 
 namespace rubato::internal {
 namespace {
 
-// Below this, the gain is within the error of the prediction.
-constexpr double kLeastSpeedup = 1.05;
-// A candidate with the default flags is preferred to one that is faster by less than this.
-constexpr double kTie = 1.03;
+using Clock = std::chrono::steady_clock;
+using Seconds = std::chrono::duration<double>;
+
+// How much faster a candidate must be than another, or than one worker, for that to count. It is
+// more where times are measured, so that noise seldom changes the advice.
+constexpr double kStatedMargin = 1.04;
+constexpr double kMeasuredMargin = 1.12;
 constexpr double kHopeless = 2;
+// A shorter trial is lengthened if it can be, and a longer one is not repeated.
+constexpr double kShortTrial = 0.15;
+constexpr double kLongTrial = 5;
+constexpr int kRounds = 3;
+constexpr int kRoundsIfClose = 9;
 
-// Drops the output, and stops a run that has taken too long by the simulated clock.
-struct Deadline final : Observer {
-  Deadline(Observer& user, double seconds) : user(user), seconds(seconds) {}
-  void Output(std::string_view /*text*/) override {}
-  bool Continue(const Progress& progress) override {
-    return user.Continue(progress) && progress.simulated_seconds < seconds;
-  }
-
-  Observer& user;
-  double seconds;
-};
-
-absl::StatusOr<RunResult> Try(Simulation& simulation, const Advice::Candidate& candidate,
-                              Observer& observer,
-                              double seconds = std::numeric_limits<double>::infinity()) {
-  simulation.options().sync = candidate.sync;
-  // As in the flags that it would recommend, the default is left unsaid.
-  simulation.options().cancellation = candidate.cancellation;
-  if (candidate.cancellation == "aggressive") simulation.options().cancellation.reset();
-  Deadline deadline(observer, seconds);
-  return simulation.Run(deadline, {.discards_files = true});
+bool IsMeasured(const Advice& advice) { return !advice.costs || advice.costs->measured; }
+double MarginOf(const Advice& advice) {
+  return IsMeasured(advice) ? kMeasuredMargin : kStatedMargin;
 }
 
-void MoveToVirtualCluster(Options& options, Advice& advice) {
+// Drops the output, and stops a run that has taken too long by its own clock.
+struct Deadline final : Observer {
+  Deadline(Observer& user, bool is_real, double seconds)
+      : user(user), is_real(is_real), seconds(seconds) {}
+  void Output(std::string_view /*text*/) override {}
+  bool Continue(const Progress& progress) override {
+    return user.Continue(progress) && (is_real ? elapsed() : progress.simulated_seconds) < seconds;
+  }
+  double elapsed() const { return Seconds(Clock::now() - start).count(); }
+
+  Observer& user;
+  bool is_real;
+  double seconds;
+  Clock::time_point start = Clock::now();
+};
+
+// A real run is timed whole, as its user would wait for it.
+void Try(Simulation& simulation, Advice::Candidate& candidate, Observer& observer,
+         double seconds = std::numeric_limits<double>::infinity()) {
+  Options& options = simulation.options();
+  const Options target = options;
+  options.sync = candidate.sync;
+  // As in the flags that it would recommend, the default is left unsaid.
+  options.cancellation = candidate.cancellation;
+  if (candidate.cancellation == "aggressive") options.cancellation.reset();
+  // One worker of speed 1 is the yardstick, whatever memory it needs.
+  if (candidate.sync == ReferenceProtocol())
+    options.speeds = options.speed_changes = options.memory = std::nullopt;
+  Deadline deadline(observer, !options.virtual_workers, seconds);
+  absl::StatusOr<RunResult> result = simulation.Run(deadline, {.discards_files = true});
+  options = target;
+  // One slow spell does not undo the trials that it has finished.
+  if (absl::IsCancelled(result.status()) && candidate.result.ok())
+    return candidate.seconds.push_back(seconds);
+  if (result.ok())
+    candidate.seconds.push_back(deadline.is_real ? deadline.elapsed() : result->simulated_seconds);
+  candidate.result = std::move(result);
+}
+
+double Median(std::vector<double> values) {
+  std::ranges::sort(values);
+  return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
+}
+
+void ChooseStage(Options& options, Advice& advice) {
   if (options.has_hosts)
     throw InputError(
         "advise simulates its hosts; describe them with --virtual, --threads-per-host, --speeds "
@@ -51,15 +89,47 @@ void MoveToVirtualCluster(Options& options, Advice& advice) {
   const std::optional<std::string> speeds = std::exchange(options.speeds, {});
   const Layout target = options.MakeLayout(true);
   advice.workers = target.workers();
+  advice.capacity = static_cast<double>(advice.workers);
   if (advice.workers < 2)
     throw InputError(
         "give advise a target of at least 2 --threads, --processes or --virtual workers");
-  advice.costs = options.unstated_costs = stated.Over(Calibrate(target.processes() > 1));
+  if (!target.is_virtual() && !stated.any() && !speeds && advice.workers <= UsableCores()) return;
 
+  advice.costs = options.unstated_costs = stated.Over(Calibrate(target.processes() > 1));
   options.speeds = speeds;
   if (target.hosts().grouped()) options.threads_per_host = target.threads.front();
   options.threads = options.processes = std::nullopt;
   options.virtual_workers = advice.workers;
+  const Speeds all = options.MakeLayout(true).speeds;
+  advice.capacity = 0;
+  for (size_t i = 0; i < advice.workers; ++i) {
+    advice.capacity +=
+        std::max(all.Of(WorkerAt(i), {}), all.Of(WorkerAt(i), std::chrono::nanoseconds::max()));
+  }
+}
+
+// Moves the end on until the run is long enough to time, if the model then still has events and no
+// error.
+void Lengthen(Simulation& simulation, Advice::Candidate& sequential, Advice& advice,
+              Observer& observer) {
+  for (int i = 0; i < 3 && sequential.seconds.back() < kShortTrial &&
+                  sequential.result->stop_reason == StopReason::kEndTime;
+       ++i) {
+    const std::unique_ptr<Blueprint> blueprint = simulation.Build();
+    const double factor =
+        std::clamp(std::ceil(1.5 * kShortTrial / sequential.seconds.back()), 2.0, 30.0);
+    const std::optional<double> before =
+        std::exchange(simulation.options().end, factor * blueprint->scale.ToUnits(blueprint->end));
+    Advice::Candidate longer{sequential.sync, sequential.cancellation};
+    Try(simulation, longer, observer, 20 * kShortTrial);
+    if (!longer.result.ok() ||
+        longer.result->Count("committed_events") <= sequential.result->Count("committed_events")) {
+      simulation.options().end = before;
+      return;
+    }
+    sequential = std::move(longer);
+    advice.end = simulation.options().end;
+  }
 }
 
 std::string Percent(int64_t part, int64_t whole) {
@@ -70,7 +140,7 @@ std::string Percent(int64_t part, int64_t whole) {
 
 std::string ReasonFor(const Advice& advice) {
   const Advice::Candidate& best = advice.candidates[advice.choice.value_or(0)];
-  if (advice.bound < kLeastSpeedup && !advice.choice)
+  if (advice.bound < MarginOf(advice) && !advice.choice)
     return "nearly every event waits for the one before";
   if (!best.result.ok()) return "every protocol takes over twice as long as one worker";
   const RunResult& result = *best.result;
@@ -93,20 +163,47 @@ std::string ReasonFor(const Advice& advice) {
     how += Text(", reusing ", result.Count("messages_reused"), " messages and ",
                 result.Count("states_recovered"), " states");
   }
-  return Text(advice.choice == 0 ? "it is predicted fastest, at "
-                                 : "it needs no tuning and is within 3% of the fastest, at ",
+  return Text(advice.choice == 0
+                  ? "it is predicted fastest, at "
+                  : "it is the plainest of those that are about as fast as the best, at ",
               Fixed{best.speedup, 2}, "; ", how, "; ", crossing);
 }
 
-void Choose(Advice& advice) {
+// Of those that are about as fast as the best, it takes the one that asks least of the user.
+void Choose(Advice& advice, const Advice::Candidate& sequential) {
+  advice.sequential_seconds = Median(sequential.seconds);
+  for (Advice::Candidate& candidate : advice.candidates) {
+    if (!candidate.result.ok()) continue;
+    candidate.speedup = std::min(
+        {advice.sequential_seconds / Median(candidate.seconds), advice.capacity,
+         advice.bound * std::max(1.0, advice.capacity / static_cast<double>(advice.workers))});
+  }
   std::ranges::stable_sort(advice.candidates, std::greater<>(), &Advice::Candidate::speedup);
-  const double best = advice.candidates.front().speedup;
-  if (best >= kLeastSpeedup) advice.choice = 0;
-  for (size_t i = 0; advice.choice && i < advice.candidates.size(); ++i) {
+  const double margin = MarginOf(advice);
+  const auto rank = [&](size_t i) {
     const Advice::Candidate& candidate = advice.candidates[i];
-    if (candidate.Flags() == "--sync=hybrid" && candidate.speedup * kTie >= best) advice.choice = i;
+    return std::tuple(candidate.cancellation != "aggressive", candidate.sync != kTunedProtocol,
+                      candidate.Flags());
+  };
+  advice.choice.reset();
+  for (size_t i = 0; i < advice.candidates.size(); ++i) {
+    const double speedup = advice.candidates[i].speedup;
+    if (speedup < margin || speedup * margin < advice.candidates.front().speedup) break;
+    if (!advice.choice || rank(i) < rank(*advice.choice)) advice.choice = i;
   }
   advice.reason = ReasonFor(advice);
+}
+
+// Whether another trial of this candidate could well change the advice.
+bool IsClose(const Advice& advice, const Advice::Candidate& candidate) {
+  const double best = advice.candidates.front().speedup;
+  const double margin = MarginOf(advice);
+  const bool is_plainly_hybrid =
+      advice.choice &&
+      advice.candidates[*advice.choice].Flags() == Text("--sync=", kTunedProtocol) &&
+      advice.candidates[*advice.choice].speedup >
+          std::max(margin * margin, best / std::sqrt(margin));
+  return !is_plainly_hybrid && best > 1 && candidate.speedup * margin * margin > best;
 }
 
 }  // namespace
@@ -118,48 +215,51 @@ std::string Advice::Candidate::Flags() const {
 
 absl::StatusOr<Advice> Advise(Simulation& simulation, Observer& observer) {
   Advice advice;
-  Options& options = simulation.options();
-  MoveToVirtualCluster(options, advice);
-
-  // One worker of speed 1 is the yardstick, whatever memory it needs.
-  const Options target = options;
-  options.speeds = options.memory = std::nullopt;
-  const absl::StatusOr<RunResult> sequential =
-      Try(simulation, {ReferenceProtocol(), "aggressive"}, observer);
-  options = target;
-  if (!sequential.ok()) return sequential.status();
-  advice.sequential_seconds = sequential->simulated_seconds;
-  advice.events = std::max<int64_t>(1, sequential->Count("committed_events"));
-  const std::chrono::duration<double> own_time(sequential->wall_seconds /
-                                               static_cast<double>(advice.events));
-  const std::optional<double> bound = CriticalPathBound(
-      simulation, advice.costs.measured ? own_time : advice.costs.event, observer);
-  advice.bound = bound.value_or(0);
+  ChooseStage(simulation.options(), advice);
+  Advice::Candidate sequential{ReferenceProtocol(), "aggressive"};
+  Try(simulation, sequential, observer);
+  if (!sequential.result.ok()) return sequential.result.status();
+  if (IsMeasured(advice)) Lengthen(simulation, sequential, advice, observer);
+  advice.events = std::max<int64_t>(1, sequential.result->Count("committed_events"));
+  const Seconds own_time(sequential.result->wall_seconds / static_cast<double>(advice.events));
+  advice.bound =
+      CriticalPathBound(simulation, IsMeasured(advice) ? own_time : advice.costs->event, observer)
+          .value_or(0);
 
   for (const std::string& name : ProtocolRegistry::Names()) {
     const std::unique_ptr<Protocol> protocol = ProtocolRegistry::Make(name);
     for (const char* cancellation : {"aggressive", "lazy", "reevaluate"}) {
-      if (!observer.Continue({})) return absl::CancelledError("interrupted");
-      if (!protocol->IsParallel()) break;
-      Advice::Candidate& candidate =
-          advice.candidates.emplace_back(Advice::Candidate{name, cancellation});
-      candidate.result =
-          Try(simulation, candidate, observer, kHopeless * advice.sequential_seconds);
-      if (absl::IsInvalidArgument(candidate.result.status())) return candidate.result.status();
-      if (candidate.result.ok())
-        candidate.speedup = advice.sequential_seconds / candidate.result->simulated_seconds;
+      if (protocol->IsParallel()) advice.candidates.push_back({name, cancellation});
       if (!protocol->IsOptimistic()) break;
     }
   }
-  if (!observer.Continue({})) return absl::CancelledError("interrupted");
-  Choose(advice);
+  // All take turns, so that a slow spell of the machine does not fall on one.
+  const bool repeats = IsMeasured(advice) && sequential.seconds.front() < kLongTrial;
+  for (int round = 0; round < (repeats ? kRoundsIfClose : 1); ++round) {
+    const auto is_due = [&](const Advice::Candidate& candidate) {
+      return round == 0 ||
+             (candidate.result.ok() && (round < kRounds || IsClose(advice, candidate)));
+    };
+    if (std::ranges::none_of(advice.candidates, is_due)) break;
+    if (round > 0) Try(simulation, sequential, observer);
+    for (Advice::Candidate& candidate : advice.candidates) {
+      if (!observer.Continue({})) return absl::CancelledError("interrupted");
+      if (is_due(candidate))
+        Try(simulation, candidate, observer, kHopeless * Median(sequential.seconds));
+      if (absl::IsInvalidArgument(candidate.result.status())) return candidate.result.status();
+    }
+    if (!observer.Continue({})) return absl::CancelledError("interrupted");
+    Choose(advice, sequential);
+  }
   return advice;
 }
 
 absl::StatusOr<RunResult> TraceCandidate(Simulation& simulation, const Advice::Candidate& candidate,
                                          Observer& observer) {
   simulation.options().trace = true;
-  return Try(simulation, candidate, observer);
+  Advice::Candidate again{candidate.sync, candidate.cancellation};
+  Try(simulation, again, observer);
+  return std::move(again.result);
 }
 
 }  // namespace rubato::internal

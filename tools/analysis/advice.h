@@ -10,7 +10,7 @@
 
 namespace rubato::internal {
 
-// What the virtual cluster predicts for a model on a target.
+// What trials predict for a model on a target.
 struct Advice {
   struct Candidate {
     std::string Flags() const;
@@ -19,10 +19,13 @@ struct Advice {
     std::string cancellation;
     // Cancelled if it was given up, at twice the sequential time.
     absl::StatusOr<RunResult> result = absl::UnknownError("it has not run");
+    std::vector<double> seconds{};  // Of each trial.
     double speedup = 0;
   };
 
-  Costs costs;
+  std::optional<Costs> costs;  // Of the virtual cluster. With none, the trials were real runs.
+  std::optional<double> end;   // If the trials had to be longer than was asked.
+  double capacity = 0;         // The speeds of all workers together.
   size_t workers = 0;
   double sequential_seconds = 0;
   int64_t events = 0;
@@ -33,8 +36,9 @@ struct Advice {
 };
 
 // The target is what the simulation's flags say: threads or processes like this machine's, or
-// virtual workers on its mesh, with any speeds, costs and memory. It leaves the simulation on the
-// virtual cluster. It may also throw InputError.
+// virtual workers on its mesh, with any speeds, costs and memory. If this machine is that target,
+// it times real runs, and else it leaves the simulation on the virtual cluster. It may also throw
+// InputError.
 absl::StatusOr<Advice> Advise(Simulation& simulation, Observer& observer);
 
 // Runs a candidate once more, for a trace that would have slowed the prediction.

@@ -118,6 +118,9 @@ Costs Calibrate(bool on_mesh) {
   Mesh second(hosts, 1, second_context, {"127.0.0.1"}, 1, has_spare_cores);
   for (Mesh* end : {&first, &second}) end->Join({first.address(), second.address()});
   Costs costs = CostsOf(first.endpoint(WorkerAt(0)), second.endpoint(WorkerAt(1)), kMeshQuantum);
+  // With few cores, the wait for a frame hides in the time that ZeroMQ's threads take. No frame
+  // arrives sooner than it is sent.
+  costs.network.latency = std::max(costs.network.latency, costs.network.per_batch);
   costs.near = Calibrate(false).near;
   return costs;
 }

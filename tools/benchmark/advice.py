@@ -4,11 +4,10 @@
 from __future__ import annotations
 
 import argparse
-import json
 import re
 import statistics
 import subprocess
-import tempfile
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -27,15 +26,11 @@ HOPELESS = 4
 
 
 def seconds(words: list[str], limit: float | None) -> float:
-    with tempfile.NamedTemporaryFile() as stats:
-        command = [f"{ROOT}/bazel-bin/rubato", "run", *words, "--quiet", f"--stats={stats.name}"]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
-            try:
-                done = run.wait(limit) == 0
-            except subprocess.TimeoutExpired:
-                run.terminate()
-                done = False
-        return float(json.load(stats)["wall_seconds"]) if done else float("inf")
+    """Of the whole process."""
+    command = ["timeout", str(limit or 0), f"{ROOT}/bazel-bin/rubato", "run", *words, "--quiet"]
+    start = time.perf_counter()
+    run = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return time.perf_counter() - start if run.returncode == 0 else float("inf")
 
 
 def judge(model: str, target: str, rounds: int) -> list[float]:
@@ -46,6 +41,7 @@ def judge(model: str, target: str, rounds: int) -> list[float]:
     predicted = {flags: float(speedup) for flags, under, speedup in rows if not under}
     advised = re.search(r"^Recommended: (--sync=\S+(?: --cancellation=\S+)?)", text, re.MULTILINE)
     choice = advised.group(1) if advised else SEQUENTIAL
+    words += re.findall(r"all this is for (--end=\S+)\.$", text, re.MULTILINE)
 
     times: dict[str, list[float]] = {flags: [] for flags in (SEQUENTIAL, *(row[0] for row in rows))}
     for _ in range(rounds):

@@ -3,8 +3,9 @@
 
 models := battlefield life phold pucks shops
 sources := $(wildcard transport/*.cc runtime/*/*.cc runtime/*/*/*.cc sync/*.cc $(models:%=models/%/*.cc)) \
-	$(patsubst %,tools/command/%.cc,command command_line config join main model_command rubato run table terminal) \
-	models/common/toml_value.cc tools/analysis/csv.cc tools/report/report.cc bazel-bin/tools/report/page.cc \
+	$(patsubst %,tools/command/%.cc,command command_line config experiment_flags join main model_command \
+		presentation rubato run summary table terminal) \
+	models/common/toml_value.cc $(wildcard tools/experiment/*.cc) tools/report/report.cc bazel-bin/tools/report/page.cc \
 	$(wildcard bazel-bin/transport/*.pb.cc bazel-bin/runtime/*/*.pb.cc)
 objects := $(sources:%.cc=$(OUT)/%.o)
 

@@ -13,6 +13,9 @@ namespace {
 
 using Rows = std::vector<std::vector<std::string>>;
 
+// Below this share of what the workers could give, independent runs are the better use of them.
+constexpr double kShareOfReplications = 0.85;
+
 std::string Megabytes(int64_t bytes) { return Text(Fixed{static_cast<double>(bytes) / 1e6, 2}); }
 
 std::string DescribeCosts(const Costs& costs, bool has_near) {
@@ -145,15 +148,27 @@ class AdviseCommand final : public ModelCommand {
     report.remarks = {
         Text("On ", advice->workers, " workers",
              threads_per_host > 1 ? Text(", ", threads_per_host, " to a host") : "", ". One takes ",
-             Fixed{advice->sequential_seconds}, " s for ", Grouped(advice->events),
+             Significant(advice->sequential_seconds), " s for ", Grouped(advice->events),
              " events. The critical path bounds the speedup at ", Fixed{advice->bound, 2}, "."),
-        DescribeCosts(advice->costs, threads_per_host > 1),
+        advice->costs ? DescribeCosts(*advice->costs, threads_per_host > 1)
+                      : "Each choice was timed on this machine.",
         Text("Recommended: ", advice->choice ? advice->candidates[*advice->choice].Flags() + target
                                              : "run sequentially"),
         Text("Reason: ", advice->reason, ".")};
+    if (advice->end)
+      report.remarks[0] += Text(
+          " A run as short as you gave cannot be timed, so all this is for --end=", *advice->end,
+          ".");
+    const double speedup = advice->choice ? advice->candidates[*advice->choice].speedup : 1;
+    if (speedup < kShareOfReplications * advice->capacity) {
+      report.remarks.push_back(
+          Text("If you need several seeds, --replications would use these workers better: runs "
+               "side by side gain up to ",
+               Significant(advice->capacity), ", against ", Fixed{speedup, 2}, "."));
+    }
     std::string text =
-        Text(report.remarks[0], "\n", report.remarks[1], "\n\n", Table(report.table, 1), "\n",
-             report.remarks[2], "\n", report.remarks[3], "\n");
+        Text(report.remarks[0], "\n", report.remarks[1], "\n\n", Table(report.table, 1), "\n");
+    for (size_t i = 2; i < report.remarks.size(); ++i) text += report.remarks[i] + "\n";
     for (size_t i = 0; i < advice->candidates.size(); ++i) {
       const Advice::Candidate& candidate = advice->candidates[i];
       if (!candidate.result.ok()) continue;
@@ -179,10 +194,10 @@ class AdviseCommand final : public ModelCommand {
 RUBATO_COMMAND(
     AdviseCommand, "advise",
     "Predict speedup, memory and traffic, and recommend flags.\n"
-    "It runs every protocol and cancellation policy on the virtual cluster. The target is\n"
-    "--threads, --processes or --virtual, with any --threads-per-host, --speeds and --memory.\n"
-    "Costs that no flag "
-    "states are measured on this machine. A short --end makes it quicker.");
+    "It tries every protocol and cancellation policy. The target is --threads, --processes or\n"
+    "--virtual, with any --threads-per-host, --speeds and --memory. If this machine is that\n"
+    "target, it times real runs. Else it uses the virtual cluster, and measures here the costs\n"
+    "that no flag states. A short --end makes it quicker.");
 
 }  // namespace
 }  // namespace rubato::internal

@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "runtime/model/internal/any_model.h"
+#include "runtime/strategy/protocols.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
@@ -39,9 +40,10 @@ bool Overrides(const Setting& typed, const Setting& stored) {
 // write over the first one's files, nor start commands on other hosts because a file of results
 // says so.
 bool IsLeftOut(const Config& config, const Config::Entry& entry, const ParameterSet& flags) {
-  constexpr std::array kLeftOut = {
-      "output", "stats", "object-stats", "report",      "config", "check-log", "hosts", "ssh",
-      "await",  "key",   "timeout",      "coordinator", "open",   "ports",     "wait",  "launcher"};
+  constexpr std::array kLeftOut = {"output",    "stats",       "object-stats", "report", "config",
+                                   "check-log", "hosts",       "ssh",          "await",  "key",
+                                   "timeout",   "coordinator", "open",         "ports",  "wait",
+                                   "launcher",  "table",       "intervals"};
   const std::string& name = entry.name;
   return config.is_statistics && entry.section == Section::kFlags &&
          !flags.IsOnlyForProtocols(name) &&
@@ -131,6 +133,15 @@ std::string CommandLine::Model() const {
                      Suggest(*config_.model, known));
   }
   return *config_.model;
+}
+
+std::optional<std::string> CommandLine::FolderToBranchFrom() const {
+  std::optional<std::string> folder;
+  ParameterSet flags("--");
+  flags.Add("from", &folder, "");
+  const Protocols protocols = DeclareProtocols(flags);  // A flag of theirs may hide it.
+  ApplyOnly(flags);
+  return folder;
 }
 
 void CommandLine::ForEach(const Command& command, const ParameterSet& parameters,

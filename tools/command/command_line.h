@@ -2,6 +2,7 @@
 #define RUBATO_TOOLS_COMMAND_COMMAND_LINE_H_
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,9 @@ class CommandLine {
   const std::string& operand() const { return operand_; }
   // The operand, or else the model of the --config.
   std::string Model() const;
+  // The value of --from, which stands in for the model.
+  std::optional<std::string> FolderToBranchFrom() const;
+
   const std::string& config_path() const { return config_path_; }
   const Config& config() const { return config_; }
 

@@ -8,6 +8,7 @@
 #include "runtime/records/statistics.h"
 #include "tools/command/model_command.h"
 #include "tools/command/report_flag.h"
+#include "tools/command/summary.h"
 #include "tools/command/table.h"
 #include "tools/command/terminal.h"
 
@@ -116,7 +117,10 @@ class CompareCommand final : public ModelCommand {
       PrintOut(Text("All give the same digest, output and results, from ",
                     Grouped(sequential.result->Count("committed_events")), " events.\n"));
     }
-    report_.Write(ReportOf(simulation.name(), rows, std::move(runs)));
+    Report report = ReportOf(simulation.name(), rows, std::move(runs));
+    AddResults(*sequential.result, report);
+    report.table_title = "The protocols";
+    report_.Write(report);
     return verdict;
   }
 

@@ -87,7 +87,7 @@ absl::Status ModelCommand::Run(Arguments arguments) {
   }
   std::optional<Coordinator> coordinator;
   if (meeting || hosts.ExpectOthers()) {
-    simulation->RunOn(&coordinator.emplace(hosts, simulation->options(), meeting));
+    simulation->RunOn(hosts_ = &coordinator.emplace(hosts, simulation->options(), meeting));
   } else if (hosts.ssh != HostFlags().ssh || hosts.timeout != HostFlags().timeout || hosts.key ||
              hosts.coordinator || hosts.ports || hosts.wait) {
     Tell(

@@ -10,6 +10,8 @@
 
 namespace rubato::internal {
 
+class Coordinator;
+
 // For a command that has no use for a launcher's other ranks. It ends those, unless each is to run.
 void LeaveToFirstRank(Arguments arguments);
 
@@ -25,6 +27,12 @@ class ModelCommand : public Command {
   // Takes the operand.
   virtual std::unique_ptr<Simulation> Open(const CommandLine& line);
   virtual absl::Status RunModel(Simulation& simulation) = 0;
+
+  // Null unless the run has other hosts.
+  Coordinator* hosts() const { return hosts_; }
+
+ private:
+  Coordinator* hosts_ = nullptr;
 };
 
 }  // namespace rubato::internal

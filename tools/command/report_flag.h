@@ -21,6 +21,8 @@ class ReportFlag {
     if (path_) file_.emplace(*path_);
     return path_.has_value();
   }
+  std::string path() const { return path_.value_or(""); }
+
   void Write(const Report& report) {
     if (file_) file_->Finish(report.Html());
   }

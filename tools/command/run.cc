@@ -1,133 +1,26 @@
-// The commands run and resume.
-
 #include <malloc.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <functional>
-#include <map>
+#include <cerrno>
+#include <filesystem>
 #include <optional>
-#include <string>
-#include <utility>
-#include <vector>
 
+#include "absl/strings/str_join.h"
+#include "runtime/base/descriptor.h"
 #include "runtime/checkpoint/checkpoint_folder.h"
 #include "runtime/input/quantities.h"
-#include "runtime/records/output_file.h"
-#include "runtime/records/statistics.h"
-#include "runtime/records/trace.h"
-#include "tools/analysis/csv.h"
+#include "runtime/run/descent.h"
+#include "tools/command/experiment_flags.h"
 #include "tools/command/model_command.h"
+#include "tools/command/presentation.h"
 #include "tools/command/report_flag.h"
+#include "tools/command/summary.h"
 #include "tools/command/table.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
 namespace {
-
-std::map<std::string, std::string> ValuesOf(const ParameterSet& parameters) {
-  std::map<std::string, std::string> values;
-  for (const DeclaredParameter& parameter : parameters.list()) {
-    if (parameter.given() || !parameter.value().empty())
-      values[parameter.name()] = parameter.value();
-  }
-  return values;
-}
-
-// The value of each flag, such that giving them all again repeats the run. Of several that declare
-// one name, the runtime and the chosen protocol count. If their defaults differ, no one value would
-// do, and the flag is left out.
-std::map<std::string, std::string> FlagsOf(Simulation& simulation) {
-  const std::string chosen = simulation.options().ProtocolName();
-  const auto is_idle = [&](const DeclaredParameter& flag) {
-    return flag.protocol() && flag.protocol() != chosen;
-  };
-  std::map<std::string, std::string> values;
-  for (const std::string& name : simulation.flags().Names()) {
-    ParameterSet::List named = simulation.flags().Named(name);
-    const bool is_given = std::ranges::any_of(named, &DeclaredParameter::given);
-    if (is_given) std::erase_if(named, std::not_fn(&DeclaredParameter::given));
-    if (!std::ranges::all_of(named, is_idle)) std::erase_if(named, is_idle);
-    const std::string& value = named.front().get().value();
-    const auto agrees = [&](const DeclaredParameter& flag) { return flag.value() == value; };
-    if (std::ranges::all_of(named, agrees) && (is_given || !value.empty())) values[name] = value;
-  }
-  return values;
-}
-
-Invocation InvocationOf(Simulation& simulation) {
-  Invocation invocation{
-      Version(), simulation.name(), ValuesOf(simulation.parameters()), FlagsOf(simulation), {}};
-  for (const auto& [path, text] : simulation.inputs()) invocation.inputs[path] = ChecksumOf(text);
-  return invocation;
-}
-
-std::vector<Row> CounterRows(const RunResult& result) {
-  const int64_t events = result.Count("committed_events");
-  std::vector<Row> rows = {
-      {"  events", Text(Grouped(events), " in ", Fixed{result.wall_seconds}, " s, ",
-                        Fixed{static_cast<double>(events - result.Count("resumed_events")) /
-                                  result.wall_seconds / 1e6,
-                              2},
-                        " million a second")},
-      {"  stopped by", NameOf(result.stop_reason)},
-      {"  digest", HexDigest(result.digest)}};
-  for (const char* name : {"checked_events", "resumed_events", "recoveries", "host_changes",
-                           "migrations", "rolled_back_events", "antimessages", "null_messages",
-                           "deadlocks", "gvt_rounds", "cancelled_back_events"}) {
-    if (result.Count(name) != 0) rows.push_back({Text("  ", name), Grouped(result.Count(name))});
-  }
-  if (result.predicted_speedup) {
-    rows.push_back({"  predicted speedup", Text(Fixed{*result.predicted_speedup, 2})});
-  }
-  if (!result.plans.empty()) {
-    const PlanRecord& plan = result.plans.back();
-    const size_t replans = result.plans.size() - 1;
-    rows.push_back({"  plan", Text(plan.workers, " of ", result.per_worker.size(), " workers",
-                                   plan.workers > 1 ? ", objects placed " + plan.placement : "",
-                                   replans == 0 ? ""
-                                                : Text(", after ", replans,
-                                                       replans == 1 ? " replan" : " replans"))});
-    rows.push_back({"  because", plan.reason});
-  }
-  return rows;
-}
-
-// Very many results go out as several tables, so that they are never all in memory as text.
-void PrintSummary(const std::string& title, const RunResult& result) {
-  constexpr size_t kMostRows = 1000;
-  PrintError(title + "\n" + Table(CounterRows(result)));
-  std::vector<Row> rows;
-  const auto print = [&rows] {
-    rows.insert(rows.begin(), ResultHeading());
-    for (Row& row : rows) row.front().insert(0, "  ");
-    PrintError("\n" + Table(std::exchange(rows, {}), 1));
-  };
-  for (const auto& [name, summary] : result.results) {
-    rows.push_back(ResultRow(result, name));
-    if (rows.size() == kMostRows) print();
-  }
-  if (!rows.empty()) print();
-}
-
-std::string TitleOf(const std::string& model, const RunResult& result) {
-  const size_t workers = result.per_worker.size();
-  return Text(model, " under ", result.sync, " on ", workers,
-              result.predicted_speedup ? " virtual" : "", workers == 1 ? " worker" : " workers");
-}
-
-std::string ObjectCsv(const Trace& trace) {
-  std::string text =
-      CsvLine({"object", "name", "worker", "executed_events", "rolled_back_events", "rollbacks",
-               "rollbacks_caused", "messages_received", "messages_sent", "seconds", "mean_lead"});
-  for (const auto& [id, object] : trace.objects) {
-    text += CsvLine({Text(id), trace.NameOf(id), Text(object.worker), Text(object.executed),
-                     Text(object.rolled_back), Text(object.rollbacks),
-                     Text(object.rollbacks_caused), Text(object.received), Text(object.sent),
-                     Text(Fixed{object.seconds, 9}), Text(object.MeanLead())});
-  }
-  return text;
-}
 
 // --window alone does not choose the protocol `window`, which is easy to miss.
 void TellOfIdleFlags(Simulation& simulation) {
@@ -151,7 +44,8 @@ void CheckStandardOutput() {
   if (copy >= 0 && close(copy) != 0 && errno != EINTR) OrThrow(-1, "cannot write standard output");
 }
 
-class RunCommand : public ModelCommand {
+// What run and resume share.
+class SingleRun : public ModelCommand {
  public:
   void Declare(Parameters& flags) override {
     flags.Add("output", &storage_.output, "write the committed output to this file");
@@ -163,7 +57,6 @@ class RunCommand : public ModelCommand {
     flags.Add("checkpoint", &checkpoint_path_, "keep checkpoints in this folder");
     flags.Add("checkpoint-every", &period_, "the real time between two, as in 10s; else a minute");
   }
-
   std::vector<std::string_view> FirstFlags() const override {
     return {"checkpoint", "checkpoint-every", "object-stats", "output", "quiet", "report", "stats"};
   }
@@ -177,6 +70,10 @@ class RunCommand : public ModelCommand {
     if (objects_path_) objects.emplace(*objects_path_);
     const bool reports = report_.Open();
     if (reports || objects) simulation.options().trace = true;
+    for (const char* name : {"stats", "object-stats", "report"}) {
+      const std::string& path = simulation.flags().FindBuiltIn(name)->value();
+      if (!path.empty()) storage_.wanted[name] = std::filesystem::absolute(path);
+    }
     if (period_) storage_.period = ParseDuration("--checkpoint-every", *period_);
     if (checkpoint_path_)
       folder_.emplace(*checkpoint_path_, CheckpointFolder::Purpose::kNewRun, Tell);
@@ -196,34 +93,26 @@ class RunCommand : public ModelCommand {
     // A model's own error would only come again.
     if (folder_ && (result.ok() || absl::IsAborted(result.status()))) folder_->MarkFinished();
     if (!result.ok()) return result.status();
+
     // First, so that the results are not lost with a file that cannot be written.
     const std::string title = TitleOf(simulation.name(), *result);
     if (!quiet_) PrintSummary(title, *result);
-    if (stats) {
-      WriteStatistics(InvocationOf(simulation), *result,
-                      [&](std::string_view text) { stats->Write(text); });
-      stats->Finish("");
-    }
+    if (stats) FinishStatistics(*stats, simulation, *result);
     if (objects) objects->Finish(ObjectCsv(*result->trace));
-    if (reports) {
-      std::vector<Row> table = CounterRows(*result);
-      for (const auto& [name, summary] : result->results) {
-        table.push_back(
-            {name, Text("mean ", Significant(summary.mean), ", stddev ",
-                        Significant(summary.stddev), ", from ", Significant(summary.min), " to ",
-                        Significant(summary.max), ", count ", Grouped(summary.count))});
-      }
-      table.insert(table.begin(), {"summary", ""});
-      report_.Write({title, {}, std::move(table), {}, {{title, *result}}});
-    }
+    if (reports) report_.Write(ReportOf(title, *result));
     return absl::OkStatus();
+  }
+
+  static void FinishStatistics(OutputFile& file, Simulation& simulation, const RunResult& result,
+                               std::string_view more = "") {
+    WriteStatistics(
+        InvocationOf(simulation), result, [&](std::string_view text) { file.Write(text); }, more);
+    file.Finish("");
   }
 
   Storage storage_{.period = std::chrono::minutes(1)};
   std::optional<CheckpointFolder> folder_;
   std::optional<std::string> checkpoint_path_;
-
- private:
   std::optional<std::string> stats_path_;
   std::optional<std::string> objects_path_;
   ReportFlag report_;
@@ -231,66 +120,149 @@ class RunCommand : public ModelCommand {
   bool quiet_ = false;
 };
 
-class ResumeCommand final : public RunCommand {
+class RunCommand final : public SingleRun {
+ public:
+  void Declare(Parameters& flags) override {
+    SingleRun::Declare(flags);
+    many_.Declare(flags);
+    flags.Add(
+        "table", &table_path_,
+        "keep a row for each replication in this CSV file; those that it has are not run again");
+  }
+
+ private:
+  std::unique_ptr<Simulation> Open(const CommandLine& line) override {
+    many_.from = line.FolderToBranchFrom();
+    brief_ = many_.MakeBrief(many_.from ? line.operand() : line.Model());
+    return many_.from ? Reopen(brief_.start.job, /*for_branch=*/true) : ModelCommand::Open(line);
+  }
+
+  absl::Status RunModel(Simulation& simulation) override {
+    std::vector<std::string> changes;
+    if (many_.from) changes = CheckChanges(simulation, brief_.start.job, /*for_branch=*/true);
+    if (many_.Replicates()) return Replicate(simulation);
+    if (many_.jobs || !table_path_.empty())
+      throw InputError(many_.jobs ? "--jobs" : "--table", " needs --replications");
+    if (many_.from) {
+      std::error_code error;
+      if (checkpoint_path_ && std::filesystem::equivalent(*checkpoint_path_, *many_.from, error)) {
+        throw InputError("a branch leaves ", *many_.from,
+                         " as it is, so give --checkpoint another folder");
+      }
+      storage_.resumed = std::move(brief_.start);
+      storage_.ancestry = std::move(brief_.ancestry);
+      if (!changes.empty()) storage_.label_of_branch = absl::StrJoin(changes, ".");
+    }
+    return SingleRun::RunModel(simulation);
+  }
+
+  absl::Status Replicate(Simulation& simulation) {
+    if (checkpoint_path_ || period_) {
+      throw InputError(
+          "replications take no checkpoints; with --table=FILE, the same command goes on where it "
+          "was interrupted");
+    }
+    if (objects_path_) throw InputError("--object-stats is for a single run");
+    if (!quiet_) TellOfIdleFlags(simulation);
+    simulation.parameters().CheckComplete();
+    Grid grid;
+    for (const std::string& word : simulation.Given())
+      grid.Fix(word.substr(0, word.find('=')), word.substr(word.find('=') + 1));
+    const Design design = many_.MakeDesign(brief_, std::move(grid), 1);
+    FileUse files = simulation.other_files();
+    files.writes.push_back(table_path_);
+    files.CheckDistinct();
+    std::optional<OutputFile> stats;
+    if (stats_path_) stats.emplace(*stats_path_);
+    const bool reports = report_.Open();
+    SweepTable table(table_path_, design.Columns());
+
+    TerminalObserver observer(simulation.name(), PrintOut);
+    Experiment experiment(design, table,
+                          {storage_.output, storage_.output.empty(), true, stats || reports},
+                          observer);
+    const std::unique_ptr<Runner> runner = many_.MakeRunner(brief_, design, hosts(), observer);
+    if (absl::Status status = Conduct(experiment, *runner, design, observer); !status.ok())
+      return status;
+    observer.Output("");
+
+    const Findings findings(design, table, experiment.counted());
+    const size_t runs = experiment.counted().size();
+    const std::string title =
+        Text(simulation.name(), ": ", Grouped(runs), runs == 1 ? " replication" : " replications",
+             " from seed ", design.first_seed);
+    const std::vector<Row> rows = IntervalTable(findings);
+    if (!quiet_)
+      PrintError(Text(title, ", ", std::min(runner->width(), runs),
+                      " at a time, with 95% intervals\n", Table(rows, 1)));
+    if (stats) {
+      simulation.Build();  // For the files that it reads.
+      FinishStatistics(*stats, simulation, experiment.first().value(), IntervalJson(findings));
+    }
+    if (reports) {
+      Report report{
+          title,
+          {"Each \u00b1 gives a 95% confidence interval. The charts are of the first run."},
+          table.rows(),
+          {},
+          {}};
+      report.results = rows;
+      report.details = &experiment.first().value().details;
+      report.table_title = "The runs";
+      report_.Write(report);
+    }
+    return absl::OkStatus();
+  }
+
+  ExperimentFlags many_;
+  std::string table_path_;
+  Brief brief_;
+};
+
+class ResumeCommand final : public SingleRun {
  public:
   std::string_view Usage() const override { return "CHECKPOINT_DIR [flags]"; }
 
  private:
   std::unique_ptr<Simulation> Open(const CommandLine& line) override {
-    const std::string& path = line.operand();
-    if (path.empty()) throw InputError("name the folder of checkpoints first");
-    path_ = path;
-    Checkpoint& checkpoint = storage_.resumed.emplace(
-        folder_.emplace(path, CheckpointFolder::Purpose::kResume, Tell).Latest());
+    path_ = line.operand();
+    if (path_.empty()) throw InputError("name the folder of checkpoints first");
+    const Checkpoint& checkpoint = storage_.resumed.emplace(
+        folder_.emplace(path_, CheckpointFolder::Purpose::kResume, Tell).Latest());
     storage_.output = checkpoint.output;
     storage_.period = checkpoint.period;
-    Simulation blank(ModelRegistry::Make(checkpoint.job.model));
-    std::erase_if(checkpoint.job.flags,
-                  [&](const auto& flag) { return !IsFixed(flag.first, blank.flags()); });
-    auto simulation = std::make_unique<Simulation>(checkpoint.job);
-    fixed_ = FixedValues(*simulation);
-    return simulation;
+    return Reopen(checkpoint.job, /*for_branch=*/false);
   }
 
   absl::Status RunModel(Simulation& simulation) override {
-    for (const auto& [name, value] : FixedValues(simulation)) {
-      if (value != fixed_[name]) {
-        throw InputError(name, " is part of the run in ", path_, ", and cannot change");
-      }
+    const Checkpoint& checkpoint = *storage_.resumed;
+    if (!CheckChanges(simulation, checkpoint.job, /*for_branch=*/false).empty()) {
+      storage_.ancestry = Simulation(checkpoint.job).AncestryOf(checkpoint, /*for_branch=*/false);
     }
     std::error_code error;
+    for (const char* name : {"stats", "object-stats", "report"}) {
+      if (!checkpoint.wanted.contains(name) || simulation.flags().FindBuiltIn(name)->given())
+        continue;
+      // The checkpoint may have come from another machine.
+      std::filesystem::path path = checkpoint.wanted.at(name);
+      if (!std::filesystem::exists(path.parent_path(), error)) path = path.filename();
+      simulation.flags().Set(name, path.string());
+      simulation.other_files().writes.push_back(path);
+    }
     if (checkpoint_path_ && std::filesystem::equivalent(*checkpoint_path_, path_, error)) {
       checkpoint_path_.reset();
     }
-    return RunCommand::RunModel(simulation);
-  }
-
-  // The log is an output, and has to go on as it began. A protocol's flag is never fixed, whatever
-  // its name.
-  static bool IsFixed(const std::string& flag, const ParameterSet& flags) {
-    if (Options::DecidesResult(flag)) return !flags.IsOnlyForProtocols(flag);
-    return flag.starts_with("log") && flags.FindBuiltIn(flag) != nullptr;
-  }
-
-  static std::map<std::string, std::string> FixedValues(Simulation& simulation) {
-    std::map<std::string, std::string> values = ValuesOf(simulation.parameters());
-    for (const DeclaredParameter& flag : simulation.flags().list()) {
-      if (!flag.protocol() && IsFixed(flag.name(), simulation.flags())) {
-        values["--" + flag.name()] = flag.value();
-      }
-    }
-    return values;
+    return SingleRun::RunModel(simulation);
   }
 
   std::string path_;
-  std::map<std::string, std::string> fixed_;
 };
 
 RUBATO_COMMAND(ResumeCommand, "resume",
                "Go on from the latest checkpoint in a folder.\n"
                "The checkpoint holds the model's parameters and input files. The protocol and the\n"
-               "workers are chosen afresh, as for run. Output files are continued.");
-
+               "workers are chosen afresh, as for run. Output files are continued. A later --end\n"
+               "lengthens the run, even if it had finished.");
 RUBATO_COMMAND(
     RunCommand, "run",
     "Simulate.\n"
@@ -298,4 +270,5 @@ RUBATO_COMMAND(
     "every protocol. With neither --sync nor a worker count, the run is sequential.");
 
 }  // namespace
+
 }  // namespace rubato::internal

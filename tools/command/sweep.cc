@@ -1,101 +1,53 @@
 #include <algorithm>
-#include <map>
-#include <numeric>
+#include <memory>
+#include <optional>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "runtime/hosts/coordinator.h"
-#include "runtime/records/statistics.h"
-#include "runtime/run/simulation.h"
-#include "tools/analysis/grid.h"
-#include "tools/analysis/sweep_table.h"
+#include "runtime/run/descent.h"
 #include "tools/command/command.h"
 #include "tools/command/command_line.h"
+#include "tools/command/experiment_flags.h"
 #include "tools/command/model_command.h"
+#include "tools/command/presentation.h"
 #include "tools/command/report_flag.h"
 #include "tools/command/run_flags.h"
+#include "tools/command/table.h"
 #include "tools/command/terminal.h"
 
 namespace rubato::internal {
 namespace {
 
-// One point of the grid, ready to run.
+// One run of the sweep, with the flags of any hosts.
 struct Point {
-  Point(const std::string& model, const Row& names, const Row& values)
-      : simulation(ModelRegistry::Make(model), model) {
-    hosts.Declare(simulation.flags());
-    for (size_t i = 0; i < names.size(); ++i)
-      simulation.Apply(std::array{Text(names[i], "=", values[i])});
-    simulation.parameters().CheckComplete();
+  Point(const Brief& brief, const std::vector<std::string>& settings)
+      : simulation(brief.ancestry
+                       ? Reopen(brief.start.job, /*for_branch=*/true)
+                       : std::make_unique<Simulation>(ModelRegistry::Make(brief.start.job.model),
+                                                      brief.start.job.model)) {
+    hosts.Declare(simulation->flags());
+    simulation->Apply(settings);
+    if (brief.ancestry) CheckChanges(*simulation, brief.start.job, /*for_branch=*/true);
+    simulation->parameters().CheckComplete();
   }
 
-  absl::StatusOr<RunResult> Run(const std::string& label) {
-    std::optional<Coordinator> coordinator;
-    if (hosts.ExpectOthers())
-      simulation.RunOn(&coordinator.emplace(hosts, simulation.options(), std::nullopt));
-    TerminalObserver observer(label, [](std::string_view /*output*/) {});
-    return simulation.Run(observer);
-  }
-
-  Simulation simulation;
+  std::unique_ptr<Simulation> simulation;
   HostFlags hosts;
 };
 
-SweepTable::Cells CellsOf(const absl::StatusOr<RunResult>& result) {
-  SweepTable::Cells cells = {{"error", Text(result.status().message())}};
-  if (!result.ok()) return cells;
-  cells.insert(cells.end(), {{"digest", HexDigest(result->digest)},
-                             {"protocol", result->sync},
-                             {"workers", Text(result->per_worker.size())},
-                             {"wall_seconds", Text(result->wall_seconds)},
-                             {"peak_memory_bytes", Text(result->peak_memory_bytes)}});
-  if (result->predicted_speedup) {
-    cells.emplace_back("predicted_speedup", Text(*result->predicted_speedup));
-    cells.emplace_back("simulated_seconds", Text(result->simulated_seconds));
-  }
-  for (const char* name : {"committed_events", "executed_events", "rolled_back_events",
-                           "antimessages", "remote_messages", "null_messages", "deadlocks",
-                           "gvt_rounds", "control_messages", "migrations"}) {
-    cells.emplace_back(name, Text(result->Count(name)));
-  }
-  for (const auto& [name, summary] : result->results) {
-    cells.insert(cells.end(), {{name + ".count", Text(summary.count)},
-                               {name + ".mean", Text(summary.mean)},
-                               {name + ".stddev", Text(summary.stddev)},
-                               {name + ".min", Text(summary.min)},
-                               {name + ".max", Text(summary.max)}});
-  }
-  return cells;
-}
-
-// A chart for each figure of interest, with its mean over the repetitions of each point.
-std::vector<Report::Bars> BarsOf(const std::vector<Row>& rows, const Grid& grid) {
-  constexpr size_t kMostCharts = 8;
+// Whether it seems meant to compare the times of its runs, which must then not share the machine.
+bool IsTimed(const Design& design) {
+  const Grid& grid = design.grid;
+  if (grid.Has("--virtual")) return false;
   const Row names = grid.names();
-  std::vector<Report::Bars> charts;
-  for (size_t column = names.size() + 2;
-       column < rows.front().size() && charts.size() < kMostCharts; ++column) {
-    const std::string& title = rows.front()[column];
-    if (title != "wall_seconds" && title != "predicted_speedup" && title != "rolled_back_events" &&
-        !title.ends_with(".mean"))
-      continue;
-    Report::Bars& chart = charts.emplace_back(Report::Bars{title, {}});
-    std::map<std::string, std::vector<double>> samples;
-    for (const Row& row : std::span(rows).subspan(1)) {
-      std::string label;
-      for (size_t i = 0; i < names.size(); ++i)
-        label += grid.Varies(i) ? Text(names[i], "=", row[i + 1], " ") : "";
-      double value = 0;
-      if (!absl::SimpleAtod(row[column], &value)) continue;
-      if (!samples.contains(label)) chart.values.emplace_back(label, 0);
-      samples[label].push_back(value);
-    }
-    for (auto& [label, mean] : chart.values) {
-      mean = std::accumulate(samples[label].begin(), samples[label].end(), 0.0) /
-             static_cast<double>(samples[label].size());
-    }
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (grid.Varies(i) && names[i].starts_with("--") && !Options::DecidesResult(names[i].substr(2)))
+      return true;
   }
-  return charts;
+  const bool has_slots = grid.Has("--hosts") || grid.Has("--await") || grid.Has("--open");
+  return design.repeat > 1 ||
+         (!design.replications &&
+          (grid.Has("--sync") || grid.Has("--processes") || (grid.Has("--threads") && !has_slots)));
 }
 
 class SweepCommand final : public Command {
@@ -107,11 +59,15 @@ class SweepCommand final : public Command {
   bool TakesLists() const override { return true; }
 
   void Declare(Parameters& flags) override {
-    flags.Add("repeat", &repeat_, "runs of each point").AtLeast(1).AtMost(Grid::kMostPoints);
+    flags.Add("repeat", &repeat_, "runs of each point, to time it")
+        .AtLeast(1)
+        .AtMost(Grid::kMostPoints);
     flags.Add("output", &path_, "the CSV file, whose runs are not repeated; else standard output");
+    flags.Add("intervals", &intervals_path_,
+              "write each setting's means and differences, with their intervals, to this CSV file");
+    many_.Declare(flags);
     report_.Declare(flags);
   }
-
   std::vector<std::string_view> FirstFlags() const override {
     return {"output", "repeat", "report"};
   }
@@ -119,55 +75,81 @@ class SweepCommand final : public Command {
   absl::Status Run(Arguments arguments) override {
     LeaveToFirstRank(arguments);
     const CommandLine line(arguments);
-    const std::string model = line.Model();
-    const Grid grid = ReadGrid(line);
-    const Row names = grid.names();
+    many_.from = line.FolderToBranchFrom();
+    const Brief brief = many_.MakeBrief(many_.from ? line.operand() : line.Model());
+    Grid grid = ReadGrid(line, brief.start.job.model);
+    const Design design = many_.MakeDesign(brief, std::move(grid), repeat_);
     // A mistyped value should not wait for its turn.
-    for (size_t i = 0; i < grid.size(); ++i) const Point point(model, names, grid.Point(i));
+    for (size_t i = 0; i < design.grid.size(); ++i) const Point point(brief, design.SettingsOf(i));
+    FileUse{{line.config_path()}, {path_, intervals_path_.value_or(""), report_.path()}}
+        .CheckDistinct();
+    std::optional<OutputFile> intervals;
+    if (intervals_path_) intervals.emplace(*intervals_path_);
     report_.Open();
+    SweepTable table(path_, design.Columns());
 
-    Row columns = {"model"};
-    for (const std::string& name : names) {
-      const bool is_flag = name.starts_with("--");
-      const bool clashes = !is_flag && (name == "model" || name == "repetition" ||
-                                        std::ranges::count(names, "--" + name) != 0);
-      columns.push_back(clashes ? "parameter." + name : name.substr(is_flag ? 2 : 0));
-    }
-    columns.emplace_back("repetition");
-    SweepTable table(path_, columns);
-    absl::Status verdict;
-    // Repetitions come last, so that a slow spell of the machine does not fall on one point.
-    for (size_t run = 0; run < grid.size() * repeat_ && verdict.ok(); ++run) {
-      const Row values = grid.Point(run % grid.size());
-      Row key = values;
-      key.insert(key.begin(), model);
-      key.push_back(Text(run / grid.size() + 1));
-      if (table.Has(key)) continue;
-      const absl::StatusOr<RunResult> result =
-          Point(model, names, values).Run(Text("run ", run + 1, " of ", grid.size() * repeat_));
-      // What the machine caused may not happen again, so it gets no row.
-      if (absl::IsCancelled(result.status()) || absl::IsInternal(result.status())) {
-        verdict = result.status();
-      } else {
-        table.Add(key, CellsOf(result));
-        if (!result.ok()) Tell(Text(absl::StrJoin(key, " "), ": ", result.status().message()));
-      }
-    }
+    std::vector<size_t> counted;
+    const absl::Status verdict = Sweep(brief, design, table, counted);
     if (path_.empty()) PrintOut(table.Csv());
-    report_.Write({Text("rubato sweep ", absl::StrJoin(arguments, " ")),
-                   {},
-                   table.rows(),
-                   BarsOf(table.rows(), grid),
-                   {}});
+    const Findings findings(design, table, counted);
+    Report report{Text("rubato sweep ", absl::StrJoin(arguments, " ")), {}, table.rows(), {}, {}};
+    if (!findings.results().empty()) report.results = IntervalTable(findings);
+    if (findings.has_seeds()) {
+      report.remarks = {
+          "Each \u00b1 and each whisker gives a 95% confidence interval. Differences are paired by "
+          "seed."};
+      if (!findings.results().empty())
+        PrintIntervals(report.results, findings.cases().size() > 1 ? 2 : 1);
+    }
+    if (intervals) intervals->Finish(IntervalCsv(findings));
+    report.charts = ChartsOf(findings);
+    report.table_title = "The runs";
+    report_.Write(report);
     return verdict;
   }
 
  private:
+  static void PrintIntervals(std::vector<Row> rows, size_t first_number) {
+    constexpr size_t kMostRows = 200;
+    const bool is_cut = rows.size() > kMostRows;
+    if (is_cut) rows.resize(kMostRows);
+    PrintError(Table(rows, first_number) +
+               (is_cut ? "and more, which --intervals=FILE would hold\n" : ""));
+  }
+
+  absl::Status Sweep(const Brief& brief, const Design& design, SweepTable& table,
+                     std::vector<size_t>& counted) const {
+    TerminalObserver observer("sweep", PrintOut);
+    std::optional<Coordinator> hosts;
+    std::unique_ptr<Runner> runner;
+    if (many_.jobs.value_or(IsTimed(design) ? 1 : 2) == 1) {
+      runner = InTurn([&](uint64_t run, const Errand& errand) {
+        Point point(brief, errand.settings);
+        std::optional<Coordinator> own;
+        if (point.hosts.ExpectOthers())
+          point.simulation->RunOn(
+              &own.emplace(point.hosts, point.simulation->options(), std::nullopt));
+        TerminalObserver watcher(Text("run ", run + 1, " of ", design.runs()), {});
+        return Perform(*point.simulation, brief, errand, /*away=*/false, watcher);
+      });
+    } else {
+      const Point first(brief, design.SettingsOf(0));
+      Options slots;
+      slots.threads = first.simulation->options().threads;
+      if (first.hosts.ExpectOthers()) hosts.emplace(first.hosts, slots, std::nullopt);
+      runner = many_.MakeRunner(brief, design, hosts ? &*hosts : nullptr, observer);
+    }
+    Experiment experiment(design, table, {}, observer);
+    absl::Status verdict = Conduct(experiment, *runner, design, observer);
+    counted = experiment.counted();
+    return verdict;
+  }
+
   // Takes its own flags, and makes an axis of each other argument.
-  Grid ReadGrid(const CommandLine& line) {
+  Grid ReadGrid(const CommandLine& line, const std::string& model) {
     ParameterSet own("--");
     Declare(own);
-    Simulation simulation(ModelRegistry::Make(line.Model()));
+    Simulation simulation(ModelRegistry::Make(model));
     RunFlags run_flags;
     run_flags.Declare(*this, simulation.flags());
     Grid grid;
@@ -177,12 +159,13 @@ class SweepCommand final : public Command {
         return own.Set(setting.name, setting.value);
       grid.Add(Text(setting.is_flag ? "--" : "", setting.name), setting.value);
     });
-    Grid::CheckRuns(grid.size() * repeat_);
     return grid;
   }
 
   uint32_t repeat_ = 1;
   std::string path_;
+  std::optional<std::string> intervals_path_;
+  ExperimentFlags many_;
   ReportFlag report_;
 };
 
@@ -190,7 +173,9 @@ RUBATO_COMMAND(
     SweepCommand, "sweep",
     "Run every combination of some parameters and flags, into one CSV.\n"
     "Any value may be a list, as in objects=64,1024 --sync=hybrid,barrier --seed=1..5. Write \\,\n"
-    "for a comma within a value. The same command continues a sweep that was interrupted.");
+    "for a comma within a value. The same command continues a sweep that was interrupted.\n"
+    "With --replications, it compares each setting with the first, on the same seeds.");
 
 }  // namespace
+
 }  // namespace rubato::internal

@@ -130,18 +130,22 @@ void TerminalObserver::Output(std::string_view text) {
 
 bool TerminalObserver::Continue(const Progress& progress) {
   if (!is_terminal_) return !interrupted;
+  const bool has_end = progress.end && *progress.end > 0;
+  return Show(Text("time ", Significant(progress.time),
+                   has_end ? Text(" (", Fixed{100 * progress.time / *progress.end, 0}, "%)") : "",
+                   ", ", Grouped(progress.events), " events"));
+}
+
+bool TerminalObserver::Show(std::string_view progress) {
   const auto now = std::chrono::steady_clock::now();
   // The lock may be held for long, by a write to a pipe that nobody reads.
   const std::unique_lock lock(mutex_, std::try_to_lock);
-  if (lock && now - last_shown_ >= kRefresh) {
+  if (is_terminal_ && lock && now - last_shown_ >= kRefresh) {
     last_shown_ = now;
     line_shown_ = true;
     const double seconds = std::chrono::duration<double>(now - start_).count();
-    const bool has_end = progress.end && *progress.end > 0;
     // It may fail, for the terminal may have hung up.
-    TryToPrint(Text("\r\x1b[K", label_, ": time ", Fixed{progress.time, 2},
-                    has_end ? Text(" (", Fixed{100 * progress.time / *progress.end, 0}, "%)") : "",
-                    ", ", Grouped(progress.events), " events, ", Fixed{seconds, 0}, " s"));
+    TryToPrint(Text("\r\x1b[K", label_, ": ", progress, ", ", Fixed{seconds, 0}, " s"));
   }
   return !interrupted;
 }

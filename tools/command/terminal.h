@@ -51,6 +51,8 @@ class TerminalObserver final : public Observer {
 
   void Output(std::string_view text) override;
   bool Continue(const Progress& progress) override;
+  // Likewise, with other words for how far it has come.
+  bool Show(std::string_view progress);
   bool WantsCheckpoint() override;
   void Notice(std::string_view text) override;
   void WritingLastCheckpoint() override;

@@ -1,6 +1,7 @@
 #include "tools/conformance/conformance.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <numeric>
@@ -87,11 +88,16 @@ void PutOnHosts(uint64_t seed, internal::Options& options) {
   options.cost_flags.batch = threads == 1 || dice.Below(2) == 0 ? "3us" : "200ns";
 }
 
+std::unique_ptr<internal::Simulation> SimulationOf(const Scenario& scenario) {
+  return std::make_unique<internal::Simulation>(
+      std::make_unique<internal::ModelOf<RandomModel>>(RandomModel{scenario}));
+}
+
 Outcome Run(const Scenario& scenario, const Expected& expected,
             const std::vector<std::string>& flags, internal::Storage storage = {},
             Replanning replanning = Replanning::kNever) {
-  internal::Simulation simulation(
-      std::make_unique<internal::ModelOf<RandomModel>>(RandomModel{scenario}));
+  const std::unique_ptr<internal::Simulation> made = SimulationOf(scenario);
+  internal::Simulation& simulation = *made;
   simulation.Apply(flags);
   // Not by its name, which a user's protocol may have taken.
   simulation.options().catch_faults = scenario.crashes;
@@ -158,6 +164,24 @@ std::string Difference(const Outcome& outcome, const Expected& expected,
   return result.digest == sequential.result->digest ? "" : "the digest differs";
 }
 
+// For a run that the reference simulator cannot do.
+Expected ExpectedOf(const Outcome& sequential) {
+  Expected expected{.output = sequential.output,
+                    .error = {},
+                    .events = kMostEvents,
+                    .cautious_events = cautious_events,
+                    .has_samples = false,
+                    .samples = {}};
+  if (!sequential.result.ok()) {
+    expected.error = Text(sequential.result.status().message());
+    return expected;
+  }
+  expected.events = sequential.result->Count("committed_events");
+  expected.messages = sequential.result->Count("committed_messages");
+  expected.stop_reason = sequential.result->stop_reason;
+  return expected;
+}
+
 // Goes on from one of a run's checkpoints, under another protocol and on other workers.
 std::string Resume(const Scenario& scenario, const Expected& expected, const Outcome& sequential,
                    const std::string& protocol, const Outcome& whole, const Shelf& shelf,
@@ -188,6 +212,41 @@ std::string Resume(const Scenario& scenario, const Expected& expected, const Out
     ++totals["resumptions_with_queries_and_migration"];
   }
   return "";
+}
+
+// Goes on from one of the checkpoints of a run that has an end, to a later one and perhaps with
+// another seed.
+std::string GoOn(const Scenario& scenario, const std::string& protocol, const Outcome& whole,
+                 const Shelf& shelf, Counts& totals) {
+  Dice dice(~scenario.seed);
+  const internal::Checkpoint& checkpoint =
+      dice.Below(2) == 0 ? shelf.all.back() : shelf.all[dice.Below(shelf.all.size())];
+  const std::string seed = Text("--seed=", scenario.seed);
+  const std::unique_ptr<internal::Simulation> original = SimulationOf(scenario);
+  original->Apply(std::array{seed});
+  const bool branches = dice.Below(3) == 0;
+  const internal::Storage storage{.resumed = checkpoint,
+                                  .ancestry = original->AncestryOf(checkpoint, branches)};
+  Scenario longer = scenario;
+  *longer.end += static_cast<int64_t>(1 + dice.Below(10 * scenario.delays));
+  Expected expected;
+  expected.events = kMostEvents;
+
+  // A branch is measured against itself under the reference protocol, and else against a run from
+  // the start.
+  std::vector<std::string> flags = {branches ? Text("--seed=", scenario.seed + 1) : seed,
+                                    "--virtual=1", "--sync=" + internal::ReferenceProtocol()};
+  const Outcome sequential = Run(longer, expected, flags, branches ? storage : internal::Storage());
+  flags = {flags.front(), Text("--virtual=", 1 + dice.Below(4)), Text("--chaos=", scenario.seed),
+           "--sync=" + protocol};
+  Outcome outcome = Run(longer, expected, flags, storage);
+  if (absl::IsFailedPrecondition(outcome.result.status())) return "";
+  if (!branches) outcome.output.insert(0, whole.output, 0, checkpoint.marks.front().size);
+  ++totals[branches ? "branched_runs" : "lengthened_runs"];
+  const std::string difference = Difference(outcome, ExpectedOf(sequential), sequential);
+  return difference.empty() ? ""
+                            : Text(branches ? "branched" : "lengthened", " with ",
+                                   absl::StrJoin(flags, " "), ", ", difference);
 }
 
 // Returns what went wrong, if anything did.
@@ -242,31 +301,14 @@ std::string CheckResult(const Scenario& scenario, const Expected& expected,
   if (difference.empty() && !shelf.all.empty()) {
     difference = Resume(scenario, expected, sequential, protocol, outcome, shelf, totals);
   }
+  if (difference.empty() && !shelf.all.empty() && scenario.end)
+    difference = GoOn(scenario, protocol, outcome, shelf, totals);
   if (difference.empty()) return "";
   return Text("with ", absl::StrJoin(flags, " "), shelf.all.empty() ? "" : " and checkpoints",
               replanning == Replanning::kNever    ? ""
               : replanning == Replanning::kFreely ? ", tuning itself"
                                                   : ", replanning",
               ", ", difference);
-}
-
-// The reference has no processes, so with a workshop, all is measured against the sequential run.
-// tests/classics measures that against SimPy.
-Expected ExpectedOf(const Outcome& sequential) {
-  Expected expected{.output = sequential.output,
-                    .error = {},
-                    .events = kMostEvents,
-                    .cautious_events = cautious_events,
-                    .has_samples = false,
-                    .samples = {}};
-  if (!sequential.result.ok()) {
-    expected.error = Text(sequential.result.status().message());
-    return expected;
-  }
-  expected.events = sequential.result->Count("committed_events");
-  expected.messages = sequential.result->Count("committed_messages");
-  expected.stop_reason = sequential.result->stop_reason;
-  return expected;
 }
 
 absl::Status CheckScenario(const Scenario& scenario, std::span<const std::string> protocols,
@@ -285,6 +327,7 @@ absl::Status CheckScenario(const Scenario& scenario, std::span<const std::string
   const Outcome sequential =
       Run(scenario, expected,
           {Text("--seed=", seed), "--virtual=1", "--sync=" + internal::ReferenceProtocol()});
+  // tests/classics compares processes with SimPy.
   if (scenario.has_workshop()) expected = ExpectedOf(sequential);
   if (expected.error && scenario.has_workshop() && scenario.failure_odds == 0) {
     return failure(internal::ReferenceProtocol(), *expected.error);

@@ -31,12 +31,72 @@ function addPanel(parent, title) {
 function addChart(panel, type, data, options) {
   const frame = add(panel, 'div');
   frame.className = 'chart';
-  if (type === 'bar') frame.style.height = `${Math.max(150, 70 + 20 * data.labels.length)}px`;
+  if (options.indexAxis === 'y') frame.style.height = `${Math.max(150, 70 + 20 * data.labels.length)}px`;
   const common = {animation: false, maintainAspectRatio: false};
   return new Chart(add(frame, 'canvas'), {type, data, options: {...common, ...options}});
 }
 
-const axis = (text, more) => ({type: 'linear', title: {display: true, text}, ...more});
+// As in 0.25, 12k or 3e-7.
+function short(value) {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-3 || size >= 1e15)) return Number(value.toPrecision(3)).toExponential();
+  return new Intl.NumberFormat('en', {notation: size >= 1e4 ? 'compact' : 'standard', maximumSignificantDigits: 4}).format(value);
+}
+
+const axis = (text, more) => ({type: 'linear', title: {display: true, text}, ...more, ticks: {callback: short, ...more?.ticks}});
+
+// Of `units`, each a size and a name, the largest that `most` reaches.
+const unitFor = (most, units) => units.findLast(([size], i) => i === 0 || size <= most);
+const TIMES = [[1e-6, 'microseconds'], [1e-3, 'milliseconds'], [1, 'seconds']];
+const SIZES = [[1, 'bytes'], [1e3, 'kB'], [1e6, 'MB'], [1e9, 'GB']];
+const mostOf = (run, y) => Math.max(0, ...run.workers.flatMap(({samples}) => samples.map(y)));
+const clockOf = (run) => unitFor(mostOf(run, (sample) => sample[SECONDS]), TIMES);
+
+function showHistogram(parent, {name, isLevel, start, width, weights}) {
+  const total = weights.reduce((sum, weight) => sum + weight);
+  const data = weights.map((weight, i) => ({x: start + (i + 0.5) * width, y: 100 * weight / total}));
+  const datasets = [{data, backgroundColor: colorOf(0, 0.75), barPercentage: 1, categoryPercentage: 0.94}];
+  const x = axis(name, {min: start, max: start + weights.length * width, offset: false, grid: {offset: false}, ticks: {includeBounds: false}});
+  const y = axis(isLevel ? '% of the time' : '% of the samples');
+  const title = ([{parsed}]) => `${short(parsed.x - width / 2)} to under ${short(parsed.x + width / 2)}`;
+  addChart(addPanel(parent, `Histogram of ${name}`), 'bar', {datasets}, {scales: {x, y}, plugins: {legend: {display: false}, tooltip: {callbacks: {title}}}});
+}
+
+function showSeries(parent, {name, period, series}) {
+  const line = (label, column, more) =>
+    ({label, data: series.map((point) => ({x: point[0] + period / 2, y: point[column]})), pointRadius: 0, showLine: true, borderWidth: 0, ...more});
+  const datasets = [
+    line('mean', 1, {borderColor: colorOf(0), backgroundColor: colorOf(0), borderWidth: 1.5}),
+    line('range', 3, {backgroundColor: colorOf(0, 0.15), fill: '+1'}),
+    line('least', 2)];
+  const scales = {x: axis('virtual time', {bounds: 'data', ticks: {includeBounds: false}}), y: axis(name, {beginAtZero: true})};
+  const labels = {boxWidth: 10, filter: (item) => item.text !== 'least'};
+  addChart(addPanel(parent, `${name} over time`), 'scatter', {datasets}, {scales, plugins: {legend: {labels}}});
+}
+
+// Values that are all numbers have their own places, on a logarithmic axis if they spread widely. Others go in turn.
+function showCurves(parent, {title, xTitle, lines}) {
+  const names = [...new Set(lines.flatMap(({points}) => points.map(([x]) => x)))];
+  const numbers = names.map((name) => name.trim() === '' ? NaN : Number(name));
+  const areNumbers = numbers.every(Number.isFinite);
+  const placeOf = (name) => areNumbers ? Number(name) : names.indexOf(name);
+  const isWide = areNumbers && Math.min(...numbers) > 0 && Math.max(...numbers) >= 30 * Math.min(...numbers);
+  const datasets = lines.flatMap(({label, points}, i) => {
+    const sorted = points.map(([x, y, margin]) => ({x: placeOf(x), y, margin})).sort((a, b) => a.x - b.x);
+    const style = {borderColor: colorOf(i), backgroundColor: colorOf(i), borderWidth: 1.5, clip: 6};
+    const whiskers = sorted.filter(({margin}) => margin > 0).flatMap(({x, y, margin}) => [{x, y: y - margin}, {x, y: y + margin}, {x, y: NaN}]);
+    return [{...style, label, data: sorted, showLine: areNumbers, pointRadius: 3},
+      {...style, label: '', data: whiskers, showLine: true, pointStyle: 'line', pointRadius: 4}];
+  });
+  const x = axis(xTitle, {type: isWide ? 'logarithmic' : 'linear', offset: !isWide});
+  if (!areNumbers || names.length <= 12) {
+    x.afterBuildTicks = (scale) => scale.ticks = names.map((name) => ({value: placeOf(name)})).sort((a, b) => a.value - b.value);
+    x.bounds = 'data';
+  }
+  if (!areNumbers) x.ticks.callback = (place) => names[place];
+  const legend = {display: lines.length > 1, labels: {boxWidth: 10, filter: (item) => item.text !== ''}};
+  addChart(addPanel(parent, title), 'scatter', {datasets}, {scales: {x, y: axis('', {beginAtZero: true})}, plugins: {legend}});
+}
 
 function lineOf(label, color, samples, y) {
   const data = samples.map((sample) => ({x: sample[SECONDS], y: y(sample)}));
@@ -44,7 +104,9 @@ function lineOf(label, color, samples, y) {
 }
 
 function addLines(panel, run, datasets, title) {
-  const x = axis(run.simulated ? 'simulated seconds (predicted)' : 'wall seconds', {bounds: 'data', ticks: {includeBounds: false}});
+  const [size, unit] = clockOf(run);
+  for (const point of datasets.flatMap(({data}) => data)) point.x /= size;
+  const x = axis(run.simulated ? `simulated ${unit} (predicted)` : `wall ${unit}`, {bounds: 'data', ticks: {includeBounds: false}});
   const labels = {boxWidth: 10, filter: (item) => run.workers.length <= 6 || !item.text.startsWith('worker')};
   const options = {scales: {x, y: axis(title, {beginAtZero: true})}, plugins: {legend: {labels}}};
   charts.push(addChart(panel, 'scatter', {datasets}, options));
@@ -54,24 +116,28 @@ function showVirtualTime(parent, run) {
   const lines = (y) => run.workers.map((worker, i) => lineOf(worker.name, colorOf(i), worker.samples, y));
   const rollbacks = run.workers.flatMap(({samples}) =>
     samples.filter((sample, i) => i > 0 && sample[ROLLED_BACK] > samples[i - 1][ROLLED_BACK]));
-  const marks = (y) => ({...lineOf('rollbacks', '#d0342c', rollbacks, y), showLine: false, pointStyle: 'crossRot', pointRadius: 3, borderWidth: 1, order: -1});
+  const marks = (y) => rollbacks.length === 0 ? [] : [{...lineOf('rollbacks', '#d0342c', rollbacks, y), showLine: false, pointStyle: 'crossRot', pointRadius: 3, borderWidth: 1, order: -1}];
+  const {speculates} = run;
   const gvt = lineOf('GVT (committed)', '#1d2430', run.workers[0].samples, (sample) => sample[COMMITTED]);
   const time = (sample) => sample[TIME];
   const lead = (sample) => Math.max(0, sample[TIME] - sample[COMMITTED]);
   const last = Math.max(0, ...run.workers[0].samples.map((sample) => sample[COMMITTED]));
   const uprights = run.plans.slice(1).flatMap(({seconds}) => [[seconds, 0], [seconds, last], [seconds, NaN]]);
   const replans = uprights.length === 0 ? [] : [{...lineOf('replans', '#8a93a3', uprights, time), borderDash: [3, 3], borderWidth: 1}];
-  addLines(addPanel(parent, 'Virtual time'), run, [...lines(time), gvt, marks(time), ...replans], 'virtual time');
-  addLines(addPanel(parent, 'Lead over GVT'), run, [...lines(lead), marks(lead)], 'virtual time');
-  addLines(addPanel(parent, 'Events rolled back'), run, lines((sample) => sample[ROLLED_BACK]), 'events, in all');
-  addLines(addPanel(parent, 'Memory for messages and history'), run, lines((sample) => sample[BYTES] / 1e6), 'MB');
+  addLines(addPanel(parent, 'Virtual time'), run, [...lines(time), ...(run.workerCount > 1 || speculates ? [gvt] : []), ...marks(time), ...replans], 'virtual time');
+  if (speculates) addLines(addPanel(parent, 'Lead over GVT'), run, [...lines(lead), ...marks(lead)], 'virtual time');
+  if (rollbacks.length > 0) addLines(addPanel(parent, 'Events rolled back'), run, lines((sample) => sample[ROLLED_BACK]), 'events, in all');
+  const bytes = mostOf(run, (sample) => sample[BYTES]);
+  const [size, unit] = unitFor(bytes, SIZES);
+  if (bytes >= 1e3) addLines(addPanel(parent, 'Memory for messages and history'), run, lines((sample) => sample[BYTES] / size), unit);
 }
 
 function showTimeSplit(parent, run) {
+  const [size, unit] = clockOf(run);
   const parts = [['committed', '#2f8f5b'], ['rolled back', '#d0342c'], ['blocked', '#b9c0cb'], ['overhead', '#e5a026']];
   const datasets = parts.map(([label, backgroundColor], i) =>
-    ({label, backgroundColor, data: run.workers.map((worker) => worker.split[i])}));
-  const scales = {x: axis('seconds', {stacked: true}), y: {stacked: true}};
+    ({label, backgroundColor, data: run.workers.map((worker) => worker.split[i] / size)}));
+  const scales = {x: axis(unit, {stacked: true}), y: {stacked: true}};
   const data = {labels: run.workers.map((worker) => worker.name), datasets};
   const options = {indexAxis: 'y', scales, plugins: {legend: {labels: {boxWidth: 10}}}};
   charts.push(addChart(addPanel(parent, 'Where the time went'), 'bar', data, options));
@@ -109,14 +175,23 @@ function showRun(run) {
   }
   showPlans(parent, run);
   showVirtualTime(parent, run);
-  showTimeSplit(parent, run);
-  showTraffic(parent, run);
-  addTable(addPanel(parent, 'The costliest objects'), run.objects);
+  if (run.workerCount > 1 || run.speculates) showTimeSplit(parent, run);
+  if (run.traffic.cells.flat().some((count) => count > 0)) showTraffic(parent, run);
+  if (run.objects.length > 2) addTable(addPanel(parent, 'The costliest objects'), run.objects);
 }
 
 document.title = document.getElementById('title').textContent = report.title;
 for (const remark of report.remarks) add(document.getElementById('remarks'), 'p', remark);
-addTable(document.getElementById('table'), report.table);
+if (report.results.length > 1) addTable(document.getElementById('results'), report.results);
+const model = document.getElementById('charts');
+for (const chart of report.charts) showCurves(model, chart);
+for (const detail of report.details) {
+  showHistogram(model, detail);
+  if (detail.series.length > 1) showSeries(model, detail);
+}
+document.getElementById('table-title').textContent = report.tableTitle;
+// A table with no heading is a list of names and values.
+addTable(document.getElementById('table'), report.table).className = report.table[0].join('') === '' ? 'pairs' : '';
 for (const {title, values} of report.bars) {
   const data = {labels: values.map((value) => value[0]), datasets: [{data: values.map((value) => value[1]), backgroundColor: colorOf(0)}]};
   const options = {indexAxis: 'y', plugins: {legend: {display: false}}, scales: {y: {ticks: {autoSkip: false}}}};

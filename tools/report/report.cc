@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "runtime/base/text.h"
+#include "runtime/records/statistics.h"
 #include "runtime/records/trace.h"
 
 namespace rubato::internal {
@@ -20,7 +21,9 @@ namespace {
 using nlohmann::json;
 
 constexpr size_t kMostRuns = 16;
-constexpr size_t kMostRows = 1000;
+constexpr size_t kMostResults = 12;
+constexpr size_t kMostLines = 12;
+constexpr size_t kMostPoints = 200;
 constexpr size_t kMostBars = 64;
 constexpr size_t kMostCharted = 16;  // Workers.
 constexpr size_t kMostObjects = 20;
@@ -89,6 +92,59 @@ json PlansJson(const std::vector<PlanRecord>& plans) {
   return rows;
 }
 
+json TableJson(const std::vector<std::vector<std::string>>& table, json& remarks) {
+  constexpr size_t kMostColumns = 200;
+  json rows = json::array();
+  for (size_t i = 0; i < std::min(Report::kMostRows + 1, table.size()); ++i) {
+    json& row = rows.emplace_back(json::array());
+    for (size_t j = 0; j < std::min(kMostColumns, table[i].size()); ++j)
+      row.push_back(Short(table[i][j]));
+  }
+  if (table.size() > rows.size())
+    remarks.push_back(Text("A table shows only its first ", Report::kMostRows, " rows."));
+  return rows;
+}
+
+json ChartJson(const Report::Chart& chart) {
+  json lines = json::array();
+  for (size_t i = 0; i < std::min(kMostLines, chart.lines.size()); ++i) {
+    json points = json::array();
+    for (const auto& [x, y, margin] : chart.lines[i].points) {
+      if (points.size() < kMostPoints) points.push_back({Short(x), y, margin});
+    }
+    lines.push_back({{"label", Short(chart.lines[i].label)}, {"points", points}});
+  }
+  return {{"title", Short(chart.lines.size() > kMostLines
+                              ? Text(chart.title, " (the first ", kMostLines, " lines)")
+                              : chart.title)},
+          {"xTitle", Short(chart.x_title)},
+          {"lines", lines}};
+}
+
+// A result that never varies has nothing to draw.
+json DetailsJson(const std::map<std::string, RunResult::Detail>& details, json& remarks) {
+  json all = json::array();
+  for (const auto& [name, detail] : details) {
+    if (detail.buckets.size() < 2) continue;
+    if (all.size() == kMostResults) {
+      remarks.push_back(Text("Only the first ", kMostResults, " results are drawn."));
+      break;
+    }
+    json series = json::array();
+    for (const auto& point : detail.series)
+      series.push_back({point.time, point.mean, point.min, point.max});
+    const internal::Bars bars = BarsOf(detail);
+    all.push_back({{"name", Short(name)},
+                   {"isLevel", detail.is_level},
+                   {"start", bars.start},
+                   {"width", bars.width},
+                   {"weights", bars.weights},
+                   {"period", detail.period},
+                   {"series", series}});
+  }
+  return all;
+}
+
 json RunJson(const Report::Run& run) {
   const Trace& trace = *run.result.trace;
   json workers = json::array();
@@ -106,6 +162,7 @@ json RunJson(const Report::Run& run) {
   return {{"label", Short(run.label)},
           {"simulated", run.result.predicted_speedup.has_value()},
           {"workerCount", trace.workers.size()},
+          {"speculates", run.result.Count("speculative_events") > 0},
           {"workers", workers},
           {"plans", PlansJson(run.result.plans)},
           {"traffic", TrafficJson(trace)},
@@ -116,13 +173,12 @@ json RunJson(const Report::Run& run) {
 
 std::string Report::Html() const {
   json data = {{"title", Short(title)}, {"remarks", remarks}};
-  for (const char* list : {"table", "bars", "runs"}) data[list] = json::array();
-  for (size_t i = 0; i < std::min(kMostRows + 1, table.size()); ++i) {
-    json& row = data["table"].emplace_back(json::array());
-    for (const std::string& cell : table[i]) row.push_back(Short(cell));
-  }
-  if (table.size() > kMostRows + 1)
-    data["remarks"].push_back(Text("The table shows the first ", kMostRows, " rows."));
+  for (const char* list : {"charts", "details", "bars", "runs"}) data[list] = json::array();
+  data["tableTitle"] = table_title;
+  data["table"] = TableJson(table, data["remarks"]);
+  data["results"] = TableJson(results, data["remarks"]);
+  for (const Chart& chart : charts) data["charts"].push_back(ChartJson(chart));
+  if (details != nullptr) data["details"] = DetailsJson(*details, data["remarks"]);
   for (const Bars& chart : bars) {
     json& out = data["bars"].emplace_back(json{{"title", chart.title}, {"values", json::array()}});
     for (size_t i = 0; i < std::min(kMostBars, chart.values.size()); ++i) {

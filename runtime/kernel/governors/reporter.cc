@@ -17,13 +17,15 @@ void Reporter::Report(EventKey watermark, std::string snapshot_part) {
   Send(shard_.ledger.Report(watermark_ = watermark, std::move(snapshot_part)));
 }
 
-void Reporter::ReportCut(EventKey watermark) {
-  Send(shard_.ledger.ReportTotals(watermark_ = watermark, nullptr));
+void Reporter::ReportCut(EventKey watermark, bool is_at_end) {
+  const LateMessages* late = shard_.router.late();
+  Send(shard_.ledger.ReportCut(watermark_ = watermark, late != nullptr ? late->size() : 0,
+                               is_at_end));
 }
 
 void Reporter::ReportLast(EventKey watermark, std::string trace) {
   std::fflush(stdout);  // A process may be killed once it has reported, and old code may print.
-  Send(shard_.ledger.ReportTotals(watermark_ = watermark, &counts_, std::move(trace)));
+  Send(shard_.ledger.ReportLast(watermark_ = watermark, counts_, std::move(trace)));
 }
 
 void Reporter::Send(std::string report) {

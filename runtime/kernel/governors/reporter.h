@@ -22,7 +22,7 @@ class Reporter {
   // The worker has nothing more to commit before `watermark`.
   void Report(EventKey watermark, std::string snapshot_part = "");
   // Likewise, with the totals at a checkpoint.
-  void ReportCut(EventKey watermark);
+  void ReportCut(EventKey watermark, bool is_at_end = false);
   // Its last report, at the end of the run or of a plan.
   void ReportLast(EventKey watermark, std::string trace);
   EventKey watermark() const { return watermark_; }

@@ -13,5 +13,6 @@ rubato_library(
         "//runtime/records",
         "//transport:endpoint",
         "//transport:message",
+        "@rubato_system//:absl",
     ],
 )

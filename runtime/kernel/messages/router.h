@@ -3,8 +3,10 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <span>
 
+#include "runtime/kernel/messages/late_messages.h"
 #include "runtime/kernel/messages/outbox.h"
 #include "runtime/kernel/messages/pending_set.h"
 #include "runtime/kernel/objects/directory.h"
@@ -15,7 +17,7 @@
 namespace rubato::internal {
 
 // Takes a message, with its payload, to the pending set or to the outbox. One that is due after
-// the end is only counted.
+// the end is counted, and kept only for checkpoints.
 class Router {
  public:
   Router(WorkerId self, const Directory& directory, const Locator* locator, EventKey end,
@@ -43,11 +45,18 @@ class Router {
     Route(message);
   }
 
-  // Moves the end down to `end`, if that is earlier.
-  void EndAt(EventKey end) { end_ = std::min(end_, end); }
+  // Moves the end down to `end` for good.
+  void EndAt(EventKey end) {
+    end_ = std::min(end_, end);
+    late_.reset();
+  }
+  void KeepLateMessages() { late_ = std::make_unique<LateMessages>(); }
+  // Null unless they are kept.
+  const LateMessages* late() const { return late_.get(); }
   // For a message that is due after the end.
   void Drop(const Message& message) {
     ++(message.anti() ? counters_.antimessages_past_end : counters_.messages_past_end);
+    if (late_ != nullptr && message.key() < kNeverKey) late_->Add(message);
     payloads_.Release(message);
   }
 
@@ -87,6 +96,7 @@ class Router {
   Outbox& outbox_;
   PayloadPool& payloads_;
   Counters& counters_;
+  std::unique_ptr<LateMessages> late_;
 };
 
 }  // namespace rubato::internal

@@ -22,6 +22,7 @@ struct KernelSettings {
   bool balance = false;
   std::chrono::nanoseconds balance_period{};
   bool takes_cuts = false;  // For checkpoints, or to change the plan.
+  bool may_go_on = false;   // Its checkpoints allow a later end, and one is taken at the end.
   bool takes_over = false;  // Its objects come from an earlier plan, and not from Build.
   bool traces = false;
   size_t memory = 0;  // The cap of a process, in bytes.

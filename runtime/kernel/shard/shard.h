@@ -32,7 +32,9 @@ struct Shard {
         directory(directory),
         settings(settings),
         locator(settings.balance ? std::make_unique<Locator>(self, directory) : nullptr),
-        objects(self, directory, blueprint, settings.takes_over) {}
+        objects(self, directory, blueprint, settings.takes_over) {
+    if (settings.may_go_on) router.KeepLateMessages();
+  }
 
   // The least key of any unprocessed message before the end, or kNeverKey.
   EventKey Earliest() {
@@ -72,6 +74,7 @@ struct Shard {
     end = std::min(end, KeyOf(after));
   }
   void StopAt(Instant instant) {
+    if (instant.tick >= blueprint.cutoff()) return;
     stop = std::min(stop, instant);
     end = std::min(end, KeyOf(instant));
     router.EndAt(KeyOf(instant));

@@ -17,16 +17,30 @@ Leavers PackLeavers(Shard& shard, const Directory& next, std::optional<WorkerId>
   });
   shard.pending.Scan(shard.end, [&](const Message& message) {
     const WorkerId owner = next.OwnerOf(message.receiver());
-    if (owner != self) writer_for(owner).Add(message);
+    if (owner != self) writer_for(owner).Add(message, message.bytes());
     return true;
   });
+  if (const LateMessages* late = shard.router.late()) {
+    late->ForEach([&](const Message& head, std::string_view payload) {
+      const WorkerId owner = next.OwnerOf(head.receiver());
+      if (owner != self) writer_for(owner).Add(head, payload);
+    });
+  }
   for (auto& [owner, writer] : writers) leavers.parts[owner] = writer.Finish();
   return leavers;
 }
 
 int64_t TakeOver(Shard& shard, Shard* earlier, std::span<const std::string> parts, Instant time) {
   Restore(shard, parts, time);
-  shard.counters.messages = 0;  // Their senders have counted them.
+  if (earlier != nullptr && earlier->router.late() != nullptr) {
+    earlier->router.late()->ForEach([&](const Message& head, std::string_view payload) {
+      if (shard.directory.OwnerOf(head.receiver()) != shard.self) return;
+      shard.router.Drop(shard.payloads.Make(head.instant(), head.receiver(), head.sender(),
+                                            head.type(), payload));
+    });
+  }
+  shard.counters.messages = shard.counters.messages_past_end =
+      0;  // Their senders have counted them.
   if (earlier == nullptr) return 0;
   int64_t stayed = 0;
   const auto stays = [&](ObjectId id) {

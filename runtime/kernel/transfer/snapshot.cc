@@ -99,15 +99,15 @@ void PartWriter::Add(Shard& shard, ObjectId id, Object& object) {
   EndPart(kPartBytes);
 }
 
-void PartWriter::Add(const Message& message) {
+void PartWriter::Add(const Message& message, std::string_view payload) {
   if (message.anti()) throw std::logic_error("an antimessage at a cut has not met its message");
   part_->add_ticks(message.tick);
   part_->add_steps(message.step());
   part_->add_receivers(Index(message.receiver()));
   part_->add_senders(Index(message.sender()));
   part_->add_types(message.type());
-  part_->add_payload_sizes(message.bytes().size());
-  part_->mutable_payloads()->append(message.bytes());
+  part_->add_payload_sizes(payload.size());
+  part_->mutable_payloads()->append(payload);
   EndPart(kPartBytes);
 }
 
@@ -120,9 +120,13 @@ std::vector<std::string> Snapshot(Shard& shard) {
   PartWriter writer;
   shard.objects.ForEach([&](ObjectId id, Object& object) { writer.Add(shard, id, object); });
   shard.pending.Scan(shard.end, [&](const Message& message) {
-    writer.Add(message);
+    writer.Add(message, message.bytes());
     return true;
   });
+  if (const LateMessages* late = shard.router.late()) {
+    late->ForEach(
+        [&](const Message& head, std::string_view payload) { writer.Add(head, payload); });
+  }
   return writer.Finish();
 }
 

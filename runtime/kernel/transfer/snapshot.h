@@ -23,7 +23,7 @@ class PartWriter {
   ~PartWriter();
 
   void Add(Shard& shard, ObjectId id, Object& object);
-  void Add(const Message& message);
+  void Add(const Message& message, std::string_view payload);
   std::vector<std::string> Finish();
 
  private:

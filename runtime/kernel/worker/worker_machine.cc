@@ -152,6 +152,11 @@ bool WorkerMachine::StepEvents(std::chrono::nanoseconds start) {
   if (phase_ == Phase::kRunning && MayFinish()) {
     if (shard_.knows_of_stop()) executor_.DropPastEnd();
     executor_.Audit();
+    if (shard_.router.late() != nullptr && shard_.end != kNeverKey && !shard_.knows_of_error()) {
+      for (std::string& part : Snapshot(shard_))
+        reporter_.Report(executor_.committed(), std::move(part));
+      reporter_.ReportCut(executor_.committed(), /*is_at_end=*/true);
+    }
     pass_.emplace(shard_, ObjectPass::Kind::kFinish);
     phase_ = Phase::kFinishing;
     reporter_.Report(kNeverKey);

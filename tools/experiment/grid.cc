@@ -1,4 +1,4 @@
-#include "tools/analysis/grid.h"
+#include "tools/experiment/grid.h"
 
 #include <cstdint>
 #include <utility>
@@ -43,6 +43,14 @@ void Grid::Add(const std::string& name, const std::string& values) {
   }
   Expand(item, axis.values);
   CheckRuns(size());
+}
+
+std::vector<std::string> Grid::Take(const std::string& name) {
+  const auto axis = std::ranges::find(axes_, name, &Axis::name);
+  if (axis == axes_.end()) return {};
+  std::vector<std::string> values = std::move(axis->values);
+  axes_.erase(axis);
+  return values;
 }
 
 size_t Grid::size() const {

@@ -1,6 +1,7 @@
-#ifndef RUBATO_TOOLS_ANALYSIS_GRID_H_
-#define RUBATO_TOOLS_ANALYSIS_GRID_H_
+#ifndef RUBATO_TOOLS_EXPERIMENT_GRID_H_
+#define RUBATO_TOOLS_EXPERIMENT_GRID_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -18,10 +19,18 @@ class Grid {
   // name that is added again replaces its values. Throws InputError.
   void Add(const std::string& name, const std::string& values);
 
+  // Removes a name, and returns its values, if it has any.
+  std::vector<std::string> Take(const std::string& name);
+
   size_t size() const;
   std::vector<std::string> names() const;
   // A value for each name. The last name changes fastest.
   std::vector<std::string> Point(size_t index) const;
+  bool Has(const std::string& name) const {
+    return std::ranges::count(axes_, name, &Axis::name) != 0;
+  }
+  // For a value that is no list.
+  void Fix(const std::string& name, const std::string& value) { axes_.push_back({name, {value}}); }
   bool Varies(size_t name) const { return axes_[name].values.size() > 1; }
 
  private:
@@ -35,4 +44,4 @@ class Grid {
 
 }  // namespace rubato::internal
 
-#endif  // RUBATO_TOOLS_ANALYSIS_GRID_H_
+#endif  // RUBATO_TOOLS_EXPERIMENT_GRID_H_

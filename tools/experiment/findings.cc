@@ -1,0 +1,75 @@
+#include "tools/experiment/findings.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "tools/experiment/experiment.h"
+
+namespace rubato::internal {
+
+Findings::Findings(const Design& design, const SweepTable& table, const std::vector<size_t>& runs)
+    : table_(table), results_(ResultsIn(table)) {
+  const Row all = design.grid.names();
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (design.grid.Varies(i) && all[i] != "--seed") names_.push_back(all[i]);
+  }
+  std::map<Row, size_t> known;
+  for (const size_t run : runs) {
+    const Row* row = table.Find(design.KeyOf(run));
+    if (row == nullptr) continue;
+    const Row point = design.grid.Point(design.PointOf(run));
+    Row values;
+    std::string seed = Text(design.ReplicationOf(run));
+    for (size_t i = 0; i < all.size(); ++i) {
+      if (all[i] == "--seed") seed = point[i];
+      if (design.grid.Varies(i) && all[i] != "--seed") values.push_back(point[i]);
+    }
+    const auto [entry, is_new] = known.try_emplace(values, cases_.size());
+    if (is_new) cases_.push_back({values, {}});
+    cases_[entry->second].by_seed[seed].push_back(row);
+  }
+}
+
+bool Findings::has_seeds() const {
+  return std::ranges::any_of(cases_, [](const Case& one) { return one.by_seed.size() > 1; });
+}
+
+std::string Findings::LabelOf(const Case& one, size_t without) const {
+  std::string label;
+  for (size_t i = 0; i < names_.size(); ++i) {
+    if (i != without) label += Text(label.empty() ? "" : " ", names_[i], "=", one.values[i]);
+  }
+  return label;
+}
+
+std::optional<double> Findings::ValueOf(const std::vector<const Row*>& rows,
+                                        const std::string& column) const {
+  Estimate repetitions;
+  for (const Row* row : rows) {
+    const std::optional<double> value = ParseAll<double>(table_.Cell(*row, column));
+    if (value && std::isfinite(*value)) repetitions.Add(*value);
+  }
+  return repetitions.count() > 0 ? std::optional(repetitions.mean()) : std::nullopt;
+}
+
+Estimate Findings::Of(const Case& one, const std::string& column) const {
+  Estimate estimate;
+  for (const auto& [seed, rows] : one.by_seed) {
+    if (const std::optional<double> value = ValueOf(rows, column)) estimate.Add(*value);
+  }
+  return estimate;
+}
+
+Estimate Findings::Difference(const Case& one, const Case& base, const std::string& column) const {
+  Estimate estimate;
+  for (const auto& [seed, rows] : one.by_seed) {
+    const auto twin = base.by_seed.find(seed);
+    if (twin == base.by_seed.end()) continue;
+    const std::optional<double> value = ValueOf(rows, column);
+    const std::optional<double> other = ValueOf(twin->second, column);
+    if (value && other) estimate.Add(*value - *other);
+  }
+  return estimate;
+}
+
+}  // namespace rubato::internal
