@@ -6,8 +6,11 @@ rubato_library(
     deps = [
         "//models/battlefield",
         "//models/circuit",
+        "//models/epidemic",
         "//models/health",
         "//models/life",
+        "//models/network",
+        "//models/pcs",
         "//models/phold",
         "//models/ping",
         "//models/pucks",

@@ -24,3 +24,10 @@ rubato_model(
     ],
     deps = [":toml_value"],
 )
+
+rubato_model(
+    name = "words",
+    srcs = ["words.cc"],
+    hdrs = ["words.h"],
+    visibility = ["//models:__subpackages__"],
+)

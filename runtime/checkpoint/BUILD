@@ -12,6 +12,7 @@ rubato_library(
     name = "checkpoint",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    joined = True,
     deps = [
         ":format",
         "//runtime/base",

@@ -12,6 +12,7 @@ rubato_library(
     name = "hosts",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    joined = True,
     deps = [
         ":protocol",
         "//runtime/base",

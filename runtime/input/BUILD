@@ -6,6 +6,7 @@ rubato_library(
     name = "input",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    joined = True,
     deps = [
         "//runtime/base",
         "@rubato_system//:absl",

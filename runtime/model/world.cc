@@ -137,6 +137,11 @@ TextFile World::ReadFile(const std::string& path, size_t most_bytes) {
   return file;
 }
 
+void World::AddNote(std::string text) {
+  constexpr size_t kMostNotes = 20;
+  if (blueprint_.remarks.size() < kMostNotes) blueprint_.remarks.push_back(std::move(text));
+}
+
 FileId World::CreateFile(const std::string& path) {
   if (path.empty()) throw InputError("the path of an output file is empty");
   blueprint_.files.push_back(path);

@@ -81,6 +81,12 @@ class World : public Random, public TimeScale {
   // Reads an input file, or throws InputError. Other hosts and checkpoints get a copy.
   TextFile ReadFile(const std::string& path, size_t most_bytes = kMaxFileBytes);
 
+  // Tells the user of something that does not stop the run, in one line on standard error.
+  template <typename... Pieces>
+  void Note(const Pieces&... pieces) {
+    AddNote(Text(pieces...));
+  }
+
   // An output file for Context::Write.
   FileId CreateFile(const std::string& path);
   // Writes a line of CSV, such as a header, before all that objects write to the file.
@@ -93,6 +99,7 @@ class World : public Random, public TimeScale {
   ObjectId AddErased(size_t slot, const std::type_info& type, void* state, std::string_view name);
   void* GetErased(size_t slot, const std::type_info& type, ObjectId id);
   void ShareErased(size_t slot, const std::type_info& type, std::shared_ptr<const void> value);
+  void AddNote(std::string text);
   void WriteText(FileId file, std::string_view text);
   void Doubt(internal::Topic topic, double value) const;
 

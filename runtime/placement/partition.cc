@@ -27,13 +27,13 @@ constexpr int64_t kMaxTotal = int64_t{1} << 29;
 constexpr int64_t kLeastVerticesPerPart = 4;
 
 // An undirected graph in compressed rows, with no loop and no edge twice.
-struct Graph {
+struct MetisGraph {
   std::vector<idx_t> starts;
   std::vector<idx_t> neighbours;
   std::vector<idx_t> weights;
 };
 
-Graph GraphOf(std::vector<Traffic::Flow> flows, size_t vertices) {
+MetisGraph GraphOf(std::vector<Traffic::Flow> flows, size_t vertices) {
   std::erase_if(flows, [](const Traffic::Flow& flow) { return flow.from == flow.to; });
   if (2 * flows.size() > kMaxTotal)
     throw InputError("--placement: the graph is too large for METIS");
@@ -44,7 +44,7 @@ Graph GraphOf(std::vector<Traffic::Flow> flows, size_t vertices) {
   }
   std::ranges::sort(flows, {},
                     [](const Traffic::Flow& flow) { return std::pair(flow.from, flow.to); });
-  Graph graph{std::vector<idx_t>(vertices + 1), {}, {}};
+  MetisGraph graph{std::vector<idx_t>(vertices + 1), {}, {}};
   for (size_t i = 0; i < flows.size(); ++i) {
     if (i == 0 || flows[i].from != flows[i - 1].from || flows[i].to != flows[i - 1].to) {
       ++graph.starts[flows[i].from + 1];
@@ -115,7 +115,7 @@ std::vector<WorkerId> Partition(Traffic traffic, std::span<const double> weights
   }
   auto vertices = static_cast<idx_t>(traffic.work.size());
   auto parts = static_cast<idx_t>(workers.size());
-  Graph graph = GraphOf(std::move(traffic.flows), vertices);
+  MetisGraph graph = GraphOf(std::move(traffic.flows), vertices);
   std::vector<idx_t> work = VertexWeights(std::move(traffic.work), SmallestParts(weights));
   std::array<idx_t, METIS_NOPTIONS> options{};
   METIS_SetDefaultOptions(options.data());

@@ -22,6 +22,7 @@ rubato_library(
     name = "records",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    joined = True,
     deps = [
         ":event_log",
         ":report",

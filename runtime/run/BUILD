@@ -6,6 +6,7 @@ rubato_library(
     name = "run",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    joined = True,
     deps = [
         "//runtime/base",
         "//runtime/checkpoint",

@@ -36,6 +36,7 @@ class Simulation::Attempts {
     if (simulation.may_go_on_ && blueprint_->warm_up == blueprint_->cutoff())
       told_.insert(Topic::kWarmUp);
     for (const auto& [topic, text] : blueprint_->notes.untold) Tell(topic, text);
+    for (const std::string& remark : blueprint_->remarks) observer.Notice(remark);
     if (storage_.checkpoints != nullptr) outputs_.Track();
     if (simulation.options_.check_log) OpenLogToCheck(*simulation.options_.check_log);
     if (storage_.checkpoints == nullptr && !storage_.resumed && simulation.remote_ == nullptr)

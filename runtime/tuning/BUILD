@@ -6,6 +6,7 @@ rubato_library(
     name = "tuning",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    joined = True,
     deps = [
         "//runtime/base",
         "//runtime/codec",

@@ -15,7 +15,7 @@ namespace {
 
 // A model is large if one short event for each object would keep a worker of each host busy for so
 // many hops.
-constexpr double kShortEvent = 50e-9;
+constexpr double kTypicalEvent = 50e-9;
 constexpr double kHopsOfLargeModel = 16;
 // So is one whose states would take so many seconds to move.
 constexpr double kLongMove = 0.25;
@@ -102,8 +102,8 @@ Arrangement FirstArrangement(const Blueprint& blueprint, size_t cores, bool may_
   std::vector<double> weights = tuning.weights;
   const auto objects = static_cast<double>(blueprint.object_count());
   const bool is_large =
-      objects * kShortEvent > kHopsOfLargeModel * tuning.links.hop() *
-                                  static_cast<double>(std::min(cores, tuning.hosts.count()));
+      objects * kTypicalEvent > kHopsOfLargeModel * tuning.links.hop() *
+                                    static_cast<double>(std::min(cores, tuning.hosts.count()));
   const bool alone = may_start_alone && tuning.links.far() && !is_large &&
                      tuning.stored_bytes * (tuning.links.byte + kSecondsPerCopiedByte) < kLongMove;
   const auto first = WorkerAt(

@@ -66,6 +66,13 @@ TEST(Conformance, HybridPromisesAgainAfterARollback) {
   EXPECT_EQ(CheckSeed(163, std::vector<std::string>{"hybrid"}, totals), absl::OkStatus());
 }
 
+// There, a replan lost the messages that were due after the end, so a lengthened run lacked them.
+TEST(Conformance, ARunThatHasReplannedCanBeLengthened) {
+  Counts totals;
+  EXPECT_EQ(CheckSeed(490, std::vector<std::string>{"hybrid"}, totals), absl::OkStatus());
+  EXPECT_GT(totals["lengthened_runs"], 0);
+}
+
 // There, events that were speculative became safe ahead of GVT, so cancelback could not undo them.
 TEST(Conformance, AModelThatFitsIsNotRefusedForMessagesSentAheadOfGvt) {
   Counts totals;

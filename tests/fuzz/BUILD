@@ -17,8 +17,8 @@ rubato_library(
         "//models/traffic",
         "//runtime/hosts",
         "//sync",
-        "//tools/analysis",
         "//tools/command:config",
+        "//tools/experiment",
     ],
     alwayslink = True,
 )

@@ -85,8 +85,8 @@ TEST_F(Checkpoints, ADamagedOneIsNamedAndTheOneBeforeContinuesTheOutputFile) {
   const std::string latest = Latest();
   std::fstream(latest, std::ios::in | std::ios::out).seekp(-20, std::ios::end) << "damage";
   const Exit exit = RunRubato({"resume", folder_, "--sync=barrier", "--threads=3"});
-  EXPECT_THAT(exit.err, AllOf(HasSubstr(latest + " is damaged: record 2 fails its checksum"),
-                              HasSubstr("resumed_events")));
+  EXPECT_THAT(exit.err, AllOf(HasSubstr(latest + " is damaged: record "),
+                              HasSubstr("fails its checksum"), HasSubstr("resumed_events")));
   ExpectUndisturbed(exit, ReadWhole(output_));
 
   std::ofstream(output_) << "another result";

@@ -9,6 +9,7 @@ load("//tools/bazel:rules.bzl", "rubato_binary")
     )
     for name in [
         "advise",
+        "branches",
         "command",
         "config",
         "limits",
@@ -50,7 +51,15 @@ rubato_test(
     name = "sweep_test",
     deps = [
         "//tests/support:process",
-        "//tools/analysis",
+        "//tools/experiment",
+    ],
+)
+
+rubato_test(
+    name = "replications_test",
+    deps = [
+        "//tests/support:process",
+        "//tools/experiment",
     ],
 )
 

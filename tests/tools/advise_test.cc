@@ -34,6 +34,16 @@ TEST(Advise, SaysToRunSequentiallyWhenThatWins) {
                     HasSubstr("Recommended: run sequentially")));
 }
 
+TEST(Advise, NeverPredictsMoreThanAChainOfEventsAllows) {
+  for (int i = 0; i < 5; ++i) {
+    const std::string text = RunRubato({"advise", "ping", "--threads=2"}).out;
+    EXPECT_THAT(text,
+                AllOf(HasSubstr("Recommended: run sequentially"), HasSubstr("--replications")));
+    EXPECT_THAT(
+        text, testing::Not(testing::ContainsRegex("--sync=[-a-z= ]+ (1\\.(0[1-9]|[1-9])|[2-9])")));
+  }
+}
+
 TEST(Advise, LeavesTheModelsFilesAlone) {
   const std::string path = WriteTemporary("trajectories", "an earlier result");
   EXPECT_EQ(

@@ -191,7 +191,7 @@ TEST(Stopping, ATerminalShowsProgressAndCtrlCEndsEvenAnEndlessEvent) {
   Process process(Rubato({"run", "phold", "work=1e18"}), terminal);
   std::string shown(100, ' ');
   ASSERT_GT(read(master, shown.data(), shown.size()), 0);
-  EXPECT_THAT(shown, HasSubstr("phold: time 0.00 (0%), 0 events"));
+  EXPECT_THAT(shown, HasSubstr("phold: time 0 (0%), 0 events"));
   kill(process.pid(), SIGINT);
   EXPECT_EQ(process.Wait().status, 130);
   close(terminal);

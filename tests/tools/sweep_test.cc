@@ -8,6 +8,8 @@
 #include <filesystem>
 #include <thread>
 
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "tests/support/process.h"
 #include "tools/experiment/csv.h"
 
@@ -31,8 +33,9 @@ Row Column(const std::string& csv, const std::string& name) {
 TEST(Csv, KeepsTextAsText) {
   const Row row = {"=1+1", "-2.5", "@x", "a,\"b\"\nc", ""};
   EXPECT_EQ(internal::CsvLine(row), "'=1+1,-2.5,'@x,\"a,\"\"b\"\"\nc\",\n");
-  EXPECT_THAT(internal::ReadCsv({"csv", internal::CsvLine(row) + "cut sh"}),
-              ElementsAre(ElementsAre("'=1+1", "-2.5", "'@x", row[3], "")));
+  EXPECT_THAT(internal::ReadCsv({"csv", internal::CsvLine(row) + "last"}),
+              ElementsAre(ElementsAre("'=1+1", "-2.5", "'@x", row[3], ""),
+                          ElementsAre("last", "", "", "", "")));
 }
 
 TEST(Sweep, HasARowForEachPointAndRepetition) {
@@ -65,6 +68,66 @@ TEST(Sweep, GoesOnWhereItWasInterruptedAndLeavesOtherFilesAlone) {
   const std::string kept = ReadWhole(csv);
   EXPECT_THAT(RunRubato({"sweep", "ping", "--output", csv}).err, HasSubstr("choose another file"));
   EXPECT_EQ(ReadWhole(csv), kept);
+}
+
+Exit SweepSeeds(const std::string& csv, int last) {
+  return RunRubato({"sweep", "phold", "objects=8", "lookahead=0.10", "--end=1",
+                    Text("--seed=1..", last), "--output", csv});
+}
+
+TEST(Sweep, KeepsEveryRowHoweverItsFileWasSaved) {
+  const std::string csv = Temporary("saved.csv");
+  ASSERT_EQ(SweepSeeds(csv, 2).status, 0);
+  const std::string clean = ReadWhole(csv);
+  std::string utf16 = "\xff\xfe";
+  for (const char c : clean) utf16 += {c, '\0'};
+  for (const std::string& saved :
+       {clean.substr(0, clean.size() - 1),
+        "\xef\xbb\xbf" + absl::StrReplaceAll(clean, {{"\n", "\r\n"}}),
+        absl::StrReplaceAll(clean, {{"\n", "\r"}}), absl::StrReplaceAll(clean, {{"\n", "\n\n"}}),
+        utf16, absl::StrReplaceAll(clean, {{",0.10,", ",0.1,"}, {"phold", "\"phold\""}})}) {
+    WriteTemporary("saved.csv", saved);
+    ASSERT_EQ(SweepSeeds(csv, 3).status, 0) << saved;
+    const Row before = Column(clean, "wall_seconds");
+    EXPECT_THAT(Column(ReadWhole(csv), "wall_seconds"),
+                ElementsAre(before[0], before[1], testing::_))
+        << saved;
+  }
+}
+
+TEST(Sweep, KeepsAUsersColumnOrLeavesTheFileAlone) {
+  const std::string csv = Temporary("noted.csv");
+  ASSERT_EQ(SweepSeeds(csv, 2).status, 0);
+  const Row lines = absl::StrSplit(ReadWhole(csv), '\n');
+  const auto noted = [&](std::string_view note) {
+    return Text(lines[0], ",note\n", lines[1], ",", note, "\n", lines[2], ",x\n");
+  };
+  WriteTemporary("noted.csv", noted("5\" disk"));
+  const Exit refusal = SweepSeeds(csv, 3);
+  EXPECT_EQ(refusal.status, 2);
+  EXPECT_THAT(refusal.err, HasSubstr("noted.csv:2: a quote"));
+  EXPECT_EQ(ReadWhole(csv), noted("5\" disk"));
+
+  WriteTemporary("noted.csv", noted("\"5\"\" disk\nand more\""));
+  ASSERT_EQ(SweepSeeds(csv, 3).status, 0);
+  EXPECT_THAT(Column(ReadWhole(csv), "note"), ElementsAre("5\" disk\nand more", "x", ""));
+}
+
+TEST(Sweep, GivesEachRunItsOwnFile) {
+  const Arguments pucks = {"pucks", "discs=16", "--end=2"};
+  for (const char* jobs : {"--jobs=1", "--jobs=2"}) {
+    ASSERT_EQ(RunRubato(With(With({"sweep"}, pucks),
+                             {"trajectories=" + Temporary("paths.csv"), "--seed=1,2", jobs}))
+                  .status,
+              0);
+    for (const int seed : {1, 2}) {
+      RunRubato(With(With({"run"}, pucks),
+                     {"trajectories=" + Temporary("alone"), Text("--seed=", seed)}));
+      const std::string path = Temporary(Text("paths.seed=", seed, ".csv"));
+      EXPECT_EQ(ReadWhole(path), ReadWhole(Temporary("alone")));
+      EXPECT_TRUE(std::filesystem::remove(path));
+    }
+  }
 }
 
 TEST(ObjectStatistics, AddUpToTheRunsCounters) {

@@ -43,7 +43,8 @@ void Work(const Endpoint& clock, nanoseconds quantum) {
 }
 
 // Returns the mean time of a round.
-nanoseconds Trial(ThreadEndpoint& endpoint, WorkerId self, nanoseconds quantum, Pattern pattern) {
+nanoseconds TimeExchange(ThreadEndpoint& endpoint, WorkerId self, nanoseconds quantum,
+                         Pattern pattern) {
   const int64_t rounds = kWorkOfATrial / quantum;
   Batch batch;
   int64_t received = 0;
@@ -77,7 +78,7 @@ std::array<nanoseconds, kPatterns.size()> Rounds(ThreadEndpoint& endpoint, Worke
   std::array<std::array<nanoseconds, kRepeats>, kPatterns.size()> times;
   for (size_t repeat = 0; repeat < kRepeats; ++repeat) {
     for (size_t i = 0; i < kPatterns.size(); ++i)
-      times[i][repeat] = Trial(endpoint, self, quantum, kPatterns[i]);
+      times[i][repeat] = TimeExchange(endpoint, self, quantum, kPatterns[i]);
   }
   std::array<nanoseconds, kPatterns.size()> medians;
   for (size_t i = 0; i < kPatterns.size(); ++i) {

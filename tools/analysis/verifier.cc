@@ -23,7 +23,7 @@ namespace {
 // Long enough for time() to change.
 constexpr std::chrono::milliseconds kClockTick{1100};
 constexpr size_t kSampleBytes = size_t{64} << 20;
-constexpr size_t kEventsPerCheckIn = 1024;
+constexpr size_t kTrialsPerCheckIn = 1024;
 
 // It reads past the ends of single variables on purpose.
 [[gnu::no_sanitize_address]] uint64_t HashOfGlobals() {
@@ -229,7 +229,7 @@ absl::StatusOr<Verified> Verify(Simulation& simulation, Observer& observer, size
   });
   shard.probes.push_back(&verifier);
   rehearsal.Start();
-  while (!verifier.fault() && rehearsal.Advance(kEventsPerCheckIn)) {
+  while (!verifier.fault() && rehearsal.Advance(kTrialsPerCheckIn)) {
     const Progress progress{
         blueprint->scale.ToUnits(shard.context.NowTicks()), {}, shard.counters.committed_events};
     if (!observer.Continue(progress)) return absl::CancelledError("interrupted");

@@ -12,6 +12,7 @@ _LIBRARIES = {
         "absl_strings",
         "absl_time",
     ],
+    "expat": ["expat"],
     "gtest": ["gmock_main"],
     "protobuf": ["protobuf"],
     "sodium": ["libsodium"],

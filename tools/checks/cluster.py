@@ -14,6 +14,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from experiments import check_sweep
 from faults import check_faults
 from lab import Lab
 from slurm import check_slurm
@@ -121,6 +122,7 @@ def main() -> None:
         if options.protocols:
             check_protocols(trial, options.protocols)
             check_networks(trial)
+            check_sweep(trial)
         if options.bare:
             check_bare_host(lab)
         if options.slurm:

@@ -71,18 +71,19 @@ class Trial:
         self.require(self.outcome(process) == self.expected, "the output or the digest differs")
         self.require(workers in (None, self.figures()["workers"]), f"it has not {workers} workers")
         self.output.unlink()
-        self._clear()
+        self.clear()
 
     def check_refusal(self, process: Process, words: str) -> None:
         self.require(process.wait(HANG_SECONDS) != 0, "the run did not fail")
         self.require(words in self.log.read_text(), f"it does not say {words!r}")
-        self._clear()
+        self.clear()
 
     def require(self, holds: bool, complaint: str) -> None:
         if not holds:
             sys.exit(f"{complaint}:\n{self.log.read_text()}")
 
-    def _clear(self) -> None:
+    def clear(self) -> None:
+        """Waits until the run has left no process."""
         deadline = time.monotonic() + HANG_SECONDS
         programs = (Path(self.run[0]).name, "ssh")
         for host in range(self.lab.hosts):

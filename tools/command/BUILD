@@ -35,6 +35,7 @@ rubato_library(
             "rubato.cc",
         ],
     ),
+    joined = True,
     visibility = ["//tools:__pkg__"],
     deps = [
         ":config",

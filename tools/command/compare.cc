@@ -55,8 +55,8 @@ std::vector<std::string> RowOf(const RunResult& result, const RunResult& sequent
           Grouped(result.Count("gvt_rounds"))};
 }
 
-Report ReportOf(const std::string& model, std::vector<std::vector<std::string>> rows,
-                std::vector<Report::Run> runs) {
+Report ComparisonOf(const std::string& model, std::vector<std::vector<std::string>> rows,
+                    std::vector<Report::Run> runs) {
   Report::Bars speed{"Million committed events a second", {}};
   Report::Bars waste{"Events rolled back", {}};
   for (const auto& [label, result] : runs) {
@@ -117,7 +117,7 @@ class CompareCommand final : public ModelCommand {
       PrintOut(Text("All give the same digest, output and results, from ",
                     Grouped(sequential.result->Count("committed_events")), " events.\n"));
     }
-    Report report = ReportOf(simulation.name(), rows, std::move(runs));
+    Report report = ComparisonOf(simulation.name(), rows, std::move(runs));
     AddResults(*sequential.result, report);
     report.table_title = "The protocols";
     report_.Write(report);

@@ -33,7 +33,7 @@ Words SettingsIn(const ParameterSet& parameters, const std::string& typed) {
   return words;
 }
 
-Words FlagsOf(Command& command, const std::string& typed) {
+Words FlagsFor(Command& command, const std::string& typed) {
   AllFlags all(command);
   Words words = SettingsIn(all.flags, typed);
   std::erase_if(words, [&](const std::string& word) {
@@ -53,7 +53,7 @@ Words Candidates(Arguments words) {
     return typed.starts_with('-') ? Words{"--help", "--version"} : CommandRegistry::Names();
   if (!CommandRegistry::All().contains(words.front())) return {};
   const std::unique_ptr<Command> command = CommandRegistry::Make(words.front());
-  if (typed.starts_with('-')) return FlagsOf(*command, typed);
+  if (typed.starts_with('-')) return FlagsFor(*command, typed);
   const auto takes = [&](std::string_view kind) {
     return command->Usage().find(kind) != std::string_view::npos;
   };

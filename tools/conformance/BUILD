@@ -4,6 +4,7 @@ rubato_library(
     name = "conformance",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    joined = True,
     visibility = [
         "//tests:__subpackages__",
         "//tools:__subpackages__",

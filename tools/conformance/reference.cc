@@ -15,7 +15,7 @@ namespace {
 
 class Simulator;
 struct WholeBundle;
-struct Api {
+struct NaiveApi {
   using Sim = Simulator;
   using Bundle = WholeBundle;
 };
@@ -87,7 +87,7 @@ class Simulator {
   void Send(ObjectId to, Ticks delay, const M& message) {
     queue_[{tick_ + delay.count, delay.count == 0 ? step_ + 1 : 0, to}].push_back({message, self_});
   }
-  ObjectId Create(std::string_view name, Ticks delay, const Guest<Api>& guest) {
+  ObjectId Create(std::string_view name, Ticks delay, const Guest<NaiveApi>& guest) {
     Send(Named(name), delay, Birth{guest.hash, guest.energy});
     return Named(name);
   }
@@ -131,8 +131,8 @@ class Simulator {
   }
 
  private:
-  using AnyObject =
-      std::variant<Actor<Api, NoMemory>, Actor<Api, Containers>, Gatherer<Api>, Guest<Api>>;
+  using AnyObject = std::variant<Actor<NaiveApi, NoMemory>, Actor<NaiveApi, Containers>,
+                                 Gatherer<NaiveApi>, Guest<NaiveApi>>;
 
   void Begin(int64_t tick, uint64_t step, ObjectId self) {
     tick_ = tick;
@@ -207,7 +207,9 @@ void Simulator::Deliver(WholeBundle bundle) {
   for (const Letter& letter : bundle.letters) {
     sender_ = letter.sender;
     if (const auto* birth = std::get_if<Birth>(&letter.content)) {
-      objects_[self_].emplace<Guest<Api>>(Guest<Api>{birth->hash, birth->energy}).Start(*this);
+      objects_[self_]
+          .emplace<Guest<NaiveApi>>(Guest<NaiveApi>{birth->hash, birth->energy})
+          .Start(*this);
     }
     Check(objects_.contains(self_), "does not exist");
     std::visit(
@@ -216,7 +218,8 @@ void Simulator::Deliver(WholeBundle bundle) {
         },
         objects_[self_], letter.content);
   }
-  if (auto* gatherer = std::get_if<Gatherer<Api>>(&objects_[self_])) gatherer->On(*this, bundle);
+  if (auto* gatherer = std::get_if<Gatherer<NaiveApi>>(&objects_[self_]))
+    gatherer->On(*this, bundle);
   if (!bundle.Of<Death>().empty()) objects_.erase(self_);
 }
 

@@ -52,7 +52,9 @@ const SIZES = [[1, 'bytes'], [1e3, 'kB'], [1e6, 'MB'], [1e9, 'GB']];
 const mostOf = (run, y) => Math.max(0, ...run.workers.flatMap(({samples}) => samples.map(y)));
 const clockOf = (run) => unitFor(mostOf(run, (sample) => sample[SECONDS]), TIMES);
 
-function showHistogram(parent, {name, isLevel, start, width, weights}) {
+const timeAxis = () => axis('virtual time', {bounds: 'data', ticks: {includeBounds: false}});
+
+function showHistogram(parent, {name, isLevel}, {start, width, weights}) {
   const total = weights.reduce((sum, weight) => sum + weight);
   const data = weights.map((weight, i) => ({x: start + (i + 0.5) * width, y: 100 * weight / total}));
   const datasets = [{data, backgroundColor: colorOf(0, 0.75), barPercentage: 1, categoryPercentage: 0.94}];
@@ -62,20 +64,46 @@ function showHistogram(parent, {name, isLevel, start, width, weights}) {
   addChart(addPanel(parent, `Histogram of ${name}`), 'bar', {datasets}, {scales: {x, y}, plugins: {legend: {display: false}, tooltip: {callbacks: {title}}}});
 }
 
-function showSeries(parent, {name, period, series}) {
-  const line = (label, column, more) =>
-    ({label, data: series.map((point) => ({x: point[0] + period / 2, y: point[column]})), pointRadius: 0, showLine: true, borderWidth: 0, ...more});
+const overTime = ({period, series}, column) => series.map((point) => ({x: point[0] + period / 2, y: point[column]}));
+
+function showSeries(parent, {name}, member) {
+  const line = (label, column, more) => ({label, data: overTime(member, column), pointRadius: 0, showLine: true, borderWidth: 0, ...more});
   const datasets = [
     line('mean', 1, {borderColor: colorOf(0), backgroundColor: colorOf(0), borderWidth: 1.5}),
     line('range', 3, {backgroundColor: colorOf(0, 0.15), fill: '+1'}),
     line('least', 2)];
-  const scales = {x: axis('virtual time', {bounds: 'data', ticks: {includeBounds: false}}), y: axis(name, {beginAtZero: true})};
+  const scales = {x: timeAxis(), y: axis(name, {beginAtZero: true})};
   const labels = {boxWidth: 10, filter: (item) => item.text !== 'least'};
   addChart(addPanel(parent, `${name} over time`), 'scatter', {datasets}, {scales, plugins: {legend: {labels}}});
 }
 
+function showCount(parent, {name}, member) {
+  const datasets = [{data: overTime(member, 4), backgroundColor: colorOf(0, 0.75), barThickness: 3}];
+  const scales = {x: {...timeAxis(), min: 0, offset: false, grid: {offset: false}}, y: axis(`in each ${short(member.period)}`)};
+  addChart(addPanel(parent, `Count of ${name} over time`), 'bar', {datasets}, {scales, plugins: {legend: {display: false}}});
+}
+
+function showLevels(parent, {name, members}) {
+  const datasets = members.map((member, i) =>
+    ({label: member.label, data: overTime(member, 1), borderColor: colorOf(i), backgroundColor: colorOf(i), borderWidth: 1.5, pointRadius: 0, showLine: true}));
+  const scales = {x: timeAxis(), y: axis(name, {beginAtZero: true})};
+  addChart(addPanel(parent, `${name} over time`), 'scatter', {datasets}, {scales, plugins: {legend: {labels: {boxWidth: 10}}}});
+}
+
+function showPercentiles(parent, {name, members}) {
+  const lines = ['median', '90%', '99%'].map((label, i) => ({label, points: members.map((member) => [member.label, member.quantiles[i], 0])}));
+  showCurves(parent, {title: `Percentiles of ${name}`, xTitle: '', lines, isOrdered: true});
+}
+
+function showResult(parent, drawing) {
+  const [only] = drawing.members;
+  if (drawing.members.length > 1) return (drawing.isLevel ? showLevels : showPercentiles)(parent, drawing);
+  (only.varies ? showHistogram : showCount)(parent, drawing, only);
+  if (only.varies && only.series.length > 1) showSeries(parent, drawing, only);
+}
+
 // Values that are all numbers have their own places, on a logarithmic axis if they spread widely. Others go in turn.
-function showCurves(parent, {title, xTitle, lines}) {
+function showCurves(parent, {title, xTitle, lines, isOrdered = false}) {
   const names = [...new Set(lines.flatMap(({points}) => points.map(([x]) => x)))];
   const numbers = names.map((name) => name.trim() === '' ? NaN : Number(name));
   const areNumbers = numbers.every(Number.isFinite);
@@ -85,7 +113,7 @@ function showCurves(parent, {title, xTitle, lines}) {
     const sorted = points.map(([x, y, margin]) => ({x: placeOf(x), y, margin})).sort((a, b) => a.x - b.x);
     const style = {borderColor: colorOf(i), backgroundColor: colorOf(i), borderWidth: 1.5, clip: 6};
     const whiskers = sorted.filter(({margin}) => margin > 0).flatMap(({x, y, margin}) => [{x, y: y - margin}, {x, y: y + margin}, {x, y: NaN}]);
-    return [{...style, label, data: sorted, showLine: areNumbers, pointRadius: 3},
+    return [{...style, label, data: sorted, showLine: areNumbers || isOrdered, pointRadius: 3},
       {...style, label: '', data: whiskers, showLine: true, pointStyle: 'line', pointRadius: 4}];
   });
   const x = axis(xTitle, {type: isWide ? 'logarithmic' : 'linear', offset: !isWide});
@@ -185,10 +213,7 @@ for (const remark of report.remarks) add(document.getElementById('remarks'), 'p'
 if (report.results.length > 1) addTable(document.getElementById('results'), report.results);
 const model = document.getElementById('charts');
 for (const chart of report.charts) showCurves(model, chart);
-for (const detail of report.details) {
-  showHistogram(model, detail);
-  if (detail.series.length > 1) showSeries(model, detail);
-}
+for (const drawing of report.details) showResult(model, drawing);
 document.getElementById('table-title').textContent = report.tableTitle;
 // A table with no heading is a list of names and values.
 addTable(document.getElementById('table'), report.table).className = report.table[0].join('') === '' ? 'pairs' : '';

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <span>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "runtime/base/text.h"
 #include "runtime/records/statistics.h"
@@ -21,7 +23,7 @@ namespace {
 using nlohmann::json;
 
 constexpr size_t kMostRuns = 16;
-constexpr size_t kMostResults = 12;
+constexpr size_t kMostDrawings = 12;
 constexpr size_t kMostLines = 12;
 constexpr size_t kMostPoints = 200;
 constexpr size_t kMostBars = 64;
@@ -121,28 +123,64 @@ json ChartJson(const Report::Chart& chart) {
           {"lines", lines}};
 }
 
-// A result that never varies has nothing to draw.
-json DetailsJson(const std::map<std::string, RunResult::Detail>& details, json& remarks) {
-  json all = json::array();
+using Detail = RunResult::Detail;
+
+// One result, or a *family* of them: those whose names differ only after their last dot, where each
+// has a digit, as in wait.1 and wait.2.
+struct Drawing {
+  std::string name;
+  std::vector<std::pair<std::string, const Detail*>> members;
+};
+
+// Families come first. A result that never varies has nothing to draw, unless it counts something
+// over time.
+std::vector<Drawing> DrawingsOf(const std::map<std::string, Detail>& details) {
+  std::vector<Drawing> drawings;
+  std::map<std::pair<std::string, bool>, size_t> families;
   for (const auto& [name, detail] : details) {
-    if (detail.buckets.size() < 2) continue;
-    if (all.size() == kMostResults) {
-      remarks.push_back(Text("Only the first ", kMostResults, " results are drawn."));
-      break;
-    }
-    json series = json::array();
-    for (const auto& point : detail.series)
-      series.push_back({point.time, point.mean, point.min, point.max});
-    const internal::Bars bars = BarsOf(detail);
-    all.push_back({{"name", Short(name)},
-                   {"isLevel", detail.is_level},
-                   {"start", bars.start},
-                   {"width", bars.width},
-                   {"weights", bars.weights},
-                   {"period", detail.period},
-                   {"series", series}});
+    const size_t dot = name.rfind('.');
+    const bool is_member = dot != std::string::npos && absl::ascii_isdigit(name[dot + 1]);
+    const size_t index =
+        is_member ? families.try_emplace({name.substr(0, dot), detail.is_level}, drawings.size())
+                        .first->second
+                  : drawings.size();
+    if (index == drawings.size()) drawings.push_back({name, {}});
+    drawings[index].members.emplace_back(name.substr(is_member ? dot + 1 : 0), &detail);
+    if (drawings[index].members.size() > 1) drawings[index].name = name.substr(0, dot);
   }
-  return all;
+  std::erase_if(drawings, [](const Drawing& drawing) {
+    const Detail& only = *drawing.members.front().second;
+    return drawing.members.size() == 1 && only.buckets.size() < 2 &&
+           (only.is_level || only.series.size() < 2);
+  });
+  std::ranges::stable_partition(drawings,
+                                [](const Drawing& drawing) { return drawing.members.size() > 1; });
+  return drawings;
+}
+
+json DrawingJson(const Drawing& drawing) {
+  const Detail& first = *drawing.members.front().second;
+  const size_t shown = std::min(first.is_level ? kMostLines : kMostBars, drawing.members.size());
+  json members = json::array();
+  for (const auto& [label, detail] : std::span(drawing.members).first(shown)) {
+    json series = json::array();
+    for (const auto& point : detail->series)
+      series.push_back({point.time, point.mean, point.min, point.max, point.weight});
+    const internal::Bars bars = BarsOf(*detail);
+    members.push_back(
+        {{"label", Short(label)},
+         {"varies", detail->buckets.size() > 1},
+         {"quantiles", {detail->Quantile(0.5), detail->Quantile(0.9), detail->Quantile(0.99)}},
+         {"start", bars.start},
+         {"width", bars.width},
+         {"weights", bars.weights},
+         {"period", detail->period},
+         {"series", series}});
+  }
+  return {{"name", Short(drawing.name) +
+                       (shown < drawing.members.size() ? Text(" (the first ", shown, ")") : "")},
+          {"isLevel", first.is_level},
+          {"members", members}};
 }
 
 json RunJson(const Report::Run& run) {
@@ -178,7 +216,13 @@ std::string Report::Html() const {
   data["table"] = TableJson(table, data["remarks"]);
   data["results"] = TableJson(results, data["remarks"]);
   for (const Chart& chart : charts) data["charts"].push_back(ChartJson(chart));
-  if (details != nullptr) data["details"] = DetailsJson(*details, data["remarks"]);
+  if (details != nullptr) {
+    const std::vector<Drawing> drawings = DrawingsOf(*details);
+    for (size_t i = 0; i < std::min(kMostDrawings, drawings.size()); ++i)
+      data["details"].push_back(DrawingJson(drawings[i]));
+    if (drawings.size() > kMostDrawings)
+      data["remarks"].push_back(Text("Only the first ", kMostDrawings, " results are drawn."));
+  }
   for (const Bars& chart : bars) {
     json& out = data["bars"].emplace_back(json{{"title", chart.title}, {"values", json::array()}});
     for (size_t i = 0; i < std::min(kMostBars, chart.values.size()); ++i) {

@@ -6,6 +6,7 @@ rubato_library(
     name = "governors",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    joined = True,
     deps = [
         "//runtime/base",
         "//runtime/gvt",

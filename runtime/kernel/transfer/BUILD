@@ -6,6 +6,7 @@ rubato_library(
     name = "transfer",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    joined = True,
     deps = [
         "//runtime/codec",
         "//runtime/kernel/events",

@@ -3,6 +3,15 @@
 #include "runtime/kernel/transfer/snapshot.h"
 
 namespace rubato::internal {
+namespace {
+
+// Parcels go only where objects do. So a message that is due after the end follows an object of
+// `shard`: its sender, or if it came from a checkpoint, its receiver.
+ObjectId KeeperOf(const Message& late, const Shard& shard) {
+  return shard.directory.OwnerOf(late.sender()) == shard.self ? late.sender() : late.receiver();
+}
+
+}  // namespace
 
 Leavers PackLeavers(Shard& shard, const Directory& next, std::optional<WorkerId> self) {
   std::map<WorkerId, PartWriter> writers;
@@ -22,7 +31,7 @@ Leavers PackLeavers(Shard& shard, const Directory& next, std::optional<WorkerId>
   });
   if (const LateMessages* late = shard.router.late()) {
     late->ForEach([&](const Message& head, std::string_view payload) {
-      const WorkerId owner = next.OwnerOf(head.receiver());
+      const WorkerId owner = next.OwnerOf(KeeperOf(head, shard));
       if (owner != self) writer_for(owner).Add(head, payload);
     });
   }
@@ -34,13 +43,13 @@ int64_t TakeOver(Shard& shard, Shard* earlier, std::span<const std::string> part
   Restore(shard, parts, time);
   if (earlier != nullptr && earlier->router.late() != nullptr) {
     earlier->router.late()->ForEach([&](const Message& head, std::string_view payload) {
-      if (shard.directory.OwnerOf(head.receiver()) != shard.self) return;
+      if (shard.directory.OwnerOf(KeeperOf(head, *earlier)) != shard.self) return;
       shard.router.Drop(shard.payloads.Make(head.instant(), head.receiver(), head.sender(),
                                             head.type(), payload));
     });
   }
-  shard.counters.messages = shard.counters.messages_past_end =
-      0;  // Their senders have counted them.
+  // Their senders have counted them.
+  shard.counters.messages = shard.counters.messages_past_end = 0;
   if (earlier == nullptr) return 0;
   int64_t stayed = 0;
   const auto stays = [&](ObjectId id) {

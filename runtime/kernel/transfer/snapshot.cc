@@ -66,7 +66,8 @@ void RestoreMessages(Shard& shard, const wire::SnapshotPart& part, Instant cut) 
     const Instant arrival = InstantFrom(part.ticks(i), part.steps(i));
     Require(shard.blueprint.MayExist(receiver) && shard.blueprint.MayExist(sender) &&
             arrival >= cut && part.types(i) <= shard.blueprint.schema.destruction());
-    if (shard.directory.OwnerOf(receiver) != shard.self) continue;
+    // All that a handover brings is meant for this worker.
+    if (!shard.settings.takes_over && shard.directory.OwnerOf(receiver) != shard.self) continue;
     const Message message = shard.payloads.Make(arrival, receiver, sender, part.types(i), payload);
     shard.router.Send({&message, 1});
   }

@@ -86,6 +86,7 @@ struct Blueprint {
   std::vector<std::string> files;          // FileId n is files[n - 1].
   std::map<size_t, std::string> headings;  // By FileId, what Build wrote.
   Notes notes;
+  std::vector<std::string> remarks;  // The model's own notes.
 
   std::vector<uint16_t> types;  // By object, as are the first states.
   std::vector<void*> first_states;
