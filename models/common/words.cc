@@ -9,18 +9,18 @@ constexpr std::string_view kHardSpace = "\u00a0";
 
 bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 
-// Of the separator at the start of `text`, or 0.
-size_t GapAt(std::string_view text, bool commas_part) {
-  if (text.starts_with(kHardSpace)) return kHardSpace.size();
-  const char c = text.front();
-  const bool is_parting_comma = c == ',' && (commas_part || text.size() == 1 || !IsDigit(text[1]));
-  return c == ' ' || c == '\t' || c == ';' || c == '|' || c == '"' || is_parting_comma ? 1 : 0;
+// The characters that part the words of a line.
+std::string_view SeparatorsOf(std::string_view line) {
+  if (line.find(';') != std::string_view::npos) return ";";
+  const size_t end = line.find_first_not_of("0123456789.eE+-\"");
+  return end == std::string_view::npos || end == 0 || line[end] == ',' ? ", \t|" : " \t|";
 }
 
-// Whether the first two numbers are parted by a comma alone.
-bool CommasPart(std::string_view line) {
-  const size_t end = line.find_first_not_of("0123456789.");
-  return end == std::string_view::npos || line[end] == ',' || !IsDigit(line.front());
+// Of the separator at the start of `text`, or 0. A comma that no digit follows is always one.
+size_t GapAt(std::string_view text, std::string_view separators) {
+  if (text.starts_with(kHardSpace)) return separators.size() > 1 ? kHardSpace.size() : 0;
+  const bool is_loose_comma = text.front() == ',' && (text.size() == 1 || !IsDigit(text[1]));
+  return is_loose_comma || separators.find(text.front()) != std::string_view::npos ? 1 : 0;
 }
 
 bool IsUnit(std::string_view word) {
@@ -33,11 +33,15 @@ bool IsUnit(std::string_view word) {
 std::vector<std::string_view> WordsOf(std::string_view line) {
   std::vector<std::string_view> words;
   words.reserve(6);
-  const bool commas_part = CommasPart(line);
+  const std::string_view separators = SeparatorsOf(line);
+  bool is_quoted = false;
   for (size_t start = 0, at = 0; at <= line.size();) {
-    const size_t gap = at < line.size() ? GapAt(line.substr(at), commas_part) : 1;
-    const std::string_view word = line.substr(start, at - start);
-    if (gap > 0 && !word.empty()) {
+    if (at < line.size() && line[at] == '"') is_quoted = !is_quoted;
+    const size_t gap = at == line.size() ? 1 : is_quoted ? 0 : GapAt(line.substr(at), separators);
+    std::string_view word = gap > 0 ? Trim(line.substr(start, at - start)) : "";
+    if (word.size() > 1 && word.starts_with('"') && word.ends_with('"'))
+      word = Trim(word.substr(1, word.size() - 2));
+    if (!word.empty()) {
       if (!words.empty() && IsDigit(words.back().back()) && IsUnit(word)) {
         words.back() = {words.back().data(), word.data() + word.size()};
       } else {

@@ -11,8 +11,8 @@
 
 namespace rubato::words {
 
-// The words of a line. Spaces, tabs or semicolons part them, or commas if nothing else stands
-// between two digits. Quotes around a word are dropped, and a unit stays with its number, as in
+// The words of a line. Semicolons part them if it has any, and else spaces and tabs, and commas if
+// one follows the first word. Quotes keep a word whole, and a unit stays with its number, as in
 // "100 Gbps".
 std::vector<std::string_view> WordsOf(std::string_view line);
 

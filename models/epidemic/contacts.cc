@@ -45,11 +45,15 @@ Contacts Contacts::Read(const TextFile& file, bool has_lengths) {
     return *number;
   };
   std::vector<Edge> edges;
+  size_t width = 0;
   for (bool more = reader.SkipHeader(); more; more = reader.Next()) {
     const std::vector<std::string_view>& words = reader.words();
     if (words.front().starts_with('%')) continue;
     if (words.size() < (has_lengths ? 3 : 2))
       reader.Fail("an edge is two ids", has_lengths ? " and a length" : "");
+    if (edges.empty()) width = words.size();
+    if (words.size() != width)
+      reader.Fail("this edge has ", words.size(), " values, and the first has ", width);
     const double length = has_lengths ? words::As<double>(words[2]).value_or(NAN) : 1;
     if (!(length >= 1e-6 && length <= 1e6))
       reader.Fail("the length is ", Quoted(words[2]), "; it must be a number from 1e-6 to 1e6");

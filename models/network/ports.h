@@ -85,8 +85,9 @@ class Ports {
     // Lets go of those whose turn came before `time`.
     void Release(const Port& port, Ticks time) {
       for (; !sizes.empty() && next < time; sizes.pop_front()) {
-        bytes -= sizes.front();
-        next = next + port.TimeFor(sizes.front());
+        const uint32_t size = sizes.front();
+        bytes -= size;
+        next = next + port.TimeFor(size);
       }
     }
 

@@ -98,7 +98,9 @@ void Sender::Take(const Site& site, const Timeout& timeout) {
   duplicates_ = inflation_ = 0;
   rto_ = std::max(rto_, std::min(rto_ * 2, kLongestBackoff));
   SendWhatFits(site);
-  RestartTimer(site);
+  // Real timers are not exact. Else senders that have collided twice would go on doing so.
+  const Ticks jitter{timeouts_ > 1 ? site.sim.Between(0, rto_.count / 64) : 0};
+  timer_.Start(site.sim, rto_ + jitter, Timeout{site.flow});
 }
 
 void Sender::React(const Site& site, Reaction reaction) {

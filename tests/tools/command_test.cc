@@ -104,7 +104,7 @@ TEST(Help, TellsTheVersion) {
 TEST(Complete, OffersCommandsModelsParametersFlagsAndValues) {
   for (const auto& [words, offered] : std::vector<std::pair<Arguments, std::string>>{
            {{"r"}, "resume\nrun\n"},
-           {{"run", "p"}, "phold\nping\npucks\n"},
+           {{"run", "p"}, "pcs\nphold\nping\npucks\n"},
            {{"run", "phold", "ob"}, "objects=\n"},
            {{"run", "phold", "--win"}, "--window=\n"},
            {{"run", "phold", "--bal"}, "--balance\n"},

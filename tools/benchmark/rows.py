@@ -114,6 +114,11 @@ def process_rows() -> Iterator[Row]:
         yield Row(f"processes/{name}", (*shops, "--threads=2"), (shops,), "speedup", 1.6)
 
 
+def replication_rows() -> Iterator[Row]:
+    runs = ("rubato", "shops", "customers=2e5", "--replications=100")
+    yield Row("replications/jobs", (*runs, "--jobs=2"), ((*runs, "--jobs=1"),), "speedup", 1.9)
+
+
 def mesh_flags(model: str) -> Command:
     placement = ("--placement=graph",) if model == "circuit" else ()
     return ("--processes=2", "--sync=hybrid", *placement)
@@ -154,6 +159,7 @@ def tuned_rows(circuits: Path | None) -> Iterator[Row]:
     yield replace(rows[0], name="mesh/mean", target=0.9, mean_of=rows)
 
 
+COSTS = ("--save-cost=15ns", "--undo-cost=50ns", "--message-cost=5ns")
 CLUSTERS = {
     "server": "--virtual=64 --event-cost=50ns --latency=1us --batch-cost=100ns --bandwidth=10000",
     "lab": "--virtual=8 --speeds=1,0.5,1,0.25 --event-cost=1us --latency=50us --batch-cost=5us"
@@ -164,7 +170,6 @@ CLUSTERS = {
 
 def cluster_rows(circuits: Path | None) -> Iterator[Row]:
     """On the virtual cluster, with no flag but those that describe it."""
-    costs = ("--save-cost=15ns", "--undo-cost=50ns", "--message-cost=5ns")
     for name, model, targets in (
         ("phold", "phold objects=4096 --end=120", (28, 3.9, 0.8)),
         ("phold-zero", "phold objects=4096 --end=120 lookahead=0", (25, 3.8, 0.8)),
@@ -179,8 +184,25 @@ def cluster_rows(circuits: Path | None) -> Iterator[Row]:
             continue
         files = (f"netlist={circuits}/s38584.bench",) if name == "circuit" else ()
         for (cluster, flags), target in zip(CLUSTERS.items(), targets):
-            command = ("rubato", *model.split(), *files, *flags.split(), *costs)
+            command = ("rubato", *model.split(), *files, *flags.split(), *COSTS)
             yield Row(f"{cluster}/{name}", command, (), "predicted", target, "predicted_speedup")
+
+
+def network_rows(networks: Path | None) -> Iterator[Row]:
+    """A fat tree of 320 hosts under DCTCP, with web-search traffic at a load of 30%."""
+    if not networks:
+        return
+    files = (f"topology={networks}/fat.txt", f"sizes={networks}/WebSearch_distribution.txt")
+    model = ("rubato", "network", *files, "transport=dctcp", "load=0.3", "duration=5ms")
+    floor = ("floor", "heap", "1024", "16", "1000", "0.25", "0.1")
+    yield Row("network/hops", model, (floor,), "H", 0.5, "hop_rate")
+    yield Row("network/threads", (*model, "--threads=2"), (model,), "speedup", 1.6)
+    yield Row("network/processes", (*model, "--processes=2"), (model,), "speedup", 0.9)
+    conservative = (*model, "--processes=2", "--sync=null-message")
+    yield Row("network/processes/null-message", conservative, (model,), "speedup", 0)
+    for cluster, flags in CLUSTERS.items():
+        command = (*model, *flags.split(), *COSTS)
+        yield Row(f"network/{cluster}", command, (), "predicted", 0.8, "predicted_speedup")
 
 
 def host_rows() -> Iterator[Row]:
@@ -236,15 +258,17 @@ def scale_rows() -> Iterator[Row]:
             yield Row(f"{name}/memory", command, (), "MB a worker", 0, "megabytes_each")
 
 
-def all_rows(circuits: Path | None) -> list[Row]:
+def all_rows(circuits: Path | None, networks: Path | None) -> list[Row]:
     return [
         *baseline_rows(),
         *hybrid_rows(),
         *state_rows(),
         *speedup_rows(circuits),
         *process_rows(),
+        *replication_rows(),
         *tuned_rows(circuits),
         *cluster_rows(circuits),
+        *network_rows(networks),
         *host_rows(),
         *hard_rows(),
         *growth_rows(),

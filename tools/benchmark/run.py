@@ -64,13 +64,16 @@ def measure(command: Command, scratch: Path, events: float) -> Figures:
         return {"event_rate": events / timed(["sh", "-c", command[1]], output)}
     if command[0] == "floor":
         timed([str(scratch / "floor"), *command[1:]], output)
-        return {"event_rate": json.loads(output.read_text())["events_per_second"]}
+        rate = json.loads(output.read_text())["events_per_second"]
+        return {"event_rate": rate, "hop_rate": rate}
     path = scratch / "stats.json"
     rubato = [str(ROOT / "bazel-bin/rubato"), "run", *command[1:], "--quiet", f"--stats={path}"]
     with busy_core() if command[0] == "busy" else nullcontext():
         seconds = timed(rubato, output)
     stats = json.loads(path.read_text())
+    packets = stats["results"].get("packets_by_node", {"count": 0, "mean": 0})
     return {
+        "hop_rate": packets["count"] * packets["mean"] / seconds,
         "events": stats["committed_events"],
         "event_rate": stats["committed_events"] / seconds,
         "message_rate": stats["committed_messages"] / seconds,
@@ -147,6 +150,7 @@ def main() -> int:
     parser.add_argument("pattern", nargs="?", default="", help="run the rows that match this")
     parser.add_argument("--rounds", type=int, default=3, choices=range(1, 100), metavar="N")
     parser.add_argument("--circuits", type=Path, help="the folder of s38584.bench and .vectors")
+    parser.add_argument("--networks", type=Path, help="the folder of fat.txt and the flow sizes")
     parser.add_argument(
         "--peer",
         nargs=3,
@@ -156,7 +160,8 @@ def main() -> int:
         help="also time this shell command, which runs the row's workload on another simulator",
     )
     options = parser.parse_args()
-    chosen = [row for row in all_rows(options.circuits) if re.search(options.pattern, row.name)]
+    known = all_rows(options.circuits, options.networks)
+    chosen = [row for row in known if re.search(options.pattern, row.name)]
     if not chosen:
         sys.exit(f"no row matches {options.pattern!r}")
     rows = with_peers(chosen, options.peer)

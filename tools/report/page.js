@@ -15,7 +15,7 @@ function addTable(parent, rows) {
   const table = add(parent, 'table');
   rows.forEach((cells, index) => {
     const row = add(table, 'tr');
-    for (const cell of cells) add(row, index === 0 ? 'th' : 'td', cell);
+    for (const cell of cells) add(row, index === 0 ? 'th' : 'td', /^-?\d+\.\d{7,}(e.\d+)?$/.test(cell) ? Number(Number(cell).toPrecision(6)) : cell);
     // A short row ends in a remark.
     if (cells.length < rows[0].length) row.lastChild.colSpan = rows[0].length - cells.length + 1;
   });
@@ -52,15 +52,26 @@ const SIZES = [[1, 'bytes'], [1e3, 'kB'], [1e6, 'MB'], [1e9, 'GB']];
 const mostOf = (run, y) => Math.max(0, ...run.workers.flatMap(({samples}) => samples.map(y)));
 const clockOf = (run) => unitFor(mostOf(run, (sample) => sample[SECONDS]), TIMES);
 
-const timeAxis = () => axis('virtual time', {bounds: 'data', ticks: {includeBounds: false}});
+// Up to eight, at round numbers that are at least `least` apart.
+function roundTicks({min, max}, least) {
+  const power = 10 ** Math.floor(Math.log10((max - min) / 8));
+  const step = Math.max(least, [1, 2, 5, 10].find((factor) => factor * power >= (max - min) / 8) * power);
+  const first = Math.ceil(min / step);
+  return Array.from({length: Math.floor(max / step) - first + 1}, (_, i) => ({value: (first + i) * step + 0}));
+}
 
-function showHistogram(parent, {name, isLevel}, {start, width, weights}) {
+const timeAxis = () => axis('virtual time', {ticks: {maxRotation: 0}});
+
+function showHistogram(parent, {name, isLevel}, {start, width, weights, isWhole}) {
+  if (isWhole) start -= 0.5;  // So that each bar stands over its numbers.
   const total = weights.reduce((sum, weight) => sum + weight);
   const data = weights.map((weight, i) => ({x: start + (i + 0.5) * width, y: 100 * weight / total}));
   const datasets = [{data, backgroundColor: colorOf(0, 0.75), barPercentage: 1, categoryPercentage: 0.94}];
-  const x = axis(name, {min: start, max: start + weights.length * width, offset: false, grid: {offset: false}, ticks: {includeBounds: false}});
+  const x = axis(name, {min: start, max: start + weights.length * width, offset: false, grid: {offset: false}});
+  x.afterBuildTicks = (scale) => scale.ticks = roundTicks(scale, isWhole ? 1 : 0);
   const y = axis(isLevel ? '% of the time' : '% of the samples');
-  const title = ([{parsed}]) => `${short(parsed.x - width / 2)} to under ${short(parsed.x + width / 2)}`;
+  const edge = (x) => short(isWhole ? x + 0.5 : x);
+  const title = ([{parsed}]) => `${edge(parsed.x - width / 2)} to under ${edge(parsed.x + width / 2)}`;
   addChart(addPanel(parent, `Histogram of ${name}`), 'bar', {datasets}, {scales: {x, y}, plugins: {legend: {display: false}, tooltip: {callbacks: {title}}}});
 }
 
@@ -102,13 +113,15 @@ function showResult(parent, drawing) {
   if (only.varies && only.series.length > 1) showSeries(parent, drawing, only);
 }
 
+const spreadsWidely = (numbers) => Math.min(...numbers) > 0 && Math.max(...numbers) >= 30 * Math.min(...numbers);
+
 // Values that are all numbers have their own places, on a logarithmic axis if they spread widely. Others go in turn.
 function showCurves(parent, {title, xTitle, lines, isOrdered = false}) {
   const names = [...new Set(lines.flatMap(({points}) => points.map(([x]) => x)))];
   const numbers = names.map((name) => name.trim() === '' ? NaN : Number(name));
   const areNumbers = numbers.every(Number.isFinite);
   const placeOf = (name) => areNumbers ? Number(name) : names.indexOf(name);
-  const isWide = areNumbers && Math.min(...numbers) > 0 && Math.max(...numbers) >= 30 * Math.min(...numbers);
+  const isWide = areNumbers && spreadsWidely(numbers);
   const datasets = lines.flatMap(({label, points}, i) => {
     const sorted = points.map(([x, y, margin]) => ({x: placeOf(x), y, margin})).sort((a, b) => a.x - b.x);
     const style = {borderColor: colorOf(i), backgroundColor: colorOf(i), borderWidth: 1.5, clip: 6};
@@ -122,8 +135,10 @@ function showCurves(parent, {title, xTitle, lines, isOrdered = false}) {
     x.bounds = 'data';
   }
   if (!areNumbers) x.ticks.callback = (place) => names[place];
+  const heights = lines.flatMap(({points}) => points.map((point) => point[1]));
+  const y = axis('', spreadsWidely(heights) ? {type: 'logarithmic', ticks: {maxTicksLimit: 7}} : {beginAtZero: true});
   const legend = {display: lines.length > 1, labels: {boxWidth: 10, filter: (item) => item.text !== ''}};
-  addChart(addPanel(parent, title), 'scatter', {datasets}, {scales: {x, y: axis('', {beginAtZero: true})}, plugins: {legend}});
+  addChart(addPanel(parent, title), 'scatter', {datasets}, {scales: {x, y}, plugins: {legend}});
 }
 
 function lineOf(label, color, samples, y) {
@@ -212,13 +227,14 @@ document.title = document.getElementById('title').textContent = report.title;
 for (const remark of report.remarks) add(document.getElementById('remarks'), 'p', remark);
 if (report.results.length > 1) addTable(document.getElementById('results'), report.results);
 const model = document.getElementById('charts');
+if (report.charts.length > 0) document.getElementById('results').classList.add('short');
 for (const chart of report.charts) showCurves(model, chart);
 for (const drawing of report.details) showResult(model, drawing);
 document.getElementById('table-title').textContent = report.tableTitle;
 // A table with no heading is a list of names and values.
 addTable(document.getElementById('table'), report.table).className = report.table[0].join('') === '' ? 'pairs' : '';
 for (const {title, values} of report.bars) {
-  const data = {labels: values.map((value) => value[0]), datasets: [{data: values.map((value) => value[1]), backgroundColor: colorOf(0)}]};
+  const data = {labels: values.map(([label]) => innerWidth < 600 ? label.replace(/--\w+=/g, '') : label), datasets: [{data: values.map((value) => value[1]), backgroundColor: colorOf(0)}]};
   const options = {indexAxis: 'y', plugins: {legend: {display: false}}, scales: {y: {ticks: {autoSkip: false}}}};
   addChart(addPanel(document.getElementById('bars'), title), 'bar', data, options);
 }

@@ -171,6 +171,11 @@ json DrawingJson(const Drawing& drawing) {
         {{"label", Short(label)},
          {"varies", detail->buckets.size() > 1},
          {"quantiles", {detail->Quantile(0.5), detail->Quantile(0.9), detail->Quantile(0.99)}},
+         {"isWhole", bars.width >= 1 && bars.width <= 4 &&
+                         std::ranges::all_of(detail->buckets,
+                                             [](const Detail::Bucket& bucket) {
+                                               return bucket.value == std::floor(bucket.value);
+                                             })},
          {"start", bars.start},
          {"width", bars.width},
          {"weights", bars.weights},

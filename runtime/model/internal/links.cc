@@ -25,10 +25,13 @@ void Links::Seal(size_t objects, bool are_independent) {
 }
 
 size_t Links::Search(size_t begin, size_t end, ObjectId to) const {
-  const Link* found = std::partition_point(links_.data() + begin, links_.data() + end,
-                                           [to](const Link& link) { return link.to < Index(to); });
-  const size_t index = found - links_.data();
-  return index != end && found->to == Index(to) ? index : end;
+  if (begin == end) return end;
+  // With no branch to mispredict, for a switch sends along its links in no order.
+  size_t found = begin;
+  for (size_t left = end - begin; left > 1; left -= left / 2) {
+    found += static_cast<size_t>(links_[found + left / 2].to <= Index(to)) * (left / 2);
+  }
+  return links_[found].to == Index(to) ? found : end;
 }
 
 }  // namespace rubato::internal

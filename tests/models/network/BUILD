@@ -21,3 +21,25 @@ rubato_binary(
     srcs = ["//tools/command:rubato.cc"],
     deps = [":ns3_twin"],
 )
+
+cc_library(
+    name = "flow_table",
+    testonly = True,
+    hdrs = ["flow_table.h"],
+    deps = [
+        "//models/network",
+        "//tests/support",
+    ],
+)
+
+[
+    rubato_test(
+        name = name + "_test",
+        deps = [":flow_table"] + deps,
+    )
+    for name, deps in {
+        "input": [],
+        "network": [],
+        "ns3": [":ns3_twin"],
+    }.items()
+]

@@ -15,7 +15,10 @@
 #include <ns3/simulator.h>
 #include <ns3/socket.h>
 #include <ns3/string.h>
+#include <ns3/tcp-dctcp.h>
+#include <ns3/tcp-socket-base.h>
 #include <ns3/tcp-socket-factory.h>
+#include <ns3/tcp-tx-buffer.h>
 #include <ns3/udp-socket-factory.h>
 #include <ns3/uinteger.h>
 
@@ -70,6 +73,23 @@ class MarkingQueue : public ns3::DropTailQueue<Datagram> {
  private:
   int64_t mark_;
   Counts& counts_;
+};
+
+// With `mended`, two things in ns-3 3.37 are made to follow the RFCs.
+
+// Without SACK, it goes on counting duplicate acknowledgements as packets that have arrived after
+// their recovery is over. It then sends again packets that were never lost.
+void ForgetDuplicates(ns3::TcpSocketBase* socket, ns3::TcpSocketState::TcpCongState_t /*from*/,
+                      ns3::TcpSocketState::TcpCongState_t to) {
+  if (to == ns3::TcpSocketState::CA_OPEN) socket->GetTxBuffer()->ResetRenoSack();
+}
+
+// Its DCTCP lets the window fall below one packet, and then waits for a timeout. The least is two.
+class FlooredDctcp : public ns3::TcpDctcp {
+ public:
+  uint32_t GetSsThresh(Ptr<const ns3::TcpSocketState> state, uint32_t in_flight) override {
+    return std::max(2 * state->m_segmentSize, TcpDctcp::GetSsThresh(state, in_flight));
+  }
 };
 
 class FixedRouting : public ns3::Ipv4RoutingProtocol {
@@ -132,7 +152,7 @@ class Transfer {
 
   int64_t missing() const { return flow_.bytes - received_; }
 
-  void Install(const ns3::NodeContainer& nodes) {
+  void Install(const ns3::NodeContainer& nodes, bool mended) {
     const ns3::TypeId kind =
         is_tcp() ? ns3::TcpSocketFactory::GetTypeId() : ns3::UdpSocketFactory::GetTypeId();
     sink_ = ns3::Socket::CreateSocket(nodes.Get(flow_.destination), kind);
@@ -146,6 +166,12 @@ class Transfer {
     }
     source_ = ns3::Socket::CreateSocket(nodes.Get(flow_.source), kind);
     source_->Bind();
+    if (const auto socket = ns3::DynamicCast<ns3::TcpSocketBase>(source_); socket && mended) {
+      socket->TraceConnectWithoutContext(
+          "CongState", ns3::MakeBoundCallback(&ForgetDuplicates, ns3::PeekPointer(socket)));
+      if (scenario_.control->on_mark != nullptr)
+        socket->SetCongestionControlAlgorithm(ns3::CreateObject<FlooredDctcp>());
+    }
     const Ticks moment{kHeadStart.count / 2 / std::ssize(scenario_.flows) * number_};
     Simulator::Schedule(TimeOf(moment), &Transfer::Connect, this);
     Simulator::Schedule(TimeOf(kHeadStart + flow_.start), &Transfer::Start, this);
@@ -253,6 +279,12 @@ struct Scribe {
 
 struct Twin : Settings {
   using Objects = Types<Scribe>;
+  bool mended = false;
+
+  void Declare(Parameters& all) {
+    Settings::Declare(all);
+    all.Add("mended", &mended, "correct two faults of ns-3's TCP");
+  }
 
   void Build(World& world) const {
     const Scenario scenario = Scenario::Of(*this, world);
@@ -270,7 +302,7 @@ struct Twin : Settings {
     std::vector<Transfer> transfers;
     transfers.reserve(scenario.flows.size());
     for (uint32_t flow = 0; flow < scenario.flows.size(); ++flow)
-      transfers.emplace_back(scenario, flow, world).Install(nodes);
+      transfers.emplace_back(scenario, flow, world).Install(nodes, mended);
 
     world.WriteRow(FileId::kStandardOutput, "flow", "source", "destination", "bytes", "start_ns",
                    "finish_ns");
