@@ -1,3 +1,5 @@
+load("//tools/bazel:rules.bzl", "rubato_model")
+
 filegroup(
     name = "tutorials",
     srcs = [
@@ -6,5 +8,11 @@ filegroup(
         "from-simpy.md",
         "your-program.md",
     ],
+    visibility = ["//tests:__subpackages__"],
+)
+
+rubato_model(
+    name = "traders",
+    srcs = ["models/traders.cc"],
     visibility = ["//tests:__subpackages__"],
 )

@@ -10,12 +10,16 @@ rubato_library(
     name = "sync",
     deps = [
         ":barrier",
+        ":bounded_lag",
+        ":breathing_buckets",
+        ":breathing_warp",
         ":deadlock",
         ":hybrid",
         ":null_message",
         ":sequential",
         ":time_warp",
         ":window",
+        ":wolf",
     ],
 )
 
@@ -63,6 +67,21 @@ rubato_protocol(
 )
 
 rubato_protocol(
+    name = "bounded_lag",
+    srcs = ["bounded_lag.cc"],
+)
+
+rubato_protocol(
+    name = "breathing_buckets",
+    srcs = ["breathing_buckets.cc"],
+)
+
+rubato_protocol(
+    name = "breathing_warp",
+    srcs = ["breathing_warp.cc"],
+)
+
+rubato_protocol(
     name = "deadlock",
     srcs = ["deadlock.cc"],
     deps = [":channel_clocks"],
@@ -103,4 +122,9 @@ rubato_protocol(
     name = "window",
     srcs = ["window.cc"],
     deps = [":adaptive_window"],
+)
+
+rubato_protocol(
+    name = "wolf",
+    srcs = ["wolf.cc"],
 )

@@ -5,6 +5,8 @@
 // next event, plus the channel's lookahead. A promise that has no message to travel with is a null
 // message. If every cycle has some lookahead, promises gain on each lap, so there is no deadlock.
 //
+// An event that is several links away from any other worker also adds the lookahead of those.
+//
 // Across a long gap between events, that takes many laps. Bryant's time acceleration then finds the
 // earliest event anywhere, and moves all clocks up to it at once.
 
@@ -36,6 +38,7 @@ class NullMessage : public Strategy {
         accelerates_(options.acceleration),
         null_messages_(worker.Counter("null_messages")),
         null_requests_(worker.Counter("null_requests")) {
+    worker.UseDistances();
     using Clock = ChannelClocks::Clock;
     std::erase_if(clocks_.inputs(),
                   [&](const Clock& in) { return relay_.CarriesFrom(in.channel.peer); });

@@ -25,7 +25,8 @@ struct Batch {
   std::vector<Message> messages;
   std::string payloads;  // The out-of-line payloads, in the order of their messages.
   std::vector<Control> controls;
-  std::vector<std::string> reports;  // Committed results, on their way to the first worker.
+  // Committed results, on their way to the first worker, and parcels about shared queries.
+  std::vector<std::string> reports;
 
   // A batch with controls or a report arrives after every earlier batch between the same two
   // workers, since it may make promises about them. Any other may overtake.

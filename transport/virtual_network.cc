@@ -75,6 +75,7 @@ void VirtualNetwork::Transmit(Node& from, size_t host, Dock::Frame frame) {
 
 void VirtualNetwork::Deliver(WorkerId to, Batch& batch, Time arrival, Time cost) {
   Node& receiver = nodes_[Index(to)];
+  if (receiver.running.key != kNeverKey) Interrupt(receiver, batch, arrival);
   if (spare_batches_.empty()) {
     receiver.inbox.emplace(arrival, Arrival{std::exchange(batch, {}), cost});
   } else {
@@ -87,6 +88,22 @@ void VirtualNetwork::Deliver(WorkerId to, Batch& batch, Time arrival, Time cost)
     batch.Clear();
   }
   ScheduleBy(receiver, arrival);
+}
+
+void VirtualNetwork::AllowInterrupt(WorkerId worker, EventKey key, Time length) {
+  Node& node = nodes_[Index(worker)];
+  node.running = {key, node.clock - length};
+  for (const auto& [time, arrival] : node.inbox) Interrupt(node, arrival.batch, time);
+}
+
+void VirtualNetwork::Interrupt(Node& node, const Batch& batch, Time arrival) {
+  const auto dooms = [key = node.running.key](const Message& message) {
+    return message.receiver() == ObjectOf(key) && message.key() <= key;
+  };
+  if (arrival >= node.clock || std::ranges::none_of(batch.messages, dooms)) return;
+  node.running.is_cut_short = true;
+  node.clock = std::max(arrival, node.running.start);
+  ScheduleBy(node, node.clock);
 }
 
 void VirtualNetwork::ScheduleBy(Node& node, Time time) {

@@ -57,6 +57,14 @@ class VirtualNetwork {
   // batch reaches it.
   void EndTurn(WorkerId worker, std::chrono::nanoseconds spent, bool waits);
 
+  // Says that the last `length` of the turn that has just ended went to the event at `key`. A
+  // message for that object, and not later than it, ends the turn when it arrives.
+  void AllowInterrupt(WorkerId worker, EventKey key, std::chrono::nanoseconds length);
+  // Call it at the start of each turn. It returns whether one did.
+  bool TakeInterrupt(WorkerId worker) {
+    return std::exchange(nodes_[Index(worker)].running, {}).is_cut_short;
+  }
+
  private:
   using Time = std::chrono::nanoseconds;
 
@@ -66,6 +74,12 @@ class VirtualNetwork {
   };
   using Inbox = std::multimap<Time, Arrival>;
   using Turns = std::set<std::pair<Time, WorkerId>>;
+
+  struct Running {
+    EventKey key = kNeverKey;
+    Time start{};
+    bool is_cut_short = false;
+  };
 
   struct Node final : Endpoint {
     void Send(WorkerId to, Batch& batch) override;
@@ -77,6 +91,7 @@ class VirtualNetwork {
     VirtualNetwork* network = nullptr;
     WorkerId id{};
     Time clock{};
+    Running running;
     std::optional<Turns::iterator> turn;
     Turns::node_type spare_turn;
     Inbox inbox;                                       // By arrival. Ties keep their order.
@@ -95,6 +110,7 @@ class VirtualNetwork {
   // When something of so many bytes arrives, that `from` sends now. It charges `from` for it.
   Time Launch(Node& from, const NetworkCosts& costs, size_t bytes);
   void Deliver(WorkerId to, Batch& batch, Time arrival, Time cost);
+  void Interrupt(Node& node, const Batch& batch, Time arrival);
   void ScheduleBy(Node& node, Time time);
   // Under chaos, one call in `odds` gives a time spread over three orders of magnitude.
   Time Disturbance(uint64_t odds);

@@ -11,9 +11,9 @@ bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 
 // The characters that part the words of a line.
 std::string_view SeparatorsOf(std::string_view line) {
-  if (line.find(';') != std::string_view::npos) return ";";
+  if (line.substr(0, line.find_last_not_of("; \t")).find(';') != std::string_view::npos) return ";";
   const size_t end = line.find_first_not_of("0123456789.eE+-\"");
-  return end == std::string_view::npos || end == 0 || line[end] == ',' ? ", \t|" : " \t|";
+  return end == std::string_view::npos || end == 0 || line[end] == ',' ? ",; \t|" : "; \t|";
 }
 
 // Of the separator at the start of `text`, or 0. A comma that no digit follows is always one.
@@ -42,7 +42,8 @@ std::vector<std::string_view> WordsOf(std::string_view line) {
     if (word.size() > 1 && word.starts_with('"') && word.ends_with('"'))
       word = Trim(word.substr(1, word.size() - 2));
     if (!word.empty()) {
-      if (!words.empty() && IsDigit(words.back().back()) && IsUnit(word)) {
+      if (!words.empty() && IsDigit(words.back().back()) && IsUnit(word) &&
+          Trim({words.back().end(), word.begin()}).size() <= 2) {
         words.back() = {words.back().data(), word.data() + word.size()};
       } else {
         words.push_back(word);
@@ -71,6 +72,12 @@ bool WordReader::SkipHeader() {
   constexpr int kMostLines = 10;
   for (int skipped = 0; Next(); ++skipped) {
     if (has_number()) return true;
+    if (words_.size() > 1 &&
+        std::all_of(words_.begin() + 1, words_.end(),
+                    [](std::string_view word) { return As<double>(word); }) &&
+        words_.front().size() < 12 && std::ranges::any_of(words_.front(), IsDigit)) {
+      return true;  // It is a mistyped line, and its reader will say so.
+    }
     if (skipped == kMostLines)
       Fail("a line of numbers should have come by now, and this starts with ",
            Quoted(words_.front()));

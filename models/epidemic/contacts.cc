@@ -4,11 +4,44 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
+#include <string_view>
 #include <tuple>
+#include <utility>
 
 #include "models/common/words.h"
 
 namespace rubato::epidemic {
+namespace {
+
+// The first that follows a value. A space stands for any white space.
+char SeparatorOf(std::string_view line) {
+  const size_t start = line.starts_with('"') ? line.find('"', 1) : 0;
+  const size_t found = line.find_first_of(",;|\t", start);
+  const bool is_later = line.find_first_of("{(", start) < found;
+  return found == std::string_view::npos || is_later ||
+                 (line[found] == '\t' && line.find(' ') < found)
+             ? ' '
+             : line[found];
+}
+
+// The first few, which are all that an edge needs.
+std::vector<std::string_view> CellsOf(std::string_view line, char separator) {
+  std::vector<std::string_view> cells;
+  while (cells.size() < 4) {
+    const size_t start = line.starts_with('"') ? line.find('"', 1) : 0;
+    const size_t end =
+        separator == ' ' ? line.find_first_of(" \t", start) : line.find(separator, start);
+    const std::string_view cell = Trim(line.substr(0, end));
+    cells.push_back(cell.size() > 1 && cell.starts_with('"') && cell.ends_with('"')
+                        ? cell.substr(1, cell.size() - 2)
+                        : cell);
+    if (end == std::string_view::npos) break;
+    line = separator == '\t' ? line.substr(end + 1) : Trim(line.substr(end + 1));
+  }
+  return cells;
+}
+
+}  // namespace
 
 Contacts::Contacts(const std::vector<Edge>& edges) {
   for (const Edge& edge : edges) ids_.insert(ids_.end(), {edge.a, edge.b});
@@ -37,29 +70,50 @@ Contacts::Contacts(const std::vector<Edge>& edges) {
 }
 
 Contacts Contacts::Read(const TextFile& file, bool has_lengths) {
-  words::WordReader reader(file);
-  const auto id = [&](std::string_view word) {
-    const std::optional<uint64_t> number =
-        words::As<uint64_t>(word.substr(0, word.size() - (word.ends_with(".0") ? 2 : 0)));
-    if (!number) reader.Fail(Quoted(word), " is no id; an id is a whole number from 0");
-    return *number;
-  };
+  constexpr int kMostHeaders = 10;
   std::vector<Edge> edges;
-  size_t width = 0;
-  for (bool more = reader.SkipHeader(); more; more = reader.Next()) {
-    const std::vector<std::string_view>& words = reader.words();
-    if (words.front().starts_with('%')) continue;
-    if (words.size() < (has_lengths ? 3 : 2))
-      reader.Fail("an edge is two ids", has_lengths ? " and a length" : "");
-    if (edges.empty()) width = words.size();
-    if (words.size() != width)
-      reader.Fail("this edge has ", words.size(), " values, and the first has ", width);
-    const double length = has_lengths ? words::As<double>(words[2]).value_or(NAN) : 1;
+  int headers = 0;
+  size_t skipped_cells = 0;
+  char separator = 0;
+  bool has_size_line = file.text().starts_with("%%MatrixMarket");
+  for (const TextFile::Line& line : file.Lines()) {
+    if (line.text.starts_with('%') ||
+        line.text.find_first_not_of(",;\" \t") == std::string_view::npos)
+      continue;
+    if (std::exchange(has_size_line, false)) continue;
+    if (edges.empty()) separator = SeparatorOf(line.text);
+    const std::vector<std::string_view> all = CellsOf(line.text, separator);
+    const auto is_number = [](std::string_view cell) {
+      return words::As<double>(cell).has_value();
+    };
+    if (edges.empty() &&
+        std::none_of(all.begin(), all.begin() + std::min<ptrdiff_t>(2, std::ssize(all)),
+                     is_number)) {
+      if (++headers > kMostHeaders)
+        file.Fail(line.number, "an edge is two ids, which are whole numbers");
+      skipped_cells =
+          all.size() > 2 && all.front().empty() ? 1 : 0;  // A column with no name numbers the rows.
+      continue;
+    }
+    if (all.size() < skipped_cells + (has_lengths ? 3 : 2))
+      file.Fail(line.number, "an edge is two ids", has_lengths ? " and a length" : "");
+    const std::span cells = std::span(all).subspan(skipped_cells);
+    const auto id = [&](std::string_view cell) {
+      const double real = words::As<double>(cell).value_or(-1);
+      if (const std::optional<uint64_t> whole = words::As<uint64_t>(cell)) return *whole;
+      // In 18.000, the point may be a thousands mark.
+      const bool is_unclear = cell.size() > 4 && cell.substr(cell.size() - 4) == ".000";
+      if (!(real >= 0 && real < 0x1p53) || real != std::floor(real) || is_unclear)
+        file.Fail(line.number, Quoted(cell), " is no id; an id is a whole number from 0");
+      return static_cast<uint64_t>(real);
+    };
+    const double length = has_lengths ? words::As<double>(cells[2]).value_or(NAN) : 1;
     if (!(length >= 1e-6 && length <= 1e6))
-      reader.Fail("the length is ", Quoted(words[2]), "; it must be a number from 1e-6 to 1e6");
-    edges.push_back({id(words[0]), id(words[1]), length});
+      file.Fail(line.number, "the length is ", Quoted(cells[2]),
+                "; it must be a number from 1e-6 to 1e6");
+    edges.push_back({id(cells[0]), id(cells[1]), length});
   }
-  if (edges.empty()) reader.Fail("it has no edge, which is a line of two whole numbers");
+  if (edges.empty()) file.Fail(1, "it has no edge, which is a line of two whole numbers");
   return Contacts(edges);
 }
 

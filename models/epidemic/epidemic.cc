@@ -95,6 +95,8 @@ struct Epidemic : Disease {
   }
 
   void Build(World& world) const {
+    if (graph && people != Epidemic().people)
+      throw InputError("graph= has the people, so leave out people=");
     world.Share(Disease(*this));
     const Contacts& contacts = world.Share(graph ? Contacts::Read(world.ReadFile(*graph), lengths)
                                                  : Contacts::Grow(people, world));

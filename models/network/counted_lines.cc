@@ -10,7 +10,7 @@ void ReadCounted(const TextFile& file, words::WordReader& reader, const Declared
                  std::vector<std::string>& notes, const std::function<void()>& read) {
   const size_t width = words::WordsOf(declared.form).size();
   for (int64_t done = 0; done < declared.count; ++done) {
-    if (!reader.Next())
+    if (!(done == 0 ? reader.SkipHeader() : reader.Next()))
       reader.Fail("the file ends after ", done, " of the ", declared.count, " ", declared.kind,
                   "s that it declares");
     if (!reader.has_number()) {

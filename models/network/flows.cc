@@ -34,7 +34,7 @@ std::vector<Flow> ReadFlows(const TextFile& file, const Fabric& fabric, int64_t 
   return flows;
 }
 
-Empirical ReadSizes(const TextFile& file, int64_t most_bytes) {
+Empirical ReadSizes(const TextFile& file, int64_t most_bytes, std::vector<std::string>& notes) {
   words::WordReader reader(file);
   const std::vector<std::string_view>& words = reader.words();
   std::vector<double> sizes;
@@ -60,6 +60,9 @@ Empirical ReadSizes(const TextFile& file, int64_t most_bytes) {
   if (shares.back() != 100 && shares.back() != 1)
     reader.Fail("the distribution ends at ", shares.back(),
                 ", and not at 100 or 1; the file may be cut short");
+  if (shares.back() == 1)
+    notes.push_back(
+        Text(file.path(), ": it ends at 1, so it is read as shares, and not as percentages"));
   return Empirical::Cumulative(std::move(sizes), std::move(shares));
 }
 

@@ -30,7 +30,7 @@ std::vector<Flow> ReadFlows(const TextFile& file, const Fabric& fabric, int64_t 
                             std::vector<std::string>& notes);
 
 // Lines of a size in bytes, and the percentage of flows that are no larger.
-Empirical ReadSizes(const TextFile& file, int64_t most_bytes);
+Empirical ReadSizes(const TextFile& file, int64_t most_bytes, std::vector<std::string>& notes);
 
 }  // namespace rubato::network
 

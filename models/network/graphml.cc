@@ -162,7 +162,7 @@ Topology ReadGraphml(const TextFile& file, const LinkDefaults& defaults,
   Graph graph(file);
   const auto count = static_cast<uint32_t>(graph.nodes.size());
   if (count < 2) file.Fail(1, "a topology in GraphML needs at least two nodes");
-  Topology topology{std::vector<bool>(count, false), {}, true};
+  Topology topology{std::vector<bool>(count, false), {}, false, true};
   topology.is_switch.resize(2 * count, true);
   std::map<std::string, uint32_t> numbers;
   std::vector<std::optional<Place>> places;

@@ -8,7 +8,7 @@ namespace {
 
 struct Network : Settings {
   using Objects = Types<Host, Switch>;
-  using Messages = Types<Packet, Departure, Opening, Burst, Timeout>;
+  using Messages = Types<Packet, Opening, Burst, Timeout, Departure>;
 
   void Build(World& world) const {
     world.SetTicksPerUnit(kTicksPerSecond);
@@ -32,7 +32,8 @@ struct Network : Settings {
       const ObjectId id = object_of(port);
       Ports& ports =
           fabric.IsSwitch(port.node) ? world.Get<Switch>(id).ports : world.Get<Host>(id).ports;
-      ports.Watch(number, Text("queue_bytes.", port.node, "-to-", port.peer));
+      ports.Watch(number, Text("queue_bytes.", port.node, "-to-", port.peer),
+                  std::ranges::min(scenario.flows, {}, &Flow::start).start);
     }
     world.WriteRow(FileId::kStandardOutput, "flow", "source", "destination", "bytes", "start_ns",
                    "finish_ns");

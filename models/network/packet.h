@@ -22,11 +22,6 @@ struct Packet {
   uint32_t step;  // See Routes.
 };
 
-// A watched port begins to send a packet that has waited.
-struct Departure {
-  uint32_t port;
-};
-
 // A host's next flows begin.
 struct Opening {};
 
@@ -38,6 +33,11 @@ struct Burst {
 
 struct Timeout {
   uint32_t flow;
+};
+
+// A watched port begins to send a packet that has waited.
+struct Departure {
+  uint32_t port;
 };
 
 }  // namespace rubato::network

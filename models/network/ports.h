@@ -21,9 +21,9 @@ class Ports {
   Ports(const Fabric& fabric, uint32_t node)
       : first_(fabric.FirstPort(node)), queues_(fabric.PortsOf(node).size()) {}
 
-  // Makes the bytes that wait at a port the result `name`.
-  void Watch(uint32_t port, std::string name) {
-    levels_.emplace_back(std::move(name));
+  // Makes the bytes that wait at a port the result `name`, from `since` until its last packet.
+  void Watch(uint32_t port, std::string name, Ticks since) {
+    levels_.push_back({std::move(name), 0, since});
     queues_[port - first_].level = levels_.size();
   }
 
@@ -42,11 +42,9 @@ class Ports {
         sim.Record("marks", 1);
       }
       line.Add(size);
-      if (line.level != 0) [[unlikely]] {
-        sim.SendAt(sim.Self(), line.free, Departure{number});
-        levels_[line.level - 1].Add(sim, size);
-      }
+      if (line.level != 0) sim.SendAt(sim.Self(), line.free, Departure{number});
     }
+    if (line.level != 0) levels_[line.level - 1].Set(sim, line.bytes);
     line.free = std::max(line.free, now) + port.TimeFor(size);
     Transmit(sim, port, packet, line.free);
   }
@@ -54,7 +52,7 @@ class Ports {
   void Depart(Context& sim, const Scenario& scenario, uint32_t port) {
     Line& line = queues_[port - first_];
     line.Release(scenario.fabric.ports()[port], sim.NowTicks() + Ticks{1});
-    levels_[line.level - 1].Set(sim, static_cast<double>(line.bytes));
+    levels_[line.level - 1].Set(sim, line.bytes);
   }
 
   // Keeps a port for `length`, past its queue, and returns when that begins.
@@ -66,15 +64,34 @@ class Ports {
   // Sends a packet whose last byte leaves at `end`.
   void Transmit(Context& sim, const Port& port, Packet packet, Ticks end) {
     ++hops_;
+    sim.Check(end + port.delay != Ticks::Never(),
+              "its packets would take over 100 days, which is the end of time");
     if (port.loss > 0 && sim.Bernoulli(port.loss)) return sim.Record("losses", 1);
     sim.SendAt(port.receiver, end + port.delay, Packet{packet.bits, packet.step + 1});
   }
 
-  void Finish(Context& sim) const { sim.Record("packets_by_node", static_cast<double>(hops_)); }
+  void Finish(Context& sim) const {
+    sim.Record("packets_by_node", static_cast<double>(hops_));
+    for (Gauge gauge : levels_) {
+      if (gauge.bytes > 0) gauge.Set(sim, 0);
+    }
+  }
 
   RUBATO_FIELDS(first_, hops_, queues_, levels_);
 
  private:
+  // A Level would go on to the end of the run, which old timers can put long after the last packet.
+  struct Gauge {
+    void Set(Context& sim, int64_t value) {
+      sim.RecordLevel(name, static_cast<double>(std::exchange(bytes, value)),
+                      std::exchange(since, sim.NowTicks()));
+    }
+
+    std::string name;
+    int64_t bytes = 0;
+    Ticks since;
+  };
+
   // The packets that wait at a port. The one that it is sending is not among them.
   struct Line {
     void Add(uint32_t size) {
@@ -106,7 +123,7 @@ class Ports {
   uint32_t first_ = 0;
   int64_t hops_ = 0;
   std::vector<Line> queues_;
-  std::vector<Level> levels_;
+  std::vector<Gauge> levels_;
 };
 
 }  // namespace rubato::network

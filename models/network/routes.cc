@@ -9,12 +9,27 @@ namespace {
 
 constexpr size_t kMostSteps = 1'000'000'000;
 
+// All hosts that hang on one switch, and on nothing else, share a search from that switch.
+uint32_t GoalFor(const Fabric& fabric, uint32_t host) {
+  const std::span<const Port> ports = fabric.PortsOf(host);
+  return ports.size() == 1 && fabric.IsSwitch(ports.front().peer) ? ports.front().peer : host;
+}
+
 // The hops from each node to one, by a search in breadth. It visits only that node and switches.
 class Distances {
  public:
   static constexpr uint32_t kFar = UINT32_MAX;
 
-  explicit Distances(const Fabric& fabric) : fabric_(fabric), hops_(fabric.size(), kFar) {}
+  explicit Distances(const Fabric& fabric) : fabric_(fabric), hops_(fabric.size(), kFar) {
+    for (uint32_t node = 0; node < fabric.size(); ++node) {
+      first_.push_back(ways_.size());
+      for (const Port& port : fabric.PortsOf(node)) {
+        if (GoalFor(fabric, port.peer) != node || fabric.IsSwitch(port.peer))
+          ways_.push_back(&port);
+      }
+    }
+    first_.push_back(ways_.size());
+  }
 
   void MeasureTo(uint32_t goal) {
     if (!reached_.empty() && reached_.front() == goal) return;
@@ -22,10 +37,10 @@ class Distances {
     reached_ = {goal};
     hops_[goal] = 0;
     for (size_t i = 0; i < reached_.size(); ++i) {
-      for (const Port& port : fabric_.PortsOf(reached_[i])) {
-        if (hops_[port.peer] != kFar || !fabric_.IsSwitch(port.peer)) continue;
-        hops_[port.peer] = hops_[reached_[i]] + 1;
-        reached_.push_back(port.peer);
+      for (const Port* port : WaysFrom(reached_[i])) {
+        if (hops_[port->peer] != kFar || !fabric_.IsSwitch(port->peer)) continue;
+        hops_[port->peer] = hops_[reached_[i]] + 1;
+        reached_.push_back(port->peer);
       }
     }
   }
@@ -34,10 +49,10 @@ class Distances {
   std::optional<uint32_t> Exit(uint32_t node, uint64_t hash) {
     uint32_t least = kFar;
     choices_.clear();
-    for (const Port& port : fabric_.PortsOf(node)) {
-      if (hops_[port.peer] < least) choices_.clear();
-      least = std::min(least, hops_[port.peer]);
-      if (hops_[port.peer] == least) choices_.push_back(&port - fabric_.ports().data());
+    for (const Port* port : WaysFrom(node)) {
+      if (hops_[port->peer] < least) choices_.clear();
+      least = std::min(least, hops_[port->peer]);
+      if (hops_[port->peer] == least) choices_.push_back(port - fabric_.ports().data());
     }
     return least == kFar ? std::nullopt : std::optional(choices_[hash % choices_.size()]);
   }
@@ -45,17 +60,18 @@ class Distances {
   const std::vector<uint32_t>& reached() const { return reached_; }
 
  private:
+  std::span<const Port* const> WaysFrom(uint32_t node) const {
+    return std::span(ways_).subspan(first_[node], first_[node + 1] - first_[node]);
+  }
+
   const Fabric& fabric_;
+  // Each node's ports, but for those to the hosts that hang on it alone.
+  std::vector<const Port*> ways_;
+  std::vector<size_t> first_;
   std::vector<uint32_t> hops_;
   std::vector<uint32_t> reached_;
   std::vector<uint32_t> choices_;
 };
-
-// All hosts that hang on one switch, and on nothing else, share a search from that switch.
-uint32_t GoalFor(const Fabric& fabric, uint32_t host) {
-  const std::span<const Port> ports = fabric.PortsOf(host);
-  return ports.size() == 1 && fabric.IsSwitch(ports.front().peer) ? ports.front().peer : host;
-}
 
 uint64_t Mix(uint64_t hash, uint64_t value) {
   const unsigned __int128 product =

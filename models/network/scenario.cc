@@ -27,12 +27,17 @@ Pattern PatternOf(const Settings& settings, int64_t most_bytes, World& world) {
   if (settings.sizes && settings.bytes) throw InputError("give sizes= or bytes=, and not both");
   if (settings.senders && settings.traffic != "incast")
     throw InputError("senders= is for traffic=incast");
+  if (settings.traffic != "poisson" &&
+      (settings.load != Settings().load || settings.duration != Settings().duration))
+    throw InputError("load= and duration= are for traffic=poisson");
   if (settings.bytes > most_bytes)
     throw InputError("a flow may have ", kMostPackets, " packets, so bytes= is too large");
   Pattern pattern{settings.traffic, MixedSizes(), settings.load,
                   ParseTime("duration", settings.duration, "s"), settings.senders};
   if (settings.sizes) {
-    pattern.sizes = ReadSizes(world.ReadFile(*settings.sizes), most_bytes);
+    std::vector<std::string> notes;
+    pattern.sizes = ReadSizes(world.ReadFile(*settings.sizes), most_bytes, notes);
+    for (const std::string& note : notes) world.Note(note);
   } else if (settings.bytes || settings.traffic != "poisson") {
     pattern.sizes =
         Empirical::Weighted({static_cast<double>(settings.bytes.value_or(1'000'000))}, {1});
@@ -70,7 +75,13 @@ Topology TopologyOf(const Settings& settings, World& world) {
                   settings.loss};
   Link fabric = host;
   if (settings.fabric_rate) fabric.rate = ParseRate("fabric_rate", *settings.fabric_rate);
-  return LoadTopology(world, settings.topology, {host, fabric});
+  Topology topology = LoadTopology(world, settings.topology, {host, fabric});
+  const Settings plain;
+  if (topology.states_all && (settings.rate != plain.rate || settings.fabric_rate ||
+                              settings.delay != plain.delay || settings.loss != 0))
+    throw InputError(settings.topology,
+                     " states all of each link, so leave out rate, fabric_rate, delay and loss");
+  return topology;
 }
 
 }  // namespace
@@ -112,6 +123,7 @@ void Settings::Declare(Parameters& all) {
       .AtLeast(0)
       .MayChange();
   all.Add("initial_window", &initial_window, "in packets").AtLeast(1).AtMost(1e6).MayChange();
+  all.Add("max_window", &max_window, "in packets; else there is no limit").AtLeast(1).MayChange();
   all.Add("min_rto", &min_rto, "the shortest timeout before a retransmission").MayChange();
   all.Add("watch", &watch, "record the queues of so many of the busiest ports").AtMost(1000);
 }
@@ -151,6 +163,7 @@ Scenario Scenario::Of(const Settings& settings, World& world) {
           settings.buffer,
           settings.mark.value_or(settings.buffer / 10),
           settings.initial_window,
+          static_cast<double>(settings.max_window.value_or(kMostPackets)),
           min_rto};
 }
 

@@ -37,10 +37,9 @@ struct Settings {
   int64_t buffer = 1'000'000;
   std::optional<int64_t> mark;
   uint32_t initial_window = 10;
+  std::optional<uint32_t> max_window;
   std::string min_rto = "5ms";
   uint32_t watch = 4;
-
-  bool operator==(const Settings&) const = default;
 };
 
 // All that is settled before the run, and that the nodes share.
@@ -86,6 +85,7 @@ struct Scenario {
   int64_t buffer;
   int64_t mark;
   uint32_t initial_window;
+  double max_window;
   Ticks min_rto;
 };
 

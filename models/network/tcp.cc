@@ -35,6 +35,7 @@ void Sender::Take(const Site& site, const Packet& ack) {
 }
 
 void Sender::TakeDuplicate(const Site& site) {
+  // After a timeout, they may answer packets that were sent twice.
   if (phase_ == Phase::kAfterTimeout) return;
   if (phase_ != Phase::kOpen || ++duplicates_ < kDuplicatesOfLoss) {
     ++inflation_;
@@ -66,7 +67,7 @@ void Sender::TakeNew(const Site& site, const Packet& ack) {
     if (std::exchange(phase_, Phase::kLaterRecovery) == Phase::kFirstRecovery) RestartTimer(site);
   } else {
     inflation_ = 0;
-    if (acknowledged_ >= recovering_until_) phase_ = Phase::kOpen;
+    if (phase_ != Phase::kAfterTimeout || acknowledged_ > recovering_until_) phase_ = Phase::kOpen;
     RestartTimer(site);
   }
 
@@ -141,6 +142,7 @@ void Sender::SendWhatFits(const Site& site) {
                    "its congestion control has set a window that is not a number");
     window_.size = 1;
   }
+  window_.size = std::min(window_.size, site.scenario.max_window);
   while (next_ < packets_ && next_ - acknowledged_ + 1 <= window_.size + inflation_)
     Send(site, next_++);
 }

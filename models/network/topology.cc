@@ -9,7 +9,15 @@ namespace rubato::network {
 Topology LoadTopology(World& world, const std::string& name, const LinkDefaults& defaults) {
   Topology topology = MakeShape(name, defaults);
   if (topology.size() > 0) return topology;
-  const TextFile file = world.ReadFile(name);
+  const TextFile file = [&] {
+    try {
+      return world.ReadFile(name);
+    } catch (const InputError& error) {
+      if (name.find_first_of("./") != std::string::npos) throw;
+      throw InputError(error.what(),
+                       "; the built-in topologies are fat-tree, leaf-spine, star and dumbbell");
+    }
+  }();
   std::vector<std::string> notes;
   topology = Trim(file.text()).starts_with('<') ? ReadGraphml(file, defaults, notes)
                                                 : ReadLinkList(file, notes);
@@ -29,7 +37,7 @@ Topology ReadLinkList(const TextFile& file, std::vector<std::string>& notes) {
   const int64_t links =
       reader.Within([&] { return ParseCount("the count of links", words[2], 0, kMostLinks); });
 
-  Topology topology;
+  Topology topology{{}, {}, /*states_all=*/true};
   topology.is_switch.resize(nodes);
   for (int64_t listed = 0; listed < switches;) {
     if (!reader.Next())

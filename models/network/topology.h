@@ -28,6 +28,7 @@ struct Topology {
 
   std::vector<bool> is_switch;
   std::vector<Link> links;
+  bool states_all = false;         // Of each link, so that it has used no default.
   bool hosts_are_nominal = false;  // Each only stands for its switch as an end of flows.
 };
 

@@ -39,6 +39,7 @@ class MemoryAccount {
     speculative_event_ = event;
     overdraft_ = bytes;
   }
+  Object* const* speculative_event() const { return speculative_event_; }
   int64_t overdraft() const { return overdraft_; }
   // Call it before a handler's messages or output grow to take `bytes` that are not charged yet.
   void Check(size_t bytes) const {

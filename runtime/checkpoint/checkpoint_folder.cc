@@ -18,6 +18,7 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kPrefix = "checkpoint-";
 constexpr const char* kFinished = "finished";
+constexpr const char* kEarlier = "earlier";
 constexpr mode_t kMode = 0666;
 
 }  // namespace
@@ -41,6 +42,7 @@ CheckpointFolder::CheckpointFolder(const std::string& path, Purpose purpose, Sin
     throw InputError(path, " holds the checkpoints of a run that has not finished; go on with ",
                      "`", ProgramName(), " resume`, remove them, or choose another folder");
   }
+  replaces_a_run_ = purpose == Purpose::kNewRun && !Numbers().empty();
 }
 
 std::set<uint64_t> CheckpointFolder::Numbers() const {
@@ -68,6 +70,13 @@ void CheckpointFolder::Save(const Checkpoint& checkpoint) {
     checkpoint.Write([&](std::string_view bytes) { file.Write(bytes); });
     file.Sync();
     file.Close();
+    if (std::exchange(replaces_a_run_, false)) {
+      // It may be a warm-up that others were to branch from.
+      fs::create_directories(path_ / kEarlier);
+      fs::rename(PathOf(*earlier.rbegin()), path_ / kEarlier / PathOf(1).filename());
+      warn_(Text(path_.string(), " held a finished run, whose last checkpoint is now in ",
+                 (path_ / kEarlier).string()));
+    }
     fs::remove(path_ / kFinished);
     fs::rename(partial, PathOf(number));
   } catch (...) {
@@ -103,6 +112,19 @@ Checkpoint CheckpointFolder::Latest() {
     }
   }
   throw InputError(path_.string(), " holds no checkpoint that is whole");
+}
+
+void CheckpointFolder::KeepIfEdited(const std::string& output) const {
+  std::error_code error;
+  const fs::file_time_type finished = fs::last_write_time(path_ / kFinished, error);
+  if (error || !fs::is_regular_file(output, error) ||
+      fs::last_write_time(output, error) <= finished)
+    return;
+  std::string copy = output + ".edited";
+  for (int i = 2; fs::exists(copy, error); ++i) copy = Text(output, ".edited-", i);
+  fs::copy_file(output, copy);
+  warn_(Text(output, " has changed since the run finished, and is cut back to go on; a copy is in ",
+             copy));
 }
 
 void CheckpointFolder::MarkFinished() const {

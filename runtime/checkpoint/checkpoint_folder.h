@@ -27,6 +27,8 @@ class CheckpointFolder final : public CheckpointStore {
   Checkpoint Latest() override;
   // Lets a later run take the folder.
   void MarkFinished() const;
+  // Copies an output of a finished run, if it has been written since.
+  void KeepIfEdited(const std::string& output) const;
 
  private:
   std::set<uint64_t> Numbers() const;
@@ -34,6 +36,7 @@ class CheckpointFolder final : public CheckpointStore {
 
   std::filesystem::path path_;
   Sink warn_;
+  bool replaces_a_run_ = false;
   Descriptor lock_;
   std::optional<uint64_t> last_good_;
 };

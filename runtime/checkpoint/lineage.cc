@@ -43,6 +43,11 @@ void CheckDescent(const Ancestry& ancestry, const Checkpoint& checkpoint,
         "with these values Build makes other objects, links, files or another warm-up than the "
         "checkpoint has");
   }
+  if (ancestry.is_branch && checkpoint.cut && blueprint.cutoff() == checkpoint.cut->time.tick) {
+    throw InputError("the checkpoint is of its run's end, at ",
+                     blueprint.scale.ToUnits(blueprint.cutoff()),
+                     ", so a branch needs a later --end");
+  }
   if (blueprint.cutoff() == ancestry.cutoff || !checkpoint.cut) return;
   if (ancestry.cutoff == Ticks::Never()) {
     throw InputError("the checkpoint's run has no end, and may be past any that --end gives");
@@ -54,8 +59,7 @@ void CheckDescent(const Ancestry& ancestry, const Checkpoint& checkpoint,
   if (!checkpoint.job.may_go_on) {
     throw InputError(
         "this run began under an earlier release, which dropped the messages that were due after "
-        "its end; "
-        "it can be resumed, but to lengthen it, run it again");
+        "its end; it can be resumed, but to lengthen it, run it again");
   }
 }
 
@@ -81,21 +85,24 @@ void StartBranchFile(const std::string& from, Mark& mark, const std::string& to)
     mark = {};
     return;
   }
-  std::ifstream in(from, std::ios::binary);
-  OutputFile out(to);
-  std::string piece(1 << 16, '\0');
+  const auto read = [&](const auto& take) {
+    std::ifstream in(from, std::ios::binary);
+    std::string piece(1 << 16, '\0');
+    for (uint64_t left = mark.size; left > 0 && in; left -= in.gcount()) {
+      in.read(piece.data(), static_cast<std::streamsize>(std::min<uint64_t>(left, piece.size())));
+      take(std::string_view(piece.data(), in.gcount()));
+    }
+    return in.good();
+  };
   uint32_t crc = 0;
-  for (uint64_t left = mark.size; left > 0 && in; left -= in.gcount()) {
-    in.read(piece.data(), static_cast<std::streamsize>(std::min<uint64_t>(left, piece.size())));
-    const std::string_view text(piece.data(), in.gcount());
-    crc = Crc32(text, crc);
-    out.Write(text);
-  }
-  if (mark.size > 0 && (!in || crc != mark.crc)) {
+  if (mark.size > 0 &&
+      (!read([&](std::string_view text) { crc = Crc32(text, crc); }) || crc != mark.crc)) {
     throw InputError(from, " does not start with the ", mark.size,
                      " bytes that were written before the checkpoint, which a branch copies; put "
                      "that file back");
   }
+  OutputFile out(to);
+  read([&](std::string_view text) { out.Write(text); });
   out.Finish("");
 }
 

@@ -20,6 +20,8 @@ void CostFlags::Declare(Parameters& flags) {
       .Add("copy-rate", &copy_rate,
            "of saving large states and of packing objects that move, in MB a second; else 10000")
       .AtLeast(1e-3);
+  flags.Add("interrupts", &interrupts,
+            "on the virtual cluster, a late message cuts short the event that it would undo");
 }
 
 Costs CostFlags::Over(Costs costs) const {
@@ -38,6 +40,7 @@ Costs CostFlags::Over(Costs costs) const {
   if (bandwidth) costs.network.nanoseconds_per_byte = 1e3 / *bandwidth;
   if (copy_rate) costs.nanoseconds_per_copied_byte = 1e3 / *copy_rate;
   if (event || saved_state || undone_event || copy_rate) costs.measured = false;
+  costs.interrupts |= interrupts;
   return costs;
 }
 

@@ -29,6 +29,7 @@ struct Costs {
   // In place of what it would charge for events and states, each step is charged the time that it
   // really takes here.
   bool measured = false;
+  bool interrupts = false;  // A message that dooms the running event ends it at once.
 };
 
 // The flags that state costs.
@@ -38,7 +39,7 @@ struct CostFlags {
   Costs Over(Costs costs) const;
   bool any() const {
     return event || saved_state || undone_event || message || batch || latency || bandwidth ||
-           copy_rate || near_batch || near_latency;
+           copy_rate || near_batch || near_latency || interrupts;
   }
 
   std::optional<std::string> event;
@@ -51,6 +52,7 @@ struct CostFlags {
   std::optional<double> copy_rate;
   std::optional<std::string> near_batch;
   std::optional<std::string> near_latency;
+  bool interrupts = false;
 };
 
 }  // namespace rubato::internal

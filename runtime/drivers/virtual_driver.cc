@@ -61,6 +61,7 @@ Prediction RunOnVirtualCluster(const Launch& launch) {
       throw std::logic_error("the protocol hangs: all workers wait, and nothing is in transit");
     PlannedWorker& worker = workers[Index(*id)];
     const PlannedWorker::Work before = worker.work();
+    if (network.TakeInterrupt(*id)) worker.machine()->Interrupt();
     const nanoseconds billed = Bill(before, costs);
     const bool busy = worker.Step();
     const PlannedWorker::Work after = worker.work();
@@ -76,6 +77,11 @@ Prediction RunOnVirtualCluster(const Launch& launch) {
     const double speed = launch.layout.speeds.Of(*id, network.endpoint(*id).Now());
     network.EndTurn(
         *id, std::chrono::ceil<nanoseconds>((kStep + Bill(after, costs) - billed) / speed), !busy);
+    if (costs.interrupts && ran == 1 && worker.machine()->interruptible() != kNeverKey) {
+      network.AllowInterrupt(*id, worker.machine()->interruptible(),
+                             std::chrono::floor<nanoseconds>(
+                                 (after.computed - before.computed + costs.event) / speed));
+    }
   }
   nanoseconds sequential = launch.collector.events() * costs.event;
   for (const PlannedWorker& worker : workers) sequential += worker.work().committed_computation;

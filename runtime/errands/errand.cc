@@ -5,6 +5,7 @@
 #include <tuple>
 #include <utility>
 
+#include "runtime/base/hash.h"
 #include "runtime/codec/codec.h"
 #include "runtime/drivers/status.h"
 #include "runtime/records/output_file.h"
@@ -26,7 +27,7 @@ auto PartsOf(Result& result) {
 
 template <typename Whole>
 auto RestOf(Whole& receipt) {
-  return std::tie(receipt.quantiles, receipt.notices, receipt.paths, receipt.texts,
+  return std::tie(receipt.quantiles, receipt.notices, receipt.paths, receipt.texts, receipt.inputs,
                   receipt.lacks_input);
 }
 
@@ -136,6 +137,7 @@ Receipt Perform(Simulation& simulation, const Brief& brief, const Errand& errand
   // Nothing but a bad input ends a run before its paths are known.
   receipt.lacks_input = away && receipt.paths.empty() && !receipt.result.ok();
   if (!receipt.result.ok()) return receipt;
+  for (const auto& [path, text] : simulation.inputs()) receipt.inputs[path] = Hash(text);
   for (const auto& [name, detail] : receipt.result->details) {
     for (const double share : kReportedShares)
       receipt.quantiles[name].push_back(detail.Quantile(share));

@@ -47,6 +47,7 @@ struct Receipt {
   // By FileId: where each output belongs, and the text of those that have not been written there.
   std::vector<std::string> paths{};
   std::map<uint32_t, std::string> texts{};
+  std::map<std::string, uint64_t> inputs{};  // A hash of each file that the model read.
   bool lacks_input = false;  // It was away, and wanted a file that its brief does not have.
 };
 

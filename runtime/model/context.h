@@ -151,6 +151,8 @@ class Context : public Random, public TimeScale {
   Context(const internal::Blueprint& blueprint, internal::PayloadPool& payloads);
   ~Context() = default;
 
+  uint32_t ChannelOf(std::string_view name, bool is_level);
+
   // The kernel sets these before each event, and takes what the handlers left after it.
   ObjectId self_{};
   ObjectId sender_{};
@@ -194,10 +196,11 @@ class Context : public Random, public TimeScale {
   void CheckFarDelay(double units) const;
   void CheckRounding(double units) const;
   void Doubt(internal::Topic topic, double value);
-  uint32_t ChannelOf(std::string_view name, bool is_level);
 
   // Returns when the message arrives, or throws if it breaks a rule.
   Instant CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::type_info& message);
+  // Throws unless the event has kept what its object promised `before` it.
+  void CheckPromise(Ticks before, Ticks after);
   ObjectId CreateErased(std::string_view name, Ticks delay, size_t slot, const std::type_info& type,
                         std::string state);
   void SendBytes(ObjectId to, Ticks delay, uint32_t type, std::string_view bytes);

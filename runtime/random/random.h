@@ -107,6 +107,9 @@ class Random {
     left_ = 0;
   }
 
+  // Whether the stream is no longer as it began.
+  bool HasDrawn() const { return blocks_ != 0 || salt_ != 0; }
+
  private:
   static constexpr uint64_t kOddConstant = 0x9e3779b97f4a7c15;
 

@@ -46,6 +46,7 @@ struct Counters {
   int64_t copied_bytes = 0;
   int64_t upkeep_steps = 0;
   int64_t speculative_faults = 0;
+  int64_t shared_queries = 0;
 };
 
 #define RUBATO_COUNTER(name) \
@@ -73,6 +74,7 @@ inline constexpr std::array kLaterCounters = {
     RUBATO_COUNTER(copied_bytes),
     RUBATO_COUNTER(upkeep_steps),
     RUBATO_COUNTER(speculative_faults),
+    RUBATO_COUNTER(shared_queries),
 };
 #undef RUBATO_COUNTER
 

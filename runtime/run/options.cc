@@ -126,6 +126,9 @@ void Options::Declare(ParameterSet& flags) {
       .AtMost(10'000)
       .OneOf({"auto"});
   flags.Add("risk-free", &risk_free, "send to other workers only what is certain");
+  flags.Add("share-queries", &share_queries,
+            "let idle workers answer the queries of a busy object; on in a run that may replan");
+  flags.MakeLastASwitch();
   flags.Add(
       "memory", &memory,
       "cap on each process's messages, history and output, as in 64MiB; else half the machine's");
@@ -206,6 +209,7 @@ KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const
   const std::chrono::nanoseconds quantum = QuantumFor(layout);
   const Layout::Sharers sharers = layout.SharersWith(process);
   const size_t all_memory = memory ? ParseMemory(*memory) : UsableMemory() / 2;
+  using Sharing = KernelSettings::Sharing;
   std::optional<Cancellation> policy;
   if (cancellation) {
     policy = cancellation == "aggressive" ? Cancellation::kAggressive
@@ -215,6 +219,9 @@ KernelSettings Options::MakeSettings(const Layout& layout, size_t process) const
   return {.cancellation = policy,
           .save_every = save_every,
           .risk_free = risk_free,
+          .shares_queries = balance || !share_queries.value_or(Replans()) ? Sharing::kOff
+                            : chaos || forced_plans                       ? Sharing::kForced
+                                                                          : Sharing::kIfItPays,
           .balance = balance && layout.workers() > 1,
           // Under chaos, objects should move as often as they can.
           .balance_period = layout.chaos ? 4 * quantum : std::chrono::milliseconds(10),

@@ -52,6 +52,7 @@ struct Options {
   std::optional<std::string> cancellation;
   std::optional<uint32_t> save_every;
   bool risk_free = false;
+  std::optional<bool> share_queries;
   bool balance = false;
   std::optional<std::string> memory;
   bool catch_faults = FaultGuard::by_default;

@@ -103,6 +103,7 @@ std::unique_ptr<PreparedRun> Simulation::Prepare(std::unique_ptr<Blueprint> blue
   KernelSettings settings = options_.MakeSettings(layout, process);
   settings.takes_cuts = setup.takes_cuts;
   settings.may_go_on = may_go_on_;
+  settings.strategy_saves = !settings.save_every && ChosenProtocol().ChoosesSaves();
   // Plans that may leave workers out have at most one for each core.
   if (setup.replans && setup.arrangement.workers.size() < layout.workers())
     settings.shares_cores = false;

@@ -39,6 +39,10 @@ class Strategy {
   // While this is false, a round of GVT waits at this worker, unless the kernel needs it: to take a
   // checkpoint, or because it holds a worker short of its limit.
   virtual bool ReadyForGvt() { return true; }
+
+  // Only if its protocol ChoosesSaves. An object's state, of about `bytes`, has just been saved.
+  // This returns for how many speculative events that copy is to serve, from 1 up.
+  virtual uint32_t EventsPerSave(ObjectId /*object*/, size_t /*bytes*/) { return 1; }
 };
 
 // A way to synchronize workers: its flags, and a strategy for each worker.
@@ -56,6 +60,8 @@ class Protocol {
   // Whether it runs the events at GVT without proof that they are safe. Only then can objects
   // migrate, since a migration makes any lookahead void.
   virtual bool IsOptimistic() const { return false; }
+  // Whether its strategies decide how often states are saved, unless the user gives --save-every.
+  virtual bool ChoosesSaves() const { return false; }
   // Why the protocol cannot run on this topology, if it cannot.
   virtual std::optional<std::string> Objection(const Topology& /*topology*/) const {
     return std::nullopt;

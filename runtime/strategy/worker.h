@@ -5,7 +5,9 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string_view>
+#include <vector>
 
 #include "runtime/base/ids.h"
 #include "runtime/base/instant.h"
@@ -59,6 +61,15 @@ class Worker {
     std::array<int64_t, 2> sums{};
   };
 
+  // A message has come for an object's past, and has undone its events from `time` on.
+  struct Rollback {
+    ObjectId object{};
+    Instant time;
+    int64_t events = 0;
+    // Whether it follows from another rollback. If not, its cause is a straggler.
+    bool by_antimessage = false;
+  };
+
   virtual WorkerId id() const = 0;
   virtual const Topology& topology() const = 0;
   virtual const TimeScale& scale() const = 0;
@@ -69,7 +80,8 @@ class Worker {
   virtual Instant Earliest() = 0;
 
   // The earliest instant of any message that it may yet send over a channel with this lookahead,
-  // given that it receives none before `safe`. That covers what rollbacks cancel and send again.
+  // given that it receives none before `safe`. That covers what rollbacks cancel and send again,
+  // and it counts what the model's objects have promised.
   virtual Instant EarliestOutput(Instant safe, Ticks lookahead) = 0;
 
   // About how many objects have an event before `limit`. It stops counting at `enough`.
@@ -96,6 +108,48 @@ class Worker {
   virtual void Contribute(const Reduction& /*part*/) {}
   // What the latest round has gathered. All workers see the same.
   virtual Reduction reduced() const { return {}; }
+
+  // The rest cost nothing until they are first called. Call them from Advance, unless they only
+  // ask.
+
+  // From now on, what a speculative event at or after `from` sends to other workers is *withheld*
+  // until that event commits. What earlier events have had withheld leaves after this Advance. It
+  // does nothing under --risk-free, which withholds all, or under --balance.
+  virtual void WithholdFrom(Instant /*from*/) {}
+  // The instant of the earliest withheld message, or Never.
+  virtual Instant EarliestWithheld() const { return Instant::Never(); }
+
+  // The rollbacks since the last call. The first call starts the list.
+  virtual std::vector<Rollback> TakeRollbacks() { return {}; }
+  // Undoes the speculative events from `from` on, after this Advance, and cancels their messages.
+  // It goes no further back than the worker has reported in a round of GVT that is still under way.
+  // Receive may call it too.
+  virtual void RollBack(Instant /*from*/) {}
+
+  // An object's *depth* is the least lookahead on any way to it from an object of this worker that
+  // others can send to. It is 0 for such an object, and Never if there is no way. So nothing from
+  // another worker can change an event before `safe` plus its object's depth.
+  //
+  // Gives each object a limit of its own, below that of Advance, until the next call. The kernel
+  // asks only about speculative events, so a wrong limit costs a rollback and never a wrong result.
+  // An empty function ends it. It does nothing under --balance.
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
+  virtual void LimitObjects(std::function<Instant(ObjectId object, Ticks depth)> /*limit_of*/) {}
+  // As Earliest, but without the events that those limits have been found to hold back.
+  virtual Instant EarliestAllowed() { return Earliest(); }
+  // Among its objects.
+  virtual Ticks GreatestDepth() { return {}; }
+  // From now on, EarliestOutput and the horizon also count the lookahead on the way out, from each
+  // pending event to another worker. That takes a look at the earliest messages each time.
+  virtual void UseDistances() {}
+
+  // For a GVT algorithm of your own. This returns the earliest of the worker's unprocessed and
+  // withheld messages, and of all that it has sent to others since the last call. Until AdoptGvt,
+  // the kernel then undoes nothing earlier for reasons of its own, such as a checkpoint. While it
+  // waits to, it returns less. The kernel still holds its own rounds when it needs them.
+  virtual Instant ReportMinimum() { return gvt().time; }
+  // Call it with the result of each such round, and return that as `safe`.
+  virtual void AdoptGvt(Instant /*gvt*/) {}
 
   // A counter for the statistics file. The reference stays valid, so ask for it once.
   virtual int64_t& Counter(std::string_view name) = 0;

@@ -46,6 +46,9 @@ class PlannedWorker final : private CutTaker {
   // How far the run is known to have come.
   Instant gvt() const { return machine_ ? machine_->gvt().time : Instant{}; }
 
+  // Null while it has no part in the plan.
+  WorkerMachine* machine() { return machine_.get(); }
+
   // What it has done under all its plans, for the virtual cluster to charge.
   struct Work {
     int64_t events = 0;

@@ -15,5 +15,6 @@ load("//tests:test.bzl", "rubato_test")
         "own_barrier",
         "processes",
         "threads",
+        "wild_protocol",
     ]
 ]

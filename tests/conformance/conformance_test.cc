@@ -22,6 +22,8 @@ TEST(Conformance, EveryProtocolMatchesTheReferenceAndEveryMechanismIsExercised) 
                            "messages_reused",
                            "states_recovered",
                            "late_queries",
+                           "shared_queries",
+                           "wolf_calls",
                            "coasted_events",
                            "cancelled_back_events",
                            "model_errors",

@@ -59,6 +59,23 @@ rubato_test(
 )
 
 rubato_test(
+    name = "promises_test",
+    deps = [
+        "//runtime/strategy",
+        "//tests/support",
+    ],
+)
+
+rubato_test(
+    name = "queries_test",
+    deps = [
+        "//docs:traders",
+        "//runtime/strategy",
+        "//tests/support",
+    ],
+)
+
+rubato_test(
     name = "random_test",
     deps = ["//runtime/random"],
 )

@@ -10,3 +10,11 @@ rubato_test(
         "//tests/support",
     ],
 )
+
+rubato_test(
+    name = "literature_test",
+    deps = [
+        "//models/phold",
+        "//tests/support",
+    ],
+)

@@ -63,7 +63,7 @@ TEST(NullMessage, RefusesACycleWithoutLookaheadAndNamesProtocolsThatWork) {
   const Outcome outcome = Simulate("phold", {"lookahead=0", "--sync=null-message", "--threads=2"});
   EXPECT_TRUE(outcome.refused());
   EXPECT_THAT(outcome.error(), HasSubstr("cycle of workers 0 -> 1 -> 0, which has zero lookahead"));
-  EXPECT_THAT(outcome.error(), HasSubstr("these can: barrier, deadlock, hybrid"));
+  EXPECT_THAT(outcome.error(), testing::ContainsRegex("these can: barrier, .*deadlock, hybrid"));
 }
 
 TEST(Deadlock, BreaksOneForEachEventWithoutLookaheadAndNeedsNothingElse) {
@@ -95,6 +95,14 @@ TEST(Window, TradesPollsAgainstRollbacks) {
 TEST(Window, AHigherTriggerPollsMoreOften) {
   EXPECT_GT(Phold("window", {"--window=2", "--poll-trigger=100"}).Count("gvt_rounds"),
             Phold("window", {"--window=2", "--poll-trigger=1"}).Count("gvt_rounds"));
+}
+
+TEST(Window, ATriggerThatCountsAllObjectsPollsLessOften) {
+  const Arguments uneven = {"--window=2", "--poll-trigger=8", "--speeds=1,0.25"};
+  const RunResult own = Phold("window", uneven);
+  const RunResult all = Phold("window", With(uneven, {"--poll-scope=all"}));
+  EXPECT_LT(all.Count("gvt_rounds"), own.Count("gvt_rounds") * 3 / 4);
+  EXPECT_EQ(all.digest, own.digest);
 }
 
 TEST(Window, AutoBeatsWindowsThatAreFarOffAtAnyTimeScale) {
@@ -168,6 +176,13 @@ TEST(TimeWarp, StopsAWrongComputationThatOutrunsItsAntimessages) {
       Simulate("pucks", With(game, {"--sync=time-warp", "--virtual=16"})).result;
   EXPECT_GT(result.Count("chases"), 0);
   EXPECT_EQ(result.digest, Simulate("pucks", game).result.digest);
+}
+
+TEST(TimeWarp, WastesLessWhereALateMessageCanInterruptALongEvent) {
+  const Arguments slow = {"--end=100", "compute_us=1000", "mapping=random-ungrouped",
+                          "--virtual=170"};
+  EXPECT_GT(SpeedupOf("health", With(slow, {"--interrupts"}), "time-warp"),
+            1.02 * SpeedupOf("health", slow, "time-warp"));
 }
 
 TEST(Gvt, CostsAWorkerAFewControlMessagesARoundHoweverManyThereAre) {

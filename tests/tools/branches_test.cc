@@ -105,12 +105,26 @@ TEST_F(Branches, EachGetsACopyOfTheModelsFiles) {
   EXPECT_EQ(ReadWhole(Temporary("paths.end=4.csv")), ReadWhole(Temporary("whole")));
 }
 
+TEST_F(Branches, NeitherAWarmUpNorAUsersLineIsLost) {
+  const std::string output = Temporary("lines");
+  Figures({"run", "life", "width=32", "height=32", "--end=10", "--checkpoint", folder_, "--output",
+           output});
+  const std::string edited = ReadWhole(output) + "a note\n";
+  WriteTemporary("lines", edited);
+  fs::last_write_time(output, fs::last_write_time(folder_ + "/finished") + std::chrono::seconds(1));
+  const json longer = Figures({"resume", folder_, "--end=20"});
+  EXPECT_EQ(ReadWhole(output + ".edited"), edited);
+  Figures({"run", "ping", "--checkpoint", folder_});
+  EXPECT_EQ(Figures({"resume", folder_ + "/earlier"}), longer);
+}
+
 TEST_F(Branches, WhatCannotChangeIsNamed) {
   Figures({"run", "shops", "--end=20", "--checkpoint", folder_});
   for (const auto& [arguments, cause] : std::vector<std::pair<Arguments, std::string>>{
            {{"resume", folder_, "--end=10"}, "cannot be earlier"},
            {{"resume", folder_, "load=0.5"}, "run --from=DIR"},
            {{"run", "--from", folder_, "shops=2"}, "these can: --seed, --end, load"},
+           {{"run", "--from", folder_, "load=0.5"}, "needs a later --end"},
            {{"run", "ping", "--from", folder_}, "holds a run of shops"},
            {{"run", "--from", folder_, "--checkpoint", folder_}, "another folder"}}) {
     const Exit exit = RunRubato(arguments);

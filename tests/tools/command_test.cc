@@ -80,6 +80,15 @@ TEST(Compare, PrintsARowForEachProtocol) {
                     HasSubstr("null-message cannot run"), HasSubstr("All give the same digest")));
 }
 
+// With no lookahead, `deadlock` needs several trips over the network for each event.
+TEST(Compare, StopsAndMarksAHopelessRun) {
+  const Exit exit = RunRubato({"compare", "phold", "objects=64", "lookahead=0", "--end=1000",
+                               "--virtual=64", "--patience=0.001"});
+  EXPECT_EQ(exit.status, 0) << exit.err;
+  EXPECT_THAT(exit.out, AllOf(testing::ContainsRegex("\ndeadlock +stopped: it takes over"),
+                              HasSubstr("All that finish give the same digest")));
+}
+
 TEST(Report, StaysSmallHoweverLongAndWideTheRun) {
   ASSERT_EQ(
       RunRubato({"run", "phold", "--end=20", "--virtual=64", "--report", Temporary("page")}).status,

@@ -114,7 +114,9 @@ TEST(Replications, GoOnFromTheirTableAfterAnInterrupt) {
   kill(-process.pid(), SIGINT);
   EXPECT_EQ(process.Wait().status, 130);
   const std::string first = Cells(ReadWhole(table), "wall_seconds").at(0);
-  EXPECT_EQ(RunRubato(With(run, {"--table", table})).err, RunRubato(run).err);
+  EXPECT_THAT(
+      RunRubato(With(run, {"--table", table})).err,
+      testing::AllOf(HasSubstr("of these runs already"), testing::EndsWith(RunRubato(run).err)));
   const Row times = Cells(ReadWhole(table), "wall_seconds");
   EXPECT_EQ(times.size(), 30);
   EXPECT_EQ(times.at(0), first);
@@ -137,6 +139,19 @@ TEST(Sweep, PairsDifferencesBySeed) {
   const auto cell = [&](const char* name) { return std::stod(Cells(ReadWhole(path), name).at(1)); };
   EXPECT_NEAR(cell("difference"), sum / 20, 1e-9);
   EXPECT_NEAR(cell("difference.low"), sum / 20 - margin, 1e-5);
+}
+
+TEST(Sweep, ComparesAlongItsLastListAndCountsWhatIsOnlyCounted) {
+  const std::string path = Temporary("counts.csv");
+  const Exit exit =
+      RunRubato({"sweep", "network", "traffic=incast", "bytes=20000,30000", "transport=udp",
+                 "buffer=1e7,20000", "--replications=2", "--intervals", path});
+  const Row drops = Cells(exit.out, "drops.count");
+  const std::string intervals = ReadWhole(path);
+  const double mean = (std::stod(drops.at(3)) + std::stod(drops.at(7))) / 2;
+  EXPECT_THAT(intervals, HasSubstr("\n30000,1e7,drops (count),2,0,0,0,0,0,0,"));
+  EXPECT_THAT(intervals, testing::ContainsRegex(Text("\n30000,20000,drops .count.,2,", mean,
+                                                     ",[^,]*,[^,]*,", mean, ",")));
 }
 
 TEST(Replications, RefuseWhatTheyCannotDo) {

@@ -113,7 +113,39 @@ TEST(Sweep, KeepsAUsersColumnOrLeavesTheFileAlone) {
   EXPECT_THAT(Column(ReadWhole(csv), "note"), ElementsAre("5\" disk\nand more", "x", ""));
 }
 
+TEST(Sweep, DestroysNoInputAndTakesNoRowOfAnEarlierOne) {
+  const std::string edges = WriteTemporary("edges.txt", "1 2\n");
+  const Arguments sweep = {"sweep", "epidemic", "graph=" + edges, "--replications=2"};
+  for (const char* flag : {"--output=", "--intervals=", "--report="})
+    EXPECT_EQ(RunRubato(With(sweep, {flag + edges})).status, 2);
+  EXPECT_EQ(RunRubato({"run", "epidemic", "graph=" + edges, "--replications=2", "--stats=" + edges})
+                .status,
+            2);
+  EXPECT_EQ(ReadWhole(edges), "1 2\n");
+  const Arguments kept = With(sweep, {"--output", Temporary("kept.csv")});
+  EXPECT_EQ(RunRubato(kept).status, 0);
+  EXPECT_THAT(RunRubato(kept).err, HasSubstr("the table has 2 of these runs already"));
+  WriteTemporary("edges.txt", "1 3\n");
+  EXPECT_THAT(RunRubato(kept).err, HasSubstr("edges.txt has changed"));
+}
+
+TEST(Sweep, SharesItsTableWithNoOther) {
+  const std::string csv = Temporary("busy.csv");
+  Process process(Rubato({"sweep", "phold", "--end=1,1e8", "--output", csv}));
+  while (!std::filesystem::exists(csv) || Column(ReadWhole(csv), "model").empty())
+    std::this_thread::yield();
+  EXPECT_THAT(RunRubato({"sweep", "phold", "--end=2", "--output", csv}).err,
+              HasSubstr("another sweep is writing"));
+  kill(process.pid(), SIGINT);
+  EXPECT_EQ(process.Wait().status, 130);
+}
+
 TEST(Sweep, GivesEachRunItsOwnFile) {
+  for (const char* discs : {"discs=4", "discs=9"})
+    RunRubato({"sweep", "pucks", discs, "--end=1", "trajectories=" + Temporary("t.csv"), "--output",
+               Temporary("two.csv")});
+  EXPECT_NE(ReadWhole(Temporary("t.csv")), ReadWhole(Temporary("t.discs=9.csv")));
+
   const Arguments pucks = {"pucks", "discs=16", "--end=2"};
   for (const char* jobs : {"--jobs=1", "--jobs=2"}) {
     ASSERT_EQ(RunRubato(With(With({"sweep"}, pucks),

@@ -25,6 +25,7 @@ constexpr double kHopeless = 2;
 // A shorter trial is lengthened if it can be, and a longer one is not repeated.
 constexpr double kShortTrial = 0.15;
 constexpr double kLongTrial = 5;
+constexpr double kFarBehind = 0.5;  // Of the best speedup. Such a trial is not repeated.
 constexpr int kRounds = 3;
 constexpr int kRoundsIfClose = 9;
 
@@ -237,8 +238,9 @@ absl::StatusOr<Advice> Advise(Simulation& simulation, Observer& observer) {
   const bool repeats = IsMeasured(advice) && sequential.seconds.front() < kLongTrial;
   for (int round = 0; round < (repeats ? kRoundsIfClose : 1); ++round) {
     const auto is_due = [&](const Advice::Candidate& candidate) {
-      return round == 0 ||
-             (candidate.result.ok() && (round < kRounds || IsClose(advice, candidate)));
+      return round == 0 || (candidate.result.ok() &&
+                            candidate.speedup >= kFarBehind * advice.candidates.front().speedup &&
+                            (round < kRounds || IsClose(advice, candidate)));
     };
     if (std::ranges::none_of(advice.candidates, is_due)) break;
     if (round > 0) Try(simulation, sequential, observer);

@@ -119,6 +119,16 @@ def replication_rows() -> Iterator[Row]:
     yield Row("replications/jobs", (*runs, "--jobs=2"), ((*runs, "--jobs=1"),), "speedup", 1.9)
 
 
+def query_rows() -> Iterator[Row]:
+    """1,000 objects query one, at 10 microseconds a query."""
+    profile = Path(__file__).resolve().parents[2] / "models" / "traffic" / "one_server.toml"
+    model = ("rubato", "traffic", f"profile={profile}")
+    yield Row("queries/threads", (*model, "--threads=2"), (model,), "speedup", 1.7)
+    mesh = (*model, "--processes=2", "--sync=hybrid", "--share-queries")
+    yield Row("queries/processes", mesh, (model,), "speedup", 0)
+    yield Row("queries/virtual", (*model, "--virtual=8"), (), "predicted", 0, "predicted_speedup")
+
+
 def mesh_flags(model: str) -> Command:
     placement = ("--placement=graph",) if model == "circuit" else ()
     return ("--processes=2", "--sync=hybrid", *placement)
@@ -266,6 +276,7 @@ def all_rows(circuits: Path | None, networks: Path | None) -> list[Row]:
         *speedup_rows(circuits),
         *process_rows(),
         *replication_rows(),
+        *query_rows(),
         *tuned_rows(circuits),
         *cluster_rows(circuits),
         *network_rows(networks),

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import random
 import shlex
 import statistics
 import subprocess
@@ -19,6 +20,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 SEEDS = (1, 2, 3)
+HEALTH_OBJECTS = 170
 
 # Only the latency is published. 1 ns stands for nothing.
 WEST_COSTS = ("--event-cost=1ns --save-cost=1ns --undo-cost=1ns --message-cost=1ns "
@@ -32,6 +34,7 @@ SHARED_MEMORY_COSTS = ("--event-cost=1ms --save-cost=100us --undo-cost=100us --m
 
 # Marjama's tables 4.3 and 4.4: for each mapping, the speedup without and with feedback.
 MAPPINGS = ("subtrees", "random-grouped", "random-ungrouped")
+FEEDBACK = ("false", "true")
 LOMOW = {
     "aggressive": {
         4: (3.93, 3.92, 2.78, 2.79, 2.90, 2.44),
@@ -55,6 +58,15 @@ WEST = (
     ("A", "readers_and_files", 10, (3.98, 7.82, 7.90), (3.50, 6.45, 6.51)),
     ("B", "ping_pong", 2, (1.27, 1.33, 1.82), (1.16, 1.21, 1.51)),
     ("C", "random_communication", 8, (3.61, 6.76, 6.91), (3.31, 6.17, 6.30)),
+)
+PROFILES = ROOT / "models" / "traffic"
+# A label, a profile and its workers, and a text of it with what replaces that.
+WEST_VARIANTS = (
+    ("A, readers 50 apart", "staggered_readers", 10, "stagger = 500", "stagger = 50"),
+    ("A, readers 500 apart", "staggered_readers", 10, "", ""),
+    ("A, reads that take no computation", "readers_and_files", 10, "receive_compute = 10", ""),
+    ("C, replies awaited", "random_communication", 8, '"background"', '"awaited"'),
+    ("C, late reads need no rollback", "random_communication", 8, "queries = false", ""),
 )
 
 
@@ -80,6 +92,18 @@ class Cluster:
     def run(self, workers: int, words: str) -> Runs:
         return Runs([self._run_once(workers, words, seed) for seed in SEEDS])
 
+    def run_unevenly(self, workers: int, words: str, group: int) -> Runs:
+        """Each `group` of consecutive objects of `health` draws its own worker."""
+        placement = self.stats.with_name("placement.txt")
+        by_seed = []
+        for seed in SEEDS:
+            draws = random.Random(seed)
+            placement.write_text("".join(f"{int(draws.random() * workers)}\n" * group
+                                         for _ in range(HEALTH_OBJECTS // group)))
+            flag = shlex.quote(f"--placement={placement}")
+            by_seed.append(self._run_once(workers, f"{words} {flag}", seed))
+        return Runs(by_seed)
+
     def _run_once(self, workers: int, words: str, seed: int) -> dict[str, float]:
         command = [self.rubato, "run", *shlex.split(words), f"--virtual={workers}",
                    f"--seed={seed}", f"--stats={self.stats}", "--quiet"]
@@ -87,6 +111,8 @@ class Cluster:
         if status != 0:
             raise RunFailed(f"exit status {status} from {shlex.join(command)}")
         stats = json.loads(self.stats.read_text())
+        busiest = max(worker["committed_events"] for worker in stats["per_worker"])
+        stats["load_bound"] = stats["committed_events"] / busiest
         return {key: value for key, value in stats.items() if isinstance(value, (int, float))}
 
 
@@ -97,57 +123,100 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(flush=True)
 
 
+def health(mapping: str, feedback: str, policy: str, more: str = "") -> str:
+    return (f"health mapping={mapping} feedback={feedback} --end=500 --sync=time-warp "
+            f"--cancellation={policy} --save-every=1 {LOMOW_COSTS} {more}")
+
+
+def lomow_speedup(cluster: Cluster, workers: int, words: str, group: int = 0) -> float:
+    """The published speedup on one processor is 1.00, so the base is Time Warp on one worker."""
+    runs = cluster.run_unevenly(workers, words, group) if group else cluster.run(workers, words)
+    return cluster.run(1, words).mean("simulated_seconds") / runs.mean("simulated_seconds")
+
+
+def lomow_table(cluster: Cluster, policy: str, groups: dict[str, int], title: str) -> None:
+    columns = [(mapping, feedback) for mapping in groups for feedback in FEEDBACK]
+    rows, errors = [], []
+    for workers, published in LOMOW[policy].items():
+        theirs = published[-len(columns):]
+        ours = [lomow_speedup(cluster, workers, health(mapping, feedback, policy), groups[mapping])
+                for mapping, feedback in columns]
+        rows.append([str(workers)] + [f"{a:.2f} ({b:.2f})" for a, b in zip(ours, theirs)])
+        errors += [a / b - 1 for a, b in zip(ours, theirs)]
+    print_table(f"{title}, with Lomow's in brackets. Ours are from {min(errors):+.0%} to "
+                f"{max(errors):+.0%} of his, and {statistics.median(errors):+.0%} at the median.",
+                ["Workers"] + [f"`{mapping}`" if feedback == "false" else "with feedback"
+                               for mapping, feedback in columns], rows)
+
+
 def lomow(cluster: Cluster) -> None:
-    columns = [(mapping, feedback) for mapping in MAPPINGS for feedback in ("false", "true")]
-    header = ["Workers"] + [f"`{mapping}`" if feedback == "false" else "with feedback"
-                            for mapping, feedback in columns]
-    for policy, published in LOMOW.items():
-        settings = [f"health mapping={mapping} feedback={feedback} --end=500 --sync=time-warp "
-                    f"--cancellation={policy} --save-every=1 {LOMOW_COSTS}"
-                    for mapping, feedback in columns]
-        # The published speedup on one processor is 1.00, so the base is Time Warp on one worker.
-        alone = [cluster.run(1, setting).mean("simulated_seconds") for setting in settings]
-        rows, errors = [], []
-        for workers, theirs in published.items():
-            ours = [base / cluster.run(workers, setting).mean("simulated_seconds")
-                    for base, setting in zip(alone, settings)]
-            rows.append([str(workers)] + [f"{a:.2f} ({b:.2f})" for a, b in zip(ours, theirs)])
-            errors += [abs(a / b - 1) for a, b in zip(ours, theirs)]
-        print_table(f"Predicted speedup under `{policy}`, with Lomow's in brackets. They differ by "
-                    f"{statistics.median(errors):.0%} at the median and {max(errors):.0%} at most.",
-                    header, rows)
+    for policy in LOMOW:
+        lomow_table(cluster, policy, dict.fromkeys(MAPPINGS, 0), f"Speedup under `{policy}`")
+    lomow_table(cluster, "aggressive", {"random-grouped": 2, "random-ungrouped": 1},
+                "Speedup under `aggressive` with uneven draws")
+
+    rows = []
+    for more in ("", "--interrupts", "--undo-cost=10ms", "--message-cost=10ms", "--latency=200ms"):
+        row = [f"`{more}`" if more else "None"]
+        for mapping in MAPPINGS:
+            plain, fed = (lomow_speedup(cluster, 43, health(mapping, feedback, "aggressive", more))
+                          for feedback in FEEDBACK)
+            row.append(f"{1 - fed / plain:.0%} of {plain:.1f}")
+        rows.append(row)
+    his = LOMOW["aggressive"][43]
+    rows.append(["Lomow", *(f"{1 - b / a:.0%} of {a:.1f}" for a, b in zip(his[::2], his[1::2]))])
+    print_table("How much of the speedup feedback takes, under `aggressive` on 43 workers.",
+                ["Change", *(f"`{mapping}`" for mapping in MAPPINGS)], rows)
+
+    bounds = [cluster.run(43, health("random-ungrouped", feedback, "lazy")).mean("load_bound")
+              for feedback in FEEDBACK]
+    print(f"The busiest of 43 workers allows {bounds[0]:.1f} without feedback, "
+          f"and {bounds[1]:.1f} with it.\n")
+
+
+def west_speedup(cluster: Cluster, profile: Path, workers: int, policy: str, more: str) -> float:
+    return cluster.run(workers, f"traffic {shlex.quote(f'profile={profile}')} compute_unit=0.05 "
+                       f"--sync=time-warp --cancellation={policy} --save-every=1 {WEST_COSTS} "
+                       f"{more}").mean("predicted_speedup")
 
 
 def west(cluster: Cluster) -> None:
+    changes = ("", "--interrupts", "--save-cost=50ms", "--save-cost=250ms")
     rows = []
     for case, name, workers, wests, time_warp_tests in WEST:
-        profile = shlex.quote(str(ROOT / "models" / "traffic" / f"{name}.toml"))
         for policy, theirs, time_warp_test in zip(POLICIES, wests, time_warp_tests):
-            runs = cluster.run(workers, f"traffic profile={profile} compute_unit=0.05 "
-                               f"--sync=time-warp --cancellation={policy} --save-every=1 "
-                               f"{WEST_COSTS}")
-            ours = runs.mean("predicted_speedup")
-            rows.append([f"{case}, `{name}`", workers, f"`{policy}`", f"{ours:.2f}",
-                         f"{theirs:.2f}", f"{ours / theirs - 1:+.0%}", f"{time_warp_test:.2f}"])
-    print_table("Speedup over a sequential run.",
-                ["Case", "Workers", "Policy", "Predicted", "West", "Difference", "TimeWarpTest"],
-                rows)
+            ours = [west_speedup(cluster, PROFILES / f"{name}.toml", workers, policy, more)
+                    for more in changes]
+            rows.append([f"{case}, `{name}`", f"`{policy}`", f"{theirs:.2f}",
+                         f"{time_warp_test:.2f}",
+                         *(f"{speedup:.2f} ({speedup / theirs - 1:+.0%})" for speedup in ours)])
+    print_table("Speedup over a sequential run, and how far it is from West's.",
+                ["Case", "Policy", "West", "TimeWarpTest", "Rubato",
+                 *(f"With `{more}`" for more in changes[1:])], rows)
+
+    rows = []
+    variant = cluster.stats.with_name("profile.toml")
+    for label, name, workers, old, new in WEST_VARIANTS:
+        variant.write_text((PROFILES / f"{name}.toml").read_text().replace(old, new))
+        rows.append([label, *(f"{west_speedup(cluster, variant, workers, policy, ''):.2f}"
+                              for policy in POLICIES)])
+    print_table("Speedup with other profiles.", ["Profile", *(f"`{p}`" for p in POLICIES)], rows)
 
 
 def mtw(cluster: Cluster) -> None:
-    triggers = (1, 2, 3, 5)
+    settings = [("own", 1), ("own", 2), ("own", 5), ("all", 1), ("all", 2), ("all", 3), ("all", 5)]
     rows = []
     for window in (0, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 800):
-        runs = {trigger: cluster.run(7, f"battlefield --sync=window --window={window} "
-                                     f"--poll-trigger={trigger} --cancellation=lazy "
-                                     f"--save-every=1 {SHARED_MEMORY_COSTS}")
-                for trigger in triggers}
+        runs = {(scope, trigger): cluster.run(
+            7, f"battlefield --sync=window --window={window} --poll-trigger={trigger} "
+            f"--poll-scope={scope} --cancellation=lazy --save-every=1 {SHARED_MEMORY_COSTS}")
+            for scope, trigger in settings}
         rows.append([str(window), *(f"{r.mean('simulated_seconds'):.2f}" for r in runs.values()),
-                     *(f"{runs[2].mean(key):,.0f}"
-                       for key in ("gvt_rounds", "rollbacks", "executed_events", "chases"))])
-    print_table("Predicted seconds for each poll trigger, and the counters for a trigger of 2.",
-                ["Window", *(f"Trigger {trigger}" for trigger in triggers),
-                 "Polls", "Rollbacks", "Executed events", "Chases"], rows)
+                     *(f"{runs['all', 2].mean(key):,.0f}"
+                       for key in ("gvt_rounds", "rollbacks", "executed_events"))])
+    print_table("Seconds for each scope and trigger, and the counters for `all` and 2.",
+                ["Window", *(f"`{scope}`, {trigger}" for scope, trigger in settings),
+                 "Polls", "Rollbacks", "Executed events"], rows)
 
 
 def fujimoto(cluster: Cluster) -> None:

@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <chrono>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -24,9 +26,38 @@ struct Trial {
 
   absl::StatusOr<RunResult> result;
   std::map<size_t, uint64_t> hashes;  // Of each output that is not empty.
+  bool is_hopeless = false;
 };
 
-Trial Try(Simulation& simulation, const std::string& protocol) {
+// Stops a run that has taken `seconds` by its own clock, real or simulated. A short run always
+// ends.
+struct Impatient final : Observer {
+  Impatient(const std::string& label, double seconds)
+      : terminal(label, [](std::string_view /*output*/) {}), seconds(seconds) {}
+
+  void Output(std::string_view /*text*/) override {}
+  void Notice(std::string_view text) override { terminal.Notice(text); }
+  void Stopping(const absl::Status& reason) override {
+    if (!has_given_up) terminal.Stopping(reason);
+  }
+  bool Continue(const Progress& progress) override {
+    constexpr double kShortRun = 2;
+    if (!terminal.Continue(progress)) return false;
+    const double elapsed =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    has_given_up =
+        elapsed > kShortRun &&
+        (progress.simulated_seconds > 0 ? progress.simulated_seconds : elapsed) > seconds;
+    return !has_given_up;
+  }
+
+  TerminalObserver terminal;
+  double seconds;
+  bool has_given_up = false;
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+};
+
+Trial Try(Simulation& simulation, const std::string& protocol, double seconds = INFINITY) {
   simulation.flags().Set("sync", protocol);
   Trial trial;
   // Byte by byte, since runs cut their output into different pieces.
@@ -34,10 +65,15 @@ Trial Try(Simulation& simulation, const std::string& protocol) {
     uint64_t& so_far = trial.hashes[file];
     for (const char byte : text) so_far = Hash(so_far, static_cast<uint8_t>(byte));
   };
-  TerminalObserver observer(protocol, [](std::string_view /*output*/) {});
+  Impatient observer(protocol, seconds);
   trial.result =
       simulation.Run(observer, {.discards_files = protocol != ReferenceProtocol(), .tap = hash});
+  trial.is_hopeless = observer.has_given_up && absl::IsCancelled(trial.result.status());
   return trial;
+}
+
+double SecondsOf(const RunResult& result) {
+  return result.predicted_speedup ? result.simulated_seconds : result.wall_seconds;
 }
 
 std::vector<std::string> RowOf(const RunResult& result, const RunResult& sequential) {
@@ -60,8 +96,7 @@ Report ComparisonOf(const std::string& model, std::vector<std::vector<std::strin
   Report::Bars speed{"Million committed events a second", {}};
   Report::Bars waste{"Events rolled back", {}};
   for (const auto& [label, result] : runs) {
-    const double seconds =
-        result.predicted_speedup ? result.simulated_seconds : result.wall_seconds;
+    const double seconds = SecondsOf(result);
     speed.values.emplace_back(
         label, static_cast<double>(result.Count("committed_events")) / seconds / 1e6);
     waste.values.emplace_back(label, result.Count("rolled_back_events"));
@@ -73,7 +108,13 @@ Report ComparisonOf(const std::string& model, std::vector<std::vector<std::strin
 
 class CompareCommand final : public ModelCommand {
  public:
-  void Declare(Parameters& flags) override { report_.Declare(flags); }
+  void Declare(Parameters& flags) override {
+    report_.Declare(flags);
+    flags
+        .Add("patience", &patience_,
+             "stop a run that takes so many times as long as the sequential one; 0 for never")
+        .AtLeast(0);
+  }
   std::vector<std::string_view> FirstFlags() const override { return {"report"}; }
   bool Decides(std::string_view flag) const override { return flag == "sync"; }
 
@@ -82,7 +123,9 @@ class CompareCommand final : public ModelCommand {
     if (simulation.options().sync) throw InputError("compare runs every protocol; drop --sync");
     if (report_.Open()) simulation.options().trace = true;
     const std::string reference = ReferenceProtocol();
+    const auto start = std::chrono::steady_clock::now();
     const Trial sequential = Try(simulation, reference);
+    const std::chrono::duration<double> whole = std::chrono::steady_clock::now() - start;
     if (!sequential.result.ok()) return sequential.result.status();
     std::vector<std::vector<std::string>> rows = {
         {"protocol", "digest", "workers", "seconds", "M events/s",
@@ -91,18 +134,26 @@ class CompareCommand final : public ModelCommand {
         RowOf(*sequential.result, *sequential.result)};
     std::vector<Report::Run> runs = {{reference, *sequential.result}};
     absl::Status verdict;
+    std::vector<std::vector<std::string>> others;  // Those that did not finish.
+    const double base =
+        sequential.result->predicted_speedup ? sequential.result->simulated_seconds : whole.count();
+    bool all_finish = true;
     for (const std::string& protocol : ProtocolRegistry::Names()) {
       if (protocol == reference) continue;
-      const Trial trial = Try(simulation, protocol);
+      const Trial trial = Try(simulation, protocol, patience_ > 0 ? patience_ * base : INFINITY);
+      if (trial.is_hopeless) {
+        others.push_back({protocol, Text("stopped: it takes over ", patience_, " times as long")});
+        all_finish = false;
+        continue;
+      }
       const absl::Status& status = trial.result.status();
       if (absl::IsCancelled(status) || absl::IsInvalidArgument(status)) return status;
       if (status.ok()) {
-        rows.push_back(RowOf(*trial.result, *sequential.result));
         runs.push_back({protocol, *trial.result});
       } else {
         const bool refused = absl::IsFailedPrecondition(status);
         const std::string reason(status.message());
-        rows.push_back(
+        others.push_back(
             {protocol, refused ? reason.substr(0, reason.find(';')) : "FAILED: " + reason});
         if (refused) continue;
       }
@@ -112,9 +163,16 @@ class CompareCommand final : public ModelCommand {
                                      " verify ", simulation.name(), "` looks for the cause")));
       }
     }
+    std::stable_sort(runs.begin() + 1, runs.end(), [](const Report::Run& a, const Report::Run& b) {
+      return SecondsOf(a.result) < SecondsOf(b.result);
+    });
+    for (size_t i = 1; i < runs.size(); ++i)
+      rows.push_back(RowOf(runs[i].result, *sequential.result));
+    rows.insert(rows.end(), others.begin(), others.end());
     PrintOut(Table(rows, 2));
     if (verdict.ok()) {
-      PrintOut(Text("All give the same digest, output and results, from ",
+      PrintOut(Text(all_finish ? "All" : "All that finish",
+                    " give the same digest, output and results, from ",
                     Grouped(sequential.result->Count("committed_events")), " events.\n"));
     }
     Report report = ComparisonOf(simulation.name(), rows, std::move(runs));
@@ -125,11 +183,13 @@ class CompareCommand final : public ModelCommand {
   }
 
   ReportFlag report_;
+  double patience_ = 10;
 };
 
-RUBATO_COMMAND(CompareCommand, "compare",
-               "Run under every protocol, check that all agree, and print one table.\n"
-               "With no worker count, the parallel protocols use every core.");
+RUBATO_COMMAND(
+    CompareCommand, "compare",
+    "Run under every protocol, check that all agree, and print one table.\n"
+    "The quickest comes first. With no worker count, the parallel protocols use every core.");
 
 }  // namespace
 }  // namespace rubato::internal

@@ -1,7 +1,9 @@
 #include "tools/command/experiment_flags.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <functional>
+#include <set>
 #include <utility>
 
 #include "runtime/checkpoint/checkpoint_folder.h"
@@ -12,6 +14,7 @@ namespace rubato::internal {
 namespace {
 
 constexpr uint32_t kLeastForPrecision = 10;
+constexpr uint32_t kUsualMost = 1000;
 
 // Passes on those settings that a run has without its hosts. With hosts, --threads says how many
 // slots each has.
@@ -52,7 +55,7 @@ void ExperimentFlags::Declare(Parameters& flags) {
   flags.Add(
       "precision", &precision,
       "go on replicating until the intervals are within this of their means, as in 2% or wait:0.1");
-  flags.Add("max-replications", &most_replications, "at which --precision gives up")
+  flags.Add("max-replications", &most_replications, "at which --precision gives up; else 1000")
       .AtLeast(2)
       .AtMost(Grid::kMostPoints);
   flags.Add("jobs", &jobs, "runs at once; else one for each core or slot, unless they are timed")
@@ -86,15 +89,26 @@ Design ExperimentFlags::MakeDesign(const Brief& brief, Grid grid, uint32_t repea
     if (!seeds.empty()) seeded->flags().Set("seed", seeds.front());
     design.first_seed = seeded->options().seed;
     design.replications = replications;
+    ParameterSet of_hosts("--");
+    HostFlags hosts;
+    hosts.Declare(of_hosts);
+    const Row names = design.grid.names();
+    for (size_t i = 0; i < names.size(); ++i) {
+      if (names[i].starts_with("--") && !design.grid.Varies(i) &&
+          of_hosts.Find(names[i].substr(2)) != nullptr)
+        design.unlisted.insert(names[i]);
+    }
   }
+  if (most_replications && (!precision || most_replications < replications))
+    throw InputError("--max-replications needs --precision, and may not be below --replications");
   if (precision) {
+    const uint32_t most = most_replications.value_or(kUsualMost);
     if (repeat > 1) throw InputError("--precision is for results and --repeat for times; give one");
     design.precisions = Precision::Parse(*precision);
-    design.least_replications = std::max<uint32_t>(
-        2, replications.value_or(std::min(kLeastForPrecision, most_replications)));
+    design.least_replications =
+        std::max<uint32_t>(2, replications.value_or(std::min(kLeastForPrecision, most)));
     design.replications = std::max<size_t>(
-        design.least_replications,
-        std::min<size_t>(most_replications, Grid::kMostPoints / design.grid.size()));
+        design.least_replications, std::min<size_t>(most, Grid::kMostPoints / design.grid.size()));
   }
   Grid::CheckRuns(design.runs());
   return design;
@@ -104,7 +118,8 @@ std::unique_ptr<Runner> ExperimentFlags::MakeRunner(const Brief& brief, const De
                                                     Coordinator* hosts, Observer& observer) const {
   const auto plain = std::make_shared<Simulation>(ModelRegistry::Make(design.model));
   const auto narrow = [plain, has_hosts = hosts != nullptr,
-                       has_sync = design.grid.Has("--sync")](std::vector<std::string>& settings) {
+                       has_sync = design.grid.Has("--sync") && !design.grid.Has("--virtual")](
+                          std::vector<std::string>& settings) {
     std::erase_if(settings, [&](const std::string& word) {
       if (!word.starts_with("--")) return false;
       const std::string name = word.substr(2, word.find('=') - 2);
@@ -125,6 +140,12 @@ std::unique_ptr<Runner> ExperimentFlags::MakeRunner(const Brief& brief, const De
         SideBySide(brief, jobs.value_or(std::max<size_t>(1, UsableCores() / cores)), observer),
         narrow);
   }
+  const Row names = design.grid.names();
+  if (const size_t i = std::ranges::find(names, "--threads") - names.begin();
+      i < names.size() && design.grid.Varies(i))
+    throw InputError(
+        "runs that go side by side on hosts have one slot each, so to sweep --threads, give "
+        "--jobs=1");
   // A point that cannot be built gets its row as any other does.
   std::optional<Job> audition;
   for (size_t point = 0; !audition; ++point) {
@@ -137,6 +158,28 @@ std::unique_ptr<Runner> ExperimentFlags::MakeRunner(const Brief& brief, const De
   }
   return std::make_unique<Narrowed>(
       OverHosts(brief, jobs.value_or(kMaxRealWorkers), *hosts, *audition, observer), narrow);
+}
+
+void CheckOwnFiles(const Design& design, FileUse files) {
+  files.CheckDistinct();
+  const Row names = design.grid.names();
+  std::set<std::string> values;
+  for (size_t point = 0; point < design.grid.size(); ++point) {
+    const Row row = design.grid.Point(point);
+    for (size_t i = 0; i < row.size(); ++i) {
+      if (!names[i].starts_with("--") || names[i] == "--log" || names[i] == "--hosts" ||
+          names[i] == "--placement")
+        values.insert(row[i]);
+    }
+  }
+  // Any value may be a path that the model reads or writes.
+  for (const std::string& value : values) {
+    std::error_code error;
+    if (!ParseAll<double>(value) &&
+        (value.find('.') != std::string::npos || std::filesystem::exists(value, error)))
+      files.reads.push_back(value);
+  }
+  files.CheckDistinct();
 }
 
 absl::Status Conduct(Experiment& experiment, Runner& runner, const Design& design,

@@ -17,7 +17,7 @@ namespace rubato::internal {
 // checkpoint.
 struct ExperimentFlags {
   void Declare(Parameters& flags);
-  bool Replicates() const { return replications || precision; }
+  bool Replicates() const { return replications || precision || most_replications; }
 
   // What the runs have in common. `model` may be empty if they branch. These throw InputError.
   Brief MakeBrief(const std::string& model) const;
@@ -31,7 +31,7 @@ struct ExperimentFlags {
 
   std::optional<uint32_t> replications;
   std::optional<std::string> precision;
-  uint32_t most_replications = 1000;
+  std::optional<uint32_t> most_replications;
   std::optional<uint32_t> jobs;
   std::optional<std::string> from;
 };
@@ -39,6 +39,9 @@ struct ExperimentFlags {
 // Runs it, with a line of progress on a terminal.
 absl::Status Conduct(Experiment& experiment, Runner& runner, const Design& design,
                      TerminalObserver& observer);
+
+// Throws InputError if a file that the experiment itself writes is also one of its runs.
+void CheckOwnFiles(const Design& design, FileUse files);
 
 }  // namespace rubato::internal
 

@@ -48,6 +48,10 @@ nlohmann::ordered_json JsonOf(const Estimate& estimate) {
           {"high", estimate.mean() + margin}};
 }
 
+std::string RowNameOf(const Findings& findings, const std::string& result) {
+  return findings.IsCounter(result) ? result + " (count)" : result;
+}
+
 bool CountsWorkers(const std::string& name) {
   return name == "--threads" || name == "--processes" || name == "--virtual";
 }
@@ -126,18 +130,21 @@ Report::Chart SpeedupChart(const Findings& findings, size_t axis) {
 
 std::vector<Row> IntervalTable(const Findings& findings) {
   const bool compares = findings.cases().size() > 1;
-  std::vector<Row> rows = {{"result", "runs", "mean", "99%"}};
-  if (compares) rows = {{"result", "setting", "runs", "mean", "99%", "mean less the first"}};
+  std::vector<Row> rows = {{"result", "runs", "mean", "p99"}};
+  if (compares) rows = {{"result", "setting", "runs", "mean", "p99", "difference"}};
   for (const std::string& result : findings.results()) {
     for (const Case& one : findings.cases()) {
-      const Estimate mean = findings.Of(one, result + ".mean");
+      const Estimate mean = findings.Of(one, findings.ColumnOf(result));
       if (mean.count() == 0) continue;
-      Row& row = rows.emplace_back(Row{result, Grouped(mean.count()), InWords(mean),
-                                       InWords(findings.Of(one, QuantileColumn(result, 0.99)))});
+      Row& row = rows.emplace_back(Row{
+          RowNameOf(findings, result), Grouped(mean.count()), InWords(mean),
+          findings.IsCounter(result) ? ""
+                                     : InWords(findings.Of(one, QuantileColumn(result, 0.99)))});
       if (!compares) continue;
       row.insert(row.begin() + 1, findings.LabelOf(one));
-      const Case& base = findings.cases().front();
-      row.push_back(&one == &base ? "" : InWords(findings.Difference(one, base, result + ".mean")));
+      const Case& base = findings.BaseOf(one);
+      row.push_back(
+          &one == &base ? "" : InWords(findings.Difference(one, base, findings.ColumnOf(result))));
     }
   }
   return rows;
@@ -156,12 +163,12 @@ std::string IntervalCsv(const Findings& findings) {
   std::string text = CsvLine(heading);
   for (const Case& one : findings.cases()) {
     for (const std::string& result : findings.results()) {
-      const Estimate mean = findings.Of(one, result + ".mean");
+      const Estimate mean = findings.Of(one, findings.ColumnOf(result));
       if (mean.count() == 0) continue;
       Row row = one.values;
-      row.insert(row.end(), {result, Text(mean.count())});
+      row.insert(row.end(), {RowNameOf(findings, result), Text(mean.count())});
       AddCells(mean, row);
-      AddCells(findings.Difference(one, findings.cases().front(), result + ".mean"), row);
+      AddCells(findings.Difference(one, findings.BaseOf(one), findings.ColumnOf(result)), row);
       for (const double share : kReportedShares)
         AddCells(findings.Of(one, QuantileColumn(result, share)), row);
       text += CsvLine(row);
@@ -179,6 +186,7 @@ std::string IntervalJson(const Findings& findings) {
     const Case& only = findings.cases().front();
     nlohmann::ordered_json json = JsonOf(findings.Of(only, result + ".mean"));
     if (json["count"] == 0) continue;
+    json["samples"] = JsonOf(findings.Of(only, result + ".count"));
     for (const double share : kReportedShares) {
       const Estimate quantile = findings.Of(only, QuantileColumn(result, share));
       if (quantile.count() > 0) json["quantiles"][Text(share)] = JsonOf(quantile);
@@ -202,9 +210,9 @@ std::vector<Report::Chart> ChartsOf(const Findings& findings) {
     };
     for (const std::string& result : findings.results()) {
       if (charts.size() == kMostResultCharts) break;
-      charts.push_back(ChartOf(findings, "Mean of " + result, axis, label, [&](const Case& one) {
-        return findings.Of(one, result + ".mean");
-      }));
+      charts.push_back(ChartOf(
+          findings, (findings.IsCounter(result) ? "Count of " : "Mean of ") + result, axis, label,
+          [&](const Case& one) { return findings.Of(one, findings.ColumnOf(result)); }));
     }
   }
   const size_t workers = AxisFor(findings, CountsWorkers);

@@ -9,6 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "runtime/base/descriptor.h"
 #include "runtime/checkpoint/checkpoint_folder.h"
+#include "runtime/checkpoint/outputs.h"
 #include "runtime/input/quantities.h"
 #include "runtime/run/descent.h"
 #include "tools/command/experiment_flags.h"
@@ -171,14 +172,14 @@ class RunCommand final : public SingleRun {
     const Design design = many_.MakeDesign(brief_, std::move(grid), 1);
     FileUse files = simulation.other_files();
     files.writes.push_back(table_path_);
-    files.CheckDistinct();
+    CheckOwnFiles(design, files);
     std::optional<OutputFile> stats;
     if (stats_path_) stats.emplace(*stats_path_);
     const bool reports = report_.Open();
     SweepTable table(table_path_, design.Columns());
 
     TerminalObserver observer(simulation.name(), PrintOut);
-    Experiment experiment(design, table,
+    Experiment experiment(design, brief_, table,
                           {storage_.output, storage_.output.empty(), true, stats || reports},
                           observer);
     const std::unique_ptr<Runner> runner = many_.MakeRunner(brief_, design, hosts(), observer);
@@ -239,6 +240,12 @@ class ResumeCommand final : public SingleRun {
     if (!CheckChanges(simulation, checkpoint.job, /*for_branch=*/false).empty()) {
       storage_.ancestry = Simulation(checkpoint.job).AncestryOf(checkpoint, /*for_branch=*/false);
     }
+    storage_.see_paths = [this,
+                          started_in = checkpoint.folder](const std::vector<std::string>& paths) {
+      for (const std::string& path : paths) {
+        if (!path.empty()) folder_->KeepIfEdited(PathToContinue(path, started_in));
+      }
+    };
     std::error_code error;
     for (const char* name : {"stats", "object-stats", "report"}) {
       if (!checkpoint.wanted.contains(name) || simulation.flags().FindBuiltIn(name)->given())

@@ -44,10 +44,10 @@ bool IsTimed(const Design& design) {
     if (grid.Varies(i) && names[i].starts_with("--") && !Options::DecidesResult(names[i].substr(2)))
       return true;
   }
-  const bool has_slots = grid.Has("--hosts") || grid.Has("--await") || grid.Has("--open");
+
   return design.repeat > 1 ||
          (!design.replications &&
-          (grid.Has("--sync") || grid.Has("--processes") || (grid.Has("--threads") && !has_slots)));
+          (grid.Has("--sync") || grid.Has("--processes") || grid.Has("--threads")));
 }
 
 class SweepCommand final : public Command {
@@ -81,8 +81,8 @@ class SweepCommand final : public Command {
     const Design design = many_.MakeDesign(brief, std::move(grid), repeat_);
     // A mistyped value should not wait for its turn.
     for (size_t i = 0; i < design.grid.size(); ++i) const Point point(brief, design.SettingsOf(i));
-    FileUse{{line.config_path()}, {path_, intervals_path_.value_or(""), report_.path()}}
-        .CheckDistinct();
+    CheckOwnFiles(design,
+                  {{line.config_path()}, {path_, intervals_path_.value_or(""), report_.path()}});
     std::optional<OutputFile> intervals;
     if (intervals_path_) intervals.emplace(*intervals_path_);
     report_.Open();
@@ -139,7 +139,7 @@ class SweepCommand final : public Command {
       if (first.hosts.ExpectOthers()) hosts.emplace(first.hosts, slots, std::nullopt);
       runner = many_.MakeRunner(brief, design, hosts ? &*hosts : nullptr, observer);
     }
-    Experiment experiment(design, table, {}, observer);
+    Experiment experiment(design, brief, table, {}, observer);
     absl::Status verdict = Conduct(experiment, *runner, design, observer);
     counted = experiment.counted();
     return verdict;
@@ -174,7 +174,7 @@ RUBATO_COMMAND(
     "Run every combination of some parameters and flags, into one CSV.\n"
     "Any value may be a list, as in objects=64,1024 --sync=hybrid,barrier --seed=1..5. Write \\,\n"
     "for a comma within a value. The same command continues a sweep that was interrupted.\n"
-    "With --replications, it compares each setting with the first, on the same seeds.");
+    "With --replications, it compares the values of the last list, on the same seeds.");
 
 }  // namespace
 

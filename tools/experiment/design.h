@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -30,8 +31,10 @@ struct Design {
 
   // As they would be typed.
   std::vector<std::string> SettingsOf(size_t run) const;
-  // Those that tell it from the other runs, as in "seed=2".
-  std::vector<std::string> LabelsOf(size_t run) const;
+  // Those that tell it from the other runs, as in "seed=2", and those whose names are `wanted`.
+  std::vector<std::string> LabelsOf(size_t run, const std::set<std::string>& wanted = {}) const;
+  // The grid's names that begin the key, after the model.
+  Row Listed() const;
 
   std::string model;
   Grid grid;           // With replications, it has no --seed.
@@ -42,6 +45,8 @@ struct Design {
   // If it has any, a point ends as soon as all are met, though not before `least_replications`.
   std::vector<Precision> precisions{};
   uint32_t least_replications = 0;
+  // Names of the grid that say only where the runs go, and so are no part of a row.
+  std::set<std::string> unlisted{};
 };
 
 }  // namespace rubato::internal

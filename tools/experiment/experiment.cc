@@ -71,12 +71,37 @@ std::vector<std::string> ResultsIn(const SweepTable& table) {
   return results;
 }
 
-Experiment::Experiment(const Design& design, SweepTable& table, Habits habits, Observer& observer)
+Experiment::Experiment(const Design& design, const Brief& brief, SweepTable& table, Habits habits,
+                       Observer& observer)
     : design_(design),
       table_(table),
       habits_(std::move(habits)),
       observer_(observer),
-      points_(design.grid.size()) {}
+      provenance_(design, brief),
+      points_(design.grid.size()) {
+  SurveyTable();
+}
+
+void Experiment::SurveyTable() {
+  const Row names = design_.Listed();
+  const Row first = design_.KeyOf(0);
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (table_.HasOther(i + 1, first[i + 1])) labels_.insert(names[i]);
+  }
+  size_t kept = 0;
+  size_t failed = 0;
+  for (size_t run = 0; run < design_.runs() && table_.rows().size() > 1; ++run) {
+    const Row* row = table_.Find(design_.KeyOf(run));
+    if (row == nullptr) continue;
+    provenance_.Check(table_.Cell(*row, "inputs"));
+    ++kept;
+    failed += table_.Cell(*row, "error").empty() ? 0 : 1;
+  }
+  if (kept == 0) return;
+  observer_.Notice(Text(
+      "the table has ", kept, " of these runs already",
+      failed > 0 ? Text(", and ", failed, " of them failed; remove a row to run it again") : ""));
+}
 
 absl::Status Experiment::Run(Runner& runner, const std::function<bool(size_t)>& show) {
   std::map<size_t, std::optional<Receipt>> started;
@@ -116,7 +141,7 @@ bool Experiment::Needs(size_t run) const {
 }
 
 Errand Experiment::ErrandFor(size_t run) const {
-  const std::vector<std::string> labels = design_.LabelsOf(run);
+  const std::vector<std::string> labels = design_.LabelsOf(run, labels_);
   return {design_.SettingsOf(run), labels, Labelled(habits_.output, labels), habits_.prints,
           run == 0 && habits_.keeps_first};
 }
@@ -157,7 +182,10 @@ absl::Status Experiment::Enter(size_t run, Receipt& receipt) {
   const Row key = design_.KeyOf(run);
   if (table_.Find(key) == nullptr) {
     if (habits_.prints) observer_.Output(receipt.texts[0]);
-    table_.Add(key, CellsOf(receipt));
+    SweepTable::Cells cells = CellsOf(receipt);
+    if (std::string inputs = provenance_.CellOf(receipt); !inputs.empty())
+      cells.emplace_back("inputs", std::move(inputs));
+    table_.Add(key, cells);
   }
   if (!status.ok() && !habits_.stops_at_error)
     observer_.Notice(Text(absl::StrJoin(key, " "), ": ", status.message()));
@@ -175,7 +203,7 @@ void Experiment::Weigh(size_t run, const Row& row) {
   point.is_precise = true;
   for (const Precision& precision : design_.precisions) {
     // A point at which every run fails has nothing to make precise.
-    if (precision.result && !point.estimates.empty() &&
+    if (precision.result && (!point.estimates.empty() || table_.Cell(row, "error").empty()) &&
         !point.estimates.contains(*precision.result)) {
       throw InputError("--precision: no run has the result ", Quoted(*precision.result),
                        Suggest(*precision.result, ResultsIn(table_)));

@@ -11,6 +11,7 @@
 
 #include "absl/status/status.h"
 #include "tools/experiment/design.h"
+#include "tools/experiment/provenance.h"
 #include "tools/experiment/runner.h"
 #include "tools/experiment/sweep_table.h"
 
@@ -33,7 +34,8 @@ class Experiment {
     bool keeps_first = false;     // It does the first run even if the table has it, for first().
   };
 
-  Experiment(const Design& design, SweepTable& table, Habits habits, Observer& observer);
+  Experiment(const Design& design, const Brief& brief, SweepTable& table, Habits habits,
+             Observer& observer);
 
   // `show` hears how many runs are behind it.
   absl::Status Run(Runner& runner, const std::function<bool(size_t runs)>& show);
@@ -48,6 +50,8 @@ class Experiment {
     bool is_precise = false;
   };
 
+  // Says which runs it will not repeat. Throws InputError if they are out of date.
+  void SurveyTable();
   bool Needs(size_t run) const;
   Errand ErrandFor(size_t run) const;
   // `receipt` is null for one that was not started.
@@ -60,6 +64,8 @@ class Experiment {
   SweepTable& table_;
   const Habits habits_;
   Observer& observer_;
+  Provenance provenance_;
+  std::set<std::string> labels_;  // The settings in which the table's other rows differ.
   std::vector<Point> points_;
   std::vector<size_t> counted_;
   std::optional<RunResult> first_;

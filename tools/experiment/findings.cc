@@ -28,6 +28,18 @@ Findings::Findings(const Design& design, const SweepTable& table, const std::vec
     if (is_new) cases_.push_back({values, {}});
     cases_[entry->second].by_seed[seed].push_back(row);
   }
+  std::map<Row, size_t> firsts;
+  for (const Case& one : cases_) {
+    const Row others(one.values.begin(), one.values.end() - (names_.empty() ? 0 : 1));
+    bases_.push_back(firsts.try_emplace(others, bases_.size()).first->second);
+  }
+  for (const std::string& result : results_) {
+    const auto is_one = [&, least = result + ".min", most = result + ".max"](const Row& row) {
+      return table.Cell(row, least) == table.Cell(row, most) &&
+             (table.Cell(row, most).empty() || table.Cell(row, most) == "1");
+    };
+    if (std::all_of(table.rows().begin() + 1, table.rows().end(), is_one)) counters_.insert(result);
+  }
 }
 
 bool Findings::has_seeds() const {
@@ -48,6 +60,9 @@ std::optional<double> Findings::ValueOf(const std::vector<const Row*>& rows,
   for (const Row* row : rows) {
     const std::optional<double> value = ParseAll<double>(table_.Cell(*row, column));
     if (value && std::isfinite(*value)) repetitions.Add(*value);
+    // A result with no sample is left out.
+    if (!value && column.ends_with(".count") && table_.Cell(*row, "error").empty())
+      repetitions.Add(0);
   }
   return repetitions.count() > 0 ? std::optional(repetitions.mean()) : std::nullopt;
 }

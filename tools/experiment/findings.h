@@ -3,6 +3,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -32,6 +33,15 @@ class Findings {
   // As in "servers=2 load=0.9". It leaves out the name at `without`.
   std::string LabelOf(const Case& one, size_t without = ~size_t{0}) const;
 
+  // The column that sums a result up. It is that of the count if every sample is 1, and else of the
+  // mean.
+  std::string ColumnOf(const std::string& result) const {
+    return result + (counters_.contains(result) ? ".count" : ".mean");
+  }
+  bool IsCounter(const std::string& result) const { return counters_.contains(result); }
+  // The case with which `one` is compared: the first that differs from it only in the last name.
+  const Case& BaseOf(const Case& one) const { return cases_[bases_[&one - cases_.data()]]; }
+
   // Over its seeds. Repetitions count as one, with their mean.
   Estimate Of(const Case& one, const std::string& column) const;
   // Of `one` less `base`, over the seeds that both have. What a seed does to both then cancels out.
@@ -44,7 +54,9 @@ class Findings {
   const SweepTable& table_;
   Row names_;
   std::vector<Case> cases_;
+  std::vector<size_t> bases_;
   std::vector<std::string> results_;
+  std::set<std::string> counters_;
 };
 
 }  // namespace rubato::internal

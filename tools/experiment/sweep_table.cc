@@ -1,10 +1,12 @@
 #include "tools/experiment/sweep_table.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <optional>
 #include <tuple>
 
@@ -37,10 +39,18 @@ SweepTable::SweepTable(std::string path, Row keys)
     if (!fs::is_regular_file(path_))
       throw InputError(path_, " is not a plain file, so no sweep can continue it");
     path_ = fs::canonical(path_);
+    Lock(path_);
     Load();
   }
   if (rows_.empty()) rows_ = {keys_};
   Rewrite();
+}
+
+void SweepTable::Lock(const std::string& path) {
+  Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (file.get() >= 0 && flock(file.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    throw InputError("another sweep is writing ", path_, "; choose another file");
+  lock_ = std::move(file);
 }
 
 void SweepTable::Load() {
@@ -57,14 +67,18 @@ void SweepTable::Load() {
               " choose another file");
   }
   rows_ = std::move(rows);
+  has_byte_order_mark_ = std::ifstream(path_).get() >= 0xef;
   columns_.clear();
   for (size_t i = keys_.size(); i < rows_.front().size(); ++i)
     columns_.emplace(rows_.front()[i], i);
   done_.clear();
   for (size_t i = 1; i < rows_.size(); ++i) {
     // A row that was cut short stays, but its run is done again.
-    const bool is_cut = Cell(rows_[i], "error").empty() && Cell(rows_[i], "wall_seconds").empty() &&
-                        columns_.contains("wall_seconds");
+    const auto lacks = [&](const char* column) { return Cell(rows_[i], column).empty(); };
+    const bool stops_early = i + 1 == rows_.size() && !file.text().ends_with('\n') &&
+                             rows_[i].back().empty() && !file.text().ends_with(',');
+    const bool is_cut = stops_early || (lacks("error") && lacks("digest") &&
+                                        lacks("wall_seconds") && columns_.contains("digest"));
     if (!is_cut) done_[Plain({rows_[i].data(), rows_[i].data() + keys_.size()})] = i;
   }
 }
@@ -72,6 +86,12 @@ void SweepTable::Load() {
 const Row* SweepTable::Find(const Row& key) const {
   const auto found = done_.find(Plain(key));
   return found != done_.end() ? &rows_[found->second] : nullptr;
+}
+
+bool SweepTable::HasOther(size_t column, const std::string& value) const {
+  const std::string plain = Plain({value}).front();
+  return std::ranges::any_of(done_,
+                             [&](const auto& entry) { return entry.first[column] != plain; });
 }
 
 const std::string& SweepTable::Cell(const Row& row, const std::string& column) const {
@@ -132,11 +152,13 @@ void SweepTable::Rewrite() {
   std::error_code error;
   try {
     OutputFile file(partial);
-    file.Write(Csv());
+    file.Write((has_byte_order_mark_ ? "\xef\xbb\xbf" : "") + Csv());
     file.Sync();
     file.Close();
     if (const fs::file_status old = fs::status(path_, error); !error)
       fs::permissions(partial, old.permissions(), error);
+    const Descriptor earlier = std::move(lock_);
+    Lock(partial);
     fs::rename(partial, path_);
   } catch (...) {
     fs::remove(partial, error);

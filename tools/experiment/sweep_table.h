@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "runtime/base/descriptor.h"
 #include "tools/experiment/csv.h"
 
 namespace rubato::internal {
@@ -19,13 +20,16 @@ class SweepTable {
   using Cells = std::vector<std::pair<std::string, std::string>>;
 
   // The first columns, `keys`, say which run a row is. It takes over the rows that `path` has, and
-  // throws InputError if they are of another sweep. An empty path keeps no file.
+  // throws InputError if they are of another sweep, or one is writing it. An empty path keeps no
+  // file.
   SweepTable(std::string path, Row keys);
 
   // The row of that run, or null. It is valid until the next Add.
   const Row* Find(const Row& key) const;
   // Empty if there is no such column.
   const std::string& Cell(const Row& row, const std::string& column) const;
+  // Whether some row has another value in that column of the key.
+  bool HasOther(size_t column, const std::string& value) const;
   // A cell with a new name makes a new column.
   void Add(const Row& key, const Cells& cells);
 
@@ -40,13 +44,17 @@ class SweepTable {
   Stamp StampOfFile() const;
   void Load();
   void Rewrite();
+  // Keeps any other sweep from that file.
+  void Lock(const std::string& path);
 
   std::string path_;
   Row keys_;
   std::vector<Row> rows_;
   std::map<std::string, size_t> columns_;  // Those after the keys.
   std::map<Row, size_t> done_;             // By key, in its plain form.
-  Stamp stamp_;                            // Of the file, as it was left.
+  Descriptor lock_;
+  bool has_byte_order_mark_ = false;  // A spreadsheet may need it to read the file as UTF-8.
+  Stamp stamp_;                       // Of the file, as it was left.
 };
 
 }  // namespace rubato::internal

@@ -135,7 +135,7 @@ function showCurves(parent, {title, xTitle, lines, isOrdered = false}) {
     x.bounds = 'data';
   }
   if (!areNumbers) x.ticks.callback = (place) => names[place];
-  const heights = lines.flatMap(({points}) => points.map((point) => point[1]));
+  const heights = lines.flatMap(({points}) => points.flatMap(([, y, margin]) => [y - margin, y]));
   const y = axis('', spreadsWidely(heights) ? {type: 'logarithmic', ticks: {maxTicksLimit: 7}} : {beginAtZero: true});
   const legend = {display: lines.length > 1, labels: {boxWidth: 10, filter: (item) => item.text !== ''}};
   addChart(addPanel(parent, title), 'scatter', {datasets}, {scales: {x, y}, plugins: {legend}});

@@ -151,7 +151,7 @@ std::vector<Drawing> DrawingsOf(const std::map<std::string, Detail>& details) {
   std::erase_if(drawings, [](const Drawing& drawing) {
     const Detail& only = *drawing.members.front().second;
     return drawing.members.size() == 1 && only.buckets.size() < 2 &&
-           (only.is_level || only.series.size() < 2);
+           (only.is_level || only.series.size() < 2 || only.series.front().mean != 1);
   });
   std::ranges::stable_partition(drawings,
                                 [](const Drawing& drawing) { return drawing.members.size() > 1; });

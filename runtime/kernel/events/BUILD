@@ -9,6 +9,7 @@ rubato_library(
     deps = [
         "//runtime/kernel/messages",
         "//runtime/kernel/objects",
+        "//runtime/kernel/queries",
         "//runtime/kernel/shard",
         "//runtime/kernel/speculation",
         "//runtime/model",

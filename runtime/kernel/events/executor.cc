@@ -34,6 +34,8 @@ template <bool kOptions>
   ++shard.counters.committed_events;
   shard.counters.committed_messages += std::ssize(bundle);
   shard.counters.digest += DigestOf(bundle);
+  if (kOptions && &object == shard.queried && !shard.objects.KindOf(object).IsQuery(bundle))
+    shard.queried_has_changed = true;
   if (kOptions && !speculation_.lazy().empty() && condition == Condition::kLive &&
       speculation_.Replay(object, state, bundle)) {
     return condition;
@@ -43,7 +45,9 @@ template <bool kOptions>
   if constexpr (kOptions) {
     for (Probe* probe : shard.probes) probe->Running(event);
   }
-  condition = shard.context.Handle(event.kind, state, condition, bundle);
+  condition = kOptions && sharer_ != nullptr
+                  ? sharer_->Handle(event.kind, object, state, condition, bundle)
+                  : shard.context.Handle(event.kind, state, condition, bundle);
   if constexpr (kOptions) {
     for (Probe* probe : shard.probes) {
       probe->Ran(event, shard.context.sent().of_event(), shard.context.effects());
@@ -77,7 +81,8 @@ template <bool kOptions>
                                                               std::span<Message> bundle) {
   const ObjectKind& kind = shard_.objects.KindOf(object);
   const bool changes = object.condition == Condition::kLive && !kind.IsQuery(bundle);
-  if (kind.never_speculates || (changes && !speculation_.saver().Prepare(kind, object)))
+  if (kind.never_speculates ||
+      (changes && !speculation_.saver().Prepare(kind, object, bundle.front().receiver())))
       [[unlikely]] {
     PutOff(object, bundle);
     return false;
@@ -93,6 +98,11 @@ template <bool kOptions>
   if (in_trail) speculation_.saver().ChargeCopiesOnWrite(record);
   speculation_.End<kOptions>(record, in_trail);
   return true;
+}
+
+bool Executor::IsHeldBack(EventKey key) {
+  if (is_scouting_) return &shard_.objects[ObjectOf(key)] == shard_.queried;
+  return options_.limit_of && InstantOf(key) >= options_.limit_of(ObjectOf(key));
 }
 
 template <bool kOptions>
@@ -111,6 +121,10 @@ size_t Executor::Loop(EventKey limit, size_t budget) {
       }
     }
     const EventKey key = bundle.front().key();
+    if (kOptions && key >= safe && IsHeldBack(key)) {
+      shard.set_aside.Add(bundle);
+      continue;
+    }
     bool awaits = false;
     if (bundle.size() > 1 || bundle.front().anti()) {
       awaits = Normalize(bundle);
@@ -125,6 +139,9 @@ size_t Executor::Loop(EventKey limit, size_t budget) {
       if (!kOptions && !speculation_.lazy().empty()) budget = handled + 1;
     } else if (awaits) [[unlikely]] {
       AwaitMessage(object, bundle);
+    } else if (kOptions && sharer_ != nullptr && sharer_->Defers(object, bundle)) {
+      for (const Message& message : bundle) shard.pending.Push(message);
+      break;
     } else if (key < safe) {
       RunIrrevocably<kOptions>(object, bundle);
     } else if (!RunSpeculatively<kOptions>(object, bundle)) {
@@ -136,7 +153,9 @@ size_t Executor::Loop(EventKey limit, size_t budget) {
 }
 
 size_t Executor::Run(Instant limit, size_t budget, int64_t room, std::chrono::nanoseconds start) {
-  const bool always_options = shard_.settings.risk_free || !shard_.probes.empty();
+  sharer_ = options_.queries != nullptr && options_.queries->watches() ? options_.queries : nullptr;
+  const bool always_options = speculation_.withheld().in_use() || !shard_.probes.empty() ||
+                              options_.limit_of || sharer_ != nullptr;
   const int64_t before = shard_.bytes();
   shard_.account.Allow(room);
   TakeBytesCopiedOnWrite();  // Another worker may have had this thread.
@@ -174,6 +193,17 @@ size_t Executor::Run(Instant limit, size_t budget, int64_t room, std::chrono::na
   return handled;
 }
 
+size_t Executor::Scout(Instant limit, int64_t room, std::chrono::nanoseconds start) {
+  constexpr size_t kBundles = 512;
+  if (options_.limit_of || shard_.Earliest() < KeyOf(safe_)) return 0;
+  is_scouting_ = true;
+  const size_t handled = Run(limit, kBundles, room, start);
+  is_scouting_ = false;
+  options_.queries->Scouted(shard_.set_aside.all());
+  shard_.set_aside.ReturnTo(shard_.pending);
+  return handled;
+}
+
 bool Executor::Normalize(std::span<Message>& bundle) {
   if (bundle.size() != 2) {
     std::ranges::sort(bundle,
@@ -201,7 +231,13 @@ void Executor::HandleStraggler(Object& object, std::span<Message> bundle) {
     return;
   }
   for (Probe* probe : shard_.probes) probe->Straggled(bundle);
+  const int64_t undone = shard_.counters.rolled_back_events;
   speculation_.RollBack(object, bundle.front().instant());
+  if (rollbacks_) {
+    rollbacks_->push_back({ObjectOf(key), InstantOf(key),
+                           shard_.counters.rolled_back_events - undone,
+                           std::ranges::any_of(bundle, &Message::anti)});
+  }
   // The bundle forms again, now with any inputs of an undone event at its instant.
   for (const Message& message : bundle) shard_.pending.Push(message);
 }
@@ -318,9 +354,21 @@ void Executor::CancelBack(Instant horizon) {
   Prove(horizon);
   Commit();
   const int64_t undone = shard_.counters.rolled_back_events;
-  speculation_.UndoFrom(std::min(KeyOf(safe_), shard_.Earliest()));
+  const EventKey floor = std::min(KeyOf(safe_), shard_.Earliest());
+  speculation_.UndoFrom(std::max(floor, pledge_));
+  owes_cancelback_ = pledge_ > floor && !speculation_.history().EventsFrom(floor).empty();
   shard_.counters.cancelled_back_events += shard_.counters.rolled_back_events - undone;
   speculation_.Commit(committed_);
+}
+
+void Executor::RollBack(Instant instant) {
+  speculation_.UndoFrom(std::max(KeyOf(std::max(instant, safe_)), pledge_));
+}
+
+void Executor::Interrupt(EventKey key) {
+  Object& object = shard_.objects[ObjectOf(key)];
+  if (key >= KeyOf(safe_) && object.last() == InstantOf(key))
+    speculation_.RollBack(object, object.last());
 }
 
 void Executor::Compact() {
@@ -343,6 +391,7 @@ void Executor::Compact() {
 
 void Executor::DropPastEnd() {
   if (shard_.knows_of_error()) return;
+  shard_.set_aside.ReturnTo(shard_.pending);
   speculation_.UndoFrom(shard_.end);
   speculation_.Commit(kNeverKey);
   for (const Message& message : shard_.pending.TakeAll()) shard_.router.Drop(message);

@@ -4,12 +4,16 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
+#include "runtime/kernel/queries/query_sharer.h"
 #include "runtime/kernel/shard/shard.h"
 #include "runtime/kernel/speculation/speculation.h"
+#include "runtime/strategy/worker.h"
 #include "runtime/system/fault_guard.h"
 #include "transport/endpoint.h"
 
@@ -24,13 +28,20 @@ class Executor final : private Suspect {
   Executor(Shard& shard, const Endpoint& clock, Instant start);
 
   // Tells it that no message before `safe` will arrive.
-  void Prove(Instant safe) { safe_ = std::max(safe_, safe); }
+  void Prove(Instant safe) {
+    safe_ = std::max(safe_, safe);
+    if (shard_.set_aside.earliest() < KeyOf(safe_)) shard_.set_aside.ReturnTo(shard_.pending);
+  }
   Instant safe() const { return safe_; }
 
   // Handles up to `budget` bundles before `limit`, and returns how many. It stops early once they
   // have taken `room` bytes or long since `start`, at one that has to wait until it is safe, and
   // after a fault.
   size_t Run(Instant limit, size_t budget, int64_t room, std::chrono::nanoseconds start);
+
+  // Likewise, but it runs past the events of the object whose queries are shared, to find more of
+  // those. It does so only where all events are speculative.
+  size_t Scout(Instant limit, int64_t room, std::chrono::nanoseconds start);
 
   // Commits the events that nothing can undo any more, and frees their history.
   void Commit();
@@ -40,6 +51,15 @@ class Executor final : private Suspect {
   // Commits what `horizon` proves final, undoes all else, and takes back its messages. Call it only
   // between two rounds of GVT, for a report promises that the worker will not go back.
   void CancelBack(Instant horizon);
+  // For the strategy's own GVT: it undoes nothing before `instant`, unless a message calls for
+  // that.
+  void Pledge(Instant instant) { pledge_ = KeyOf(instant); }
+  // Whether that has kept the last CancelBack from undoing all.
+  bool owes_cancelback() const { return owes_cancelback_; }
+  // Undoes what it may from `instant` on.
+  void RollBack(Instant instant);
+  // Undoes the latest event of an object, if it is speculative and at `key`.
+  void Interrupt(EventKey key);
   // Frees the saved states and the cancelled messages that would otherwise go in their own time.
   void Compact();
   // Undoes the events that ran past a stop, and drops the messages that are left. Call it once all
@@ -64,6 +84,23 @@ class Executor final : private Suspect {
     return InstantOf(speculation_.history().Reach(std::max(KeyOf(gvt), committed_), events));
   }
 
+  const History& history() const { return speculation_.history(); }
+  bool holds_lazy_messages() { return !speculation_.lazy().empty(); }
+
+  // What a strategy or a setting may add to the loop. It then takes its slower form.
+  struct Options {
+    std::function<Instant(ObjectId)> limit_of;  // For speculative events.
+    QuerySharer* queries = nullptr;
+  };
+  Options& options() { return options_; }
+  WithheldMessages& withheld() { return speculation_.withheld(); }
+  StateSaver& saver() { return speculation_.saver(); }
+  // Those since the last call. The first starts the list.
+  std::vector<Worker::Rollback> TakeRollbacks() {
+    return std::exchange(rollbacks_, std::vector<Worker::Rollback>())
+        .value_or(std::vector<Worker::Rollback>());
+  }
+
   // These three tell of the time since they were last called.
   // Whether an event has been committed.
   bool TakeProgress() { return std::exchange(progress_, false); }
@@ -81,11 +118,13 @@ class Executor final : private Suspect {
     bool overdrawn = false;
   };
 
-  // Without kOptions, the checks for lazy cancellation, withheld messages and probes are compiled
-  // out, and it stops at a rollback that would need them.
+  // Without kOptions, the checks for lazy cancellation, withheld messages, probes and the Options
+  // are compiled out, and it stops at a rollback that would need them.
   template <bool kOptions>
   size_t Loop(EventKey limit, size_t budget);
 
+  // Whether a speculative event is to be set aside.
+  bool IsHeldBack(EventKey key);
   // Puts a bundle in order and annihilates. Returns whether antimessages are left in it.
   bool Normalize(std::span<Message>& bundle);
 
@@ -122,6 +161,12 @@ class Executor final : private Suspect {
   Shard& shard_;
   const Endpoint& clock_;
   Speculation speculation_;
+  Options options_;
+  QuerySharer* sharer_ = nullptr;  // That of the options, while it watches.
+  std::optional<std::vector<Worker::Rollback>> rollbacks_;
+  EventKey pledge_ = 0;
+  bool owes_cancelback_ = false;
+  bool is_scouting_ = false;
   Object* open_ = nullptr;  // While a speculative event runs, the link to its record.
   EventKey frontier_ = 0;   // The latest event that ran irrevocably.
   Instant safe_;

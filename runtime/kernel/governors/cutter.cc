@@ -45,7 +45,8 @@ bool Cutter::EndStep(std::chrono::nanoseconds start) {
 void Cutter::AddTo(GvtTree::Sample& report, bool quiet) {
   if (wants_cut_) report.flags |= ends_plan_ ? kCut | kCutEndsPlan : kCut;
   if (shard_.knows_of_error() || shard_.knows_of_stop()) report.flags |= kEndsEarly;
-  if (phase_ == Phase::kRunning || !quiet) report.flags |= kCutUnsettled;
+  if (phase_ == Phase::kRunning || !quiet || executor_.owes_cancelback())
+    report.flags |= kCutUnsettled;
 }
 
 void Cutter::EndRound(const RoundResult& round) {

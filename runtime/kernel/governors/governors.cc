@@ -56,7 +56,7 @@ Governors::Governors(const Plan& plan, const Outset& outset, Shard& shard, Execu
 
 Governors::Decision Governors::Decide(const Bounds& strategy, const Gvt& gvt) {
   Constraint all;
-  if (lifted_) all.round = Constraint::Round::kNeeded;
+  if (lifted_ || executor_.owes_cancelback()) all.round = Constraint::Round::kNeeded;
   for (const std::unique_ptr<Governor>& governor : all_) {
     const Constraint one = governor->Constrain();
     all.room = std::min(all.room, one.room);
@@ -74,7 +74,7 @@ Governors::Decision Governors::Decide(const Bounds& strategy, const Gvt& gvt) {
   const auto limit = [&] {
     return std::min({strategy.limit, all.limit, std::max(safe, all.speculation_limit)});
   };
-  const Instant next = InstantOf(shard_.Earliest());
+  const Instant next = InstantOf(shard_.EarliestAllowed());
   // No governor holds the worker at GVT for long, so only its strategy can stall the run.
   if (next <= gvt.time && next < strategy.limit) late_flags_ |= kUnderWay;
   const auto held = [&] { return next >= limit() && next < strategy.limit; };
@@ -104,6 +104,8 @@ void Governors::AddTo(GvtTree::Sample& report, bool quiet) {
 }
 
 void Governors::EndRound(const RoundResult& round) {
+  shard_.set_aside.ReturnTo(shard_.pending);
+  if (executor_.owes_cancelback()) executor_.CancelBack(round.gvt.horizon);
   own_flags_ = 0;
   const bool stalled = round.Has(kHeld) && !round.Has(kUnderWay) && !round.Has(kCut);
   stalled_rounds_ = stalled ? stalled_rounds_ + 1 : 0;

@@ -46,6 +46,22 @@ Condition EventContext::HandleExistence(const ObjectKind& kind, void* state, Con
   return Condition::kLive;
 }
 
+Condition EventContext::HandleQueries(const ObjectKind& kind, void* state,
+                                      std::span<const Message> bundle,
+                                      absl::FunctionRef<bool(const Message&)> replay) {
+  Begin(bundle.front().key());
+  try {
+    for (const Message& message : bundle) {
+      if (!HasDrawn() && replay(message)) continue;
+      const InHandler mark;
+      kind.handle(state, *this, {&message, 1});
+    }
+    return Condition::kLive;
+  } catch (...) {
+    return Catch(kind, state);
+  }
+}
+
 Condition EventContext::Start(ObjectId id, const ObjectKind& kind, void* state) {
   Begin(KeyOf(Instant{}, id));
   try {

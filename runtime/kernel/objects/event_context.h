@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "runtime/kernel/objects/object.h"
 #include "runtime/model/context.h"
 #include "runtime/model/internal/blueprint.h"
@@ -43,6 +44,13 @@ class EventContext final : public Context {
       return Catch(kind, state);
     }
   }
+
+  // Likewise, for a bundle of queries whose type handles them singly. `replay` may do what the
+  // handler of one is known to do at the start of an event, and returns whether it has.
+  Condition HandleQueries(const ObjectKind& kind, void* state, std::span<const Message> bundle,
+                          absl::FunctionRef<bool(const Message&)> replay);
+  using Context::ChannelOf;
+  using Context::HasDrawn;
 
   Condition Start(ObjectId id, const ObjectKind& kind, void* state);
   // `end` is when the run has ended, or Never if that was for want of events.

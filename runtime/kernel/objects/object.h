@@ -54,7 +54,8 @@ struct ObjectKind : ObjectType {
       : ObjectType(type),
         state_bytes((size + kStateAlignment - 1) / kStateAlignment * kStateAlignment),
         has_queries(std::ranges::count(queries, 1) != 0),
-        keeps_trail(!trivial || size > kSmallState || settings.save_every.value_or(1) > 1) {}
+        keeps_trail(!trivial || size > kSmallState || settings.save_every.value_or(1) > 1 ||
+                    settings.strategy_saves) {}
 
   size_t object_bytes() const {
     return sizeof(Object) + state_bytes + (keeps_trail ? sizeof(void*) : 0);

@@ -18,7 +18,11 @@ enum class Cancellation {
 struct KernelSettings {
   std::optional<Cancellation> cancellation;  // The strategy decides if empty.
   std::optional<uint32_t> save_every;  // Events per saved state. Measurement decides if empty.
+  bool strategy_saves = false;         // Or else the strategy does.
   bool risk_free = false;
+  // Whether idle workers answer queries for a busy one. It is forced, whatever it costs, to test
+  // it.
+  enum class Sharing { kOff, kIfItPays, kForced } shares_queries = Sharing::kOff;
   bool balance = false;
   std::chrono::nanoseconds balance_period{};
   bool takes_cuts = false;  // For checkpoints, or to change the plan.

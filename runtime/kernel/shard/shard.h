@@ -10,6 +10,7 @@
 #include "runtime/kernel/messages/outbox.h"
 #include "runtime/kernel/messages/pending_set.h"
 #include "runtime/kernel/messages/router.h"
+#include "runtime/kernel/messages/set_aside.h"
 #include "runtime/kernel/objects/directory.h"
 #include "runtime/kernel/objects/event_context.h"
 #include "runtime/kernel/objects/locator.h"
@@ -37,15 +38,16 @@ struct Shard {
   }
 
   // The least key of any unprocessed message before the end, or kNeverKey.
-  EventKey Earliest() {
-    const EventKey earliest = pending.Earliest();
-    return earliest < end ? earliest : kNeverKey;
-  }
+  EventKey Earliest() { return BeforeEnd(std::min(pending.Earliest(), set_aside.earliest())); }
+  // Likewise, of those that are not set aside.
+  EventKey EarliestAllowed() { return BeforeEnd(pending.Earliest()); }
+  EventKey BeforeEnd(EventKey key) const { return key < end ? key : kNeverKey; }
 
   // All that counts against --memory. Pending messages are counted here, and not charged one by
   // one.
   int64_t bytes() const {
-    return account.bytes() + static_cast<int64_t>(pending.size() * sizeof(Message));
+    return account.bytes() +
+           static_cast<int64_t>((pending.size() + set_aside.size()) * sizeof(Message));
   }
 
   // Takes what handlers have sent to the pending set or the outbox.
@@ -99,7 +101,12 @@ struct Shard {
   MemoryAccount account;
   PayloadPool payloads{account};
   PendingSet pending;
+  SetAside set_aside;
   ObjectTable objects;
+  // The object whose queries other workers help with, and whether its state may have changed since
+  // they got it.
+  const Object* queried = nullptr;
+  bool queried_has_changed = false;
   EventContext context{blueprint, payloads};
   Outbox outbox{self, directory.workers(), payloads, account, counters};
   Router router{self, directory, locator.get(), end, pending, outbox, payloads, counters};

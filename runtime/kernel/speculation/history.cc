@@ -136,15 +136,15 @@ bool History::AnyBetween(EventKey from, EventKey to) const {
   return found;
 }
 
-std::vector<ObjectId> History::ObjectsFrom(EventKey floor) const {
-  std::vector<ObjectId> ids;
+std::vector<EventKey> History::EventsFrom(EventKey floor) const {
+  std::vector<EventKey> keys;
   for (const auto& [first, chunk] : by_first_) {
     if (chunk->latest < floor) continue;
     ForEachIn(*chunk, [&](EventKey key) {
-      if (key >= floor) ids.push_back(ObjectOf(key));
+      if (key >= floor) keys.push_back(key);
     });
   }
-  return ids;
+  return keys;
 }
 
 EventKey History::Reach(EventKey since, size_t events) const {

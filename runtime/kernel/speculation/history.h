@@ -126,8 +126,8 @@ class History {
   // Whether it finds an event in [from, to) that has not been undone. It tries only the likely
   // chunks.
   bool AnyBetween(EventKey from, EventKey to) const;
-  // The objects that have an event from `floor` on, some more than once.
-  std::vector<ObjectId> ObjectsFrom(EventKey floor) const;
+  // Those from `floor` on that have not been undone, in no order.
+  std::vector<EventKey> EventsFrom(EventKey floor) const;
 
   // The key by which about `events` events have run since `since`, or kNeverKey if fewer have.
   // Events far ahead do not count against nearer ones.

@@ -6,9 +6,22 @@
 #include "runtime/kernel/objects/digest.h"
 
 namespace rubato::internal {
+namespace {
+
+// To compare larger states may take only a part of a worker's time, unless that recovers them.
+constexpr int64_t kFreeBytes = 1 << 24;
+constexpr int64_t kNanosecondsPerStoredByte = 2;
+
+}  // namespace
 
 Speculation::Speculation(Shard& shard, const Endpoint& clock)
-    : shard_(shard), history_(shard.account), saver_(shard, clock), lazy_(shard), withheld_(shard) {
+    : shard_(shard),
+      clock_(clock),
+      start_(clock.Now()),
+      history_(shard.account),
+      saver_(shard, clock),
+      lazy_(shard),
+      withheld_(shard) {
   for (const ObjectKind& kind : shard.directory.kinds()) {
     reevaluates_.push_back(kind.portable &&
                            shard.settings.cancellation == Cancellation::kReevaluate);
@@ -58,6 +71,7 @@ void Speculation::RollBack(Object& object, Instant instant) {
     Undo(record, std::move(outcome));
   }
   if (earliest_change == nullptr) return;
+  shard_.queried_has_changed |= &object == shard_.queried;
   saver_.Restore(kind, object, *earliest_change);
   saver_.Release(kind, *earliest_change);
 }
@@ -71,7 +85,8 @@ void Speculation::UndoQuery(Object& link) {
 
 void Speculation::UndoFrom(EventKey floor) {
   const Instant instant = InstantOf(floor);
-  for (const ObjectId id : history_.ObjectsFrom(floor)) {
+  for (const EventKey event : history_.EventsFrom(floor)) {
+    const ObjectId id = ObjectOf(event);
     RollBack(shard_.objects[id], KeyOf(instant, id) >= floor ? instant : instant.Next());
   }
   lazy_.CancelAll();
@@ -82,8 +97,12 @@ std::optional<std::string> Speculation::StoreIfSmall(const Object& object, const
       std::cmp_greater(lazy_.bytes(), std::max<int64_t>(shard_.settings.allowance, 1 << 14))) {
     return std::nullopt;
   }
+  const int64_t earned = shard_.counters.states_recovered * int64_t{kLargestReevaluatedState} +
+                         (clock_.Now() - start_).count() / kNanosecondsPerStoredByte;
+  if (stored_bytes_ > kFreeBytes + earned) return std::nullopt;
   std::string bytes;
   if (TryOnState([&] { bytes = shard_.objects.KindOf(object).store(state); })) return std::nullopt;
+  if (bytes.size() > ObjectKind::kSmallState) stored_bytes_ += std::ssize(bytes);
   if (bytes.size() <= kLargestReevaluatedState) return bytes;
   reevaluates_[object.kind] = false;
   return std::nullopt;
@@ -115,7 +134,7 @@ void Speculation::Undo(Record& record, std::optional<Outcome> outcome) {
   }
   history_.MarkUndone(record);
   for (const Message& input : record.inputs()) shard_.pending.Push(input);
-  if (shard_.settings.risk_free) {
+  if (withheld_.in_use()) {
     std::vector<Message> withheld = withheld_.Withdraw(record.key());
     if (outcome) outcome->withheld.swap(withheld);
     for (const Message& message : withheld) shard_.payloads.Release(message);

@@ -1,6 +1,8 @@
 #ifndef RUBATO_RUNTIME_KERNEL_SPECULATION_SPECULATION_H_
 #define RUBATO_RUNTIME_KERNEL_SPECULATION_SPECULATION_H_
 
+#include <chrono>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
@@ -63,6 +65,7 @@ class Speculation {
   StateSaver& saver() { return saver_; }
   LazyCancellation& lazy() { return lazy_; }
   const History& history() const { return history_; }
+  WithheldMessages& withheld() { return withheld_; }
   const WithheldMessages& withheld() const { return withheld_; }
 
  private:
@@ -76,6 +79,9 @@ class Speculation {
   void Undo(Record& record, std::optional<Outcome> outcome);
 
   Shard& shard_;
+  const Endpoint& clock_;
+  const std::chrono::nanoseconds start_;
+  int64_t stored_bytes_ = 0;  // For re-evaluation.
   History history_;
   StateSaver saver_;
   LazyCancellation lazy_;
@@ -88,7 +94,7 @@ template <bool kOptions>
   Shard& shard = shard_;
   std::span<Message> sent = shard.context.sent().of_event();
   std::string& effects = shard.context.effects();
-  if (kOptions && shard.settings.risk_free) sent = withheld_.Withhold(record.key(), sent);
+  if (kOptions && record.key() >= withheld_.from()) sent = withheld_.Withhold(record.key(), sent);
   history_.End(record, sent, effects);
   if (shard.payloads.bytes_in_use() != 0) {
     for (const Message& input : record.inputs()) has_commit_action |= input.out_of_line();

@@ -74,12 +74,12 @@ StateSaver::StateSaver(Shard& shard, const Endpoint& clock)
       kinds_(shard.directory.kinds().data()),
       costs_(shard.directory.kinds().size()) {}
 
-bool StateSaver::StartTrail(const ObjectKind& kind, Object& object) {
+bool StateSaver::StartTrail(const ObjectKind& kind, Object& object, ObjectId id) {
   Costs& costs = CostsOf(kind);
   damage_.clear();
   if (costs.too_large) return false;
-  const bool measures = !shard_.settings.save_every && costs.copies++ % kCopiesPerMeasurement == 0;
-  const auto start = measures ? clock_.Now() : std::chrono::nanoseconds();
+  const bool is_timed = measures() && costs.copies++ % kCopiesPerMeasurement == 0;
+  const auto start = is_timed ? clock_.Now() : std::chrono::nanoseconds();
   auto* memory = static_cast<Trail*>(TakeBlock(sizeof(Trail) + kind.size));
   size_t bytes = 0;
   const std::optional<std::string> damage = TryOnState([&] {
@@ -94,13 +94,15 @@ bool StateSaver::StartTrail(const ObjectKind& kind, Object& object) {
     costs.too_large = damage_.empty();
     return false;
   }
-  if (measures) costs.copy = Blend(costs.copy, clock_.Now() - start, TypicalCopyNanoseconds(bytes));
+  if (is_timed) costs.copy = Blend(costs.copy, clock_.Now() - start, TypicalCopyNanoseconds(bytes));
   ++trails_;
   ++shard_.counters.states_saved;
   shard_.counters.copied_bytes += static_cast<int64_t>(bytes);
   shard_.account.Charge(bytes);
-  Trail* trail = kind.TrailOf(object) =
-      new (memory) Trail{&kind, bytes, 0, 1, 0, LengthFor(costs, bytes), {}};
+  const uint32_t length =
+      policy_ ? std::clamp<uint32_t>(policy_(id, bytes - sizeof(Trail)), 1, kLongestTrail)
+              : LengthFor(costs, bytes);
+  Trail* trail = kind.TrailOf(object) = new (memory) Trail{&kind, bytes, 0, 1, 0, length, {}};
   trail->inputs.reserve(std::min(trail->length, kShortTrail) - 1);
   shard_.account.Charge(trail->inputs.capacity() * sizeof(Message));
   return true;
@@ -137,7 +139,7 @@ void StateSaver::ChargeCopiesOnWrite(Record& record) {
   trail.bytes += bytes;
   shard_.counters.copied_bytes += static_cast<int64_t>(bytes);
   shard_.account.Charge(bytes);
-  if (bytes >= kLargeState && trail.events < trail.length) {
+  if (measures() && bytes >= kLargeState && trail.events < trail.length) {
     trail.length = std::max(trail.length, LengthFor(CostsOf(*trail.kind), bytes));
   }
 }
@@ -154,8 +156,7 @@ void StateSaver::FollowOrEnd(const ObjectKind& kind, Object& object,
 void StateSaver::Extend(const ObjectKind& kind, Object& object, std::span<const Message> bundle) {
   Trail& trail = *kind.TrailOf(object);
   ++CostsOf(kind).events;
-  const bool heavy =
-      !shard_.settings.save_every && trail.input_bytes > std::max(kFewInputBytes, 4 * trail.bytes);
+  const bool heavy = measures() && trail.input_bytes > std::max(kFewInputBytes, 4 * trail.bytes);
   if (++trail.events == trail.length || heavy) return EndTrail(kind, object);
   const size_t capacity = trail.inputs.capacity();
   for (const Message& input : bundle) {
@@ -208,7 +209,8 @@ void StateSaver::Restore(const ObjectKind& kind, Object& object, Record& record)
   place.trail->events = place.events;
   Truncate(*place.trail, place.inputs);
   // The trail was too long for rollbacks this frequent, so the next event starts a shorter one.
-  if (place.events > kShortTrail && place.events > LengthFor(CostsOf(kind), place.trail->bytes)) {
+  if (measures() && place.events > kShortTrail &&
+      place.events > LengthFor(CostsOf(kind), place.trail->bytes)) {
     EndTrail(kind, object);
   }
 }

@@ -4,9 +4,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
@@ -35,14 +37,18 @@ class StateSaver {
  public:
   StateSaver(Shard& shard, const Endpoint& clock);
 
+  // It gives the length of each trail, in place of measurement.
+  using Policy = std::function<uint32_t(ObjectId, size_t bytes)>;
+  void Obey(Policy policy) { policy_ = std::move(policy); }
+
   // The room that Save needs in a record.
   static size_t SavedBytes(const ObjectKind& kind) {
     return kind.keeps_trail ? sizeof(Place) : kind.state_bytes;
   }
 
   // Call it before Save. It fails if the copy does, or would take too much of --memory.
-  bool Prepare(const ObjectKind& kind, Object& object) {
-    return !kind.keeps_trail || kind.TrailOf(object) != nullptr || StartTrail(kind, object);
+  bool Prepare(const ObjectKind& kind, Object& object, ObjectId id) {
+    return !kind.keeps_trail || kind.TrailOf(object) != nullptr || StartTrail(kind, object, id);
   }
   // Why the last Prepare failed. It is empty if the state was merely too large.
   const std::string& damage() const { return damage_; }
@@ -120,7 +126,8 @@ class StateSaver {
 
   static Place& PlaceOf(Record& record) { return *static_cast<Place*>(record.saved()); }
 
-  bool StartTrail(const ObjectKind& kind, Object& object);
+  bool StartTrail(const ObjectKind& kind, Object& object, ObjectId id);
+  bool measures() const { return !shard_.settings.save_every && !policy_; }
   uint32_t LengthFor(Costs& costs, size_t bytes) const;
   void Join(const ObjectKind& kind, Object& object, Record& record);
   void FollowOrEnd(const ObjectKind& kind, Object& object, std::span<const Message> bundle);
@@ -134,6 +141,7 @@ class StateSaver {
   Shard& shard_;
   const Endpoint& clock_;
   const ObjectKind* kinds_;
+  Policy policy_;
   std::vector<Costs> costs_;
   size_t trails_ = 0;
   std::string damage_;

@@ -21,12 +21,32 @@ std::span<Message> WithheldMessages::Withhold(EventKey event, std::span<Message>
   return sent.first(kept);
 }
 
+void WithheldMessages::LetGoEarly() {
+  for (auto at = by_event_.begin(); at != by_event_.end() && at->first < from_; ++at) {
+    let_go_.emplace(at->first, shard_.payloads.Duplicate(at->second));
+    shard_.account.Charge(kBytesEach);
+  }
+  shard_.router.Send(Take(by_event_.begin(), from_));
+}
+
 std::vector<Message> WithheldMessages::Withdraw(EventKey event) {
-  return Take(by_event_.lower_bound(event), event + 1);
+  std::vector<Message> taken = Take(by_event_.lower_bound(event), event + 1);
+  for (auto at = let_go_.lower_bound(event); at != let_go_.end() && at->first == event;
+       at = let_go_.erase(at)) {
+    taken.push_back(at->second);
+    shard_.router.Cancel(shard_.payloads.Duplicate(at->second));
+    shard_.account.Refund(kBytesEach);
+  }
+  return taken;
 }
 
 void WithheldMessages::Release(EventKey bound) {
   if (!by_event_.empty()) shard_.router.Send(Take(by_event_.begin(), bound));
+  for (auto at = let_go_.begin(); at != let_go_.end() && at->first < bound;
+       at = let_go_.erase(at)) {
+    shard_.payloads.Release(at->second);
+    shard_.account.Refund(kBytesEach);
+  }
 }
 
 std::vector<Message> WithheldMessages::Take(ByEvent::iterator first, EventKey end) {

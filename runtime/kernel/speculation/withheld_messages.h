@@ -10,15 +10,24 @@
 
 namespace rubato::internal {
 
-// The messages that speculative events have for other workers, in a risk-free run. They leave when
-// their event commits, so no antimessage ever follows them.
+// The messages that speculative events have for other workers, from some instant on. They leave
+// when their event commits, so no antimessage follows them, unless they are let go early.
 class WithheldMessages {
  public:
-  explicit WithheldMessages(Shard& shard) : shard_(shard) {}
+  explicit WithheldMessages(Shard& shard)
+      : shard_(shard), from_(shard.settings.risk_free ? 0 : kNeverKey) {}
+
+  // The first event whose messages it takes.
+  EventKey from() const { return from_; }
+  void MoveTo(EventKey from) { from_ = shard_.settings.risk_free ? 0 : from; }
+  // Sends those of the events before that.
+  void LetGoEarly();
+  bool in_use() const { return from_ != kNeverKey || !by_event_.empty() || !let_go_.empty(); }
 
   // Takes over those of an event's messages that would leave the worker, and returns the rest.
   std::span<Message> Withhold(EventKey event, std::span<Message> sent);
-  // Gives up the messages of an event that is undone, with their payloads.
+  // Gives up the messages of an event that is undone, with their payloads. It cancels those that it
+  // has let go.
   std::vector<Message> Withdraw(EventKey event);
   // Sends those of the events before `bound`.
   void Release(EventKey bound);
@@ -33,7 +42,9 @@ class WithheldMessages {
   std::vector<Message> Take(ByEvent::iterator first, EventKey end);
 
   Shard& shard_;
+  EventKey from_;
   ByEvent by_event_;
+  ByEvent let_go_;  // Copies, until their events commit.
   absl::btree_multiset<EventKey> keys_;
 };
 

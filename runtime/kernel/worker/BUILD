@@ -12,6 +12,7 @@ rubato_library(
         "//runtime/kernel/events",
         "//runtime/kernel/governors",
         "//runtime/kernel/objects",
+        "//runtime/kernel/queries",
         "//runtime/kernel/shard",
         "//runtime/kernel/transfer",
         "//runtime/model",

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstddef>
+#include <optional>
 #include <utility>
 
 #include "runtime/kernel/objects/settings.h"
@@ -45,8 +46,11 @@ class BatchBudget {
     last_events_ = events;
     last_start_ = start;
   }
+  // The worker works on queries outside any batch, from `start` until the next step.
+  void Helped(std::chrono::nanoseconds start) { help_start_ = start; }
   // A batch is timed up to the next step, since a simulated clock moves only between steps.
   void BeginStep(std::chrono::nanoseconds now) {
+    if (help_start_) busy_ += now - *std::exchange(help_start_, std::nullopt);
     if (last_events_ == 0) return;
     busy_ += now - last_start_;
     events_ = events_ * kMemory + static_cast<double>(std::exchange(last_events_, 0));
@@ -69,6 +73,7 @@ class BatchBudget {
   size_t budget_ = 1;
   size_t last_events_ = 0;
   std::chrono::nanoseconds last_start_{};
+  std::optional<std::chrono::nanoseconds> help_start_;
   std::chrono::nanoseconds busy_{};
   double events_ = 0;
   std::chrono::duration<double, std::nano> time_{};

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "runtime/codec/codec.h"
 #include "runtime/kernel/governors/output_flow.h"
 #include "runtime/kernel/transfer/migration.h"
 #include "runtime/kernel/transfer/snapshot.h"
@@ -27,20 +28,29 @@ WorkerMachine::WorkerMachine(WorkerId id, const Plan& plan, const Outset& outset
            }),
       reporter_(shard_, collector, counts_),
       governors_(plan, outset, shard_, executor_, reporter_, cut_taker, process_bytes),
+      border_(shard_, executor_),
       budget_(plan.settings) {
   if (plan.settings.traces) tracer_.emplace(shard_);
   if (plan.log != nullptr) {
     logger_ = std::make_unique<Logger>(*plan.log, plan.blueprint);
     shard_.probes.push_back(logger_.get());
   }
+  if (plan.settings.shares_queries != KernelSettings::Sharing::kOff &&
+      plan.topology.workers() > 1 &&
+      std::ranges::any_of(plan.directory.kinds(), &ObjectKind::has_queries)) {
+    executor_.options().queries = &sharer_.emplace(shard_, endpoint);
+    helper_.emplace(shard_, endpoint);
+  }
   strategy_ = plan.protocol.Join(*this);
+  if (plan.settings.strategy_saves)
+    executor_.saver().Obey(std::bind_front(&Strategy::EventsPerSave, strategy_.get()));
 }
 
 bool WorkerMachine::Step() {
   if (phase_ == Phase::kNew) Begin();
   if (phase_ == Phase::kPlanEnded) {
     while (endpoint_.Receive(arrived_)) {
-      for (const std::string& report : arrived_.reports) reporter_.Collect(arrived_.from, report);
+      for (const std::string& report : arrived_.reports) TakeReport(report);
     }
     return false;
   }
@@ -78,6 +88,7 @@ void WorkerMachine::Begin() {
 void WorkerMachine::Receive() {
   while (endpoint_.Receive(arrived_)) {
     gvt_.CountReceived(std::ssize(arrived_.messages), arrived_.epoch);
+    if (sharer_) sharer_->Notice(arrived_.messages);
     const EventKey earliest = Accept(shard_, arrived_);
     if (earliest < std::min(KeyOf(executor_.safe()), shard_.end)) {
       throw std::logic_error(Text("the protocol is unsafe: worker ", id(),
@@ -92,8 +103,16 @@ void WorkerMachine::Receive() {
         gvt_.Receive(arrived_.from, control);
       }
     }
-    for (const std::string& report : arrived_.reports) reporter_.Collect(arrived_.from, report);
+    for (const std::string& report : arrived_.reports) TakeReport(report);
   }
+}
+
+void WorkerMachine::TakeReport(const std::string& report) {
+  if (!IsQueryParcel(report)) return reporter_.Collect(arrived_.from, report);
+  auto parcel = Decode<QueryParcel>(std::string_view{report}.substr(1));
+  if (auto* request = std::get_if<QueryRequest>(&parcel))
+    return helper_.value().Take(arrived_.from, std::move(*request));
+  sharer_.value().Take(arrived_.from, std::get<QueryReply>(std::move(parcel)));
 }
 
 bool WorkerMachine::AdvancePass() {
@@ -143,9 +162,11 @@ bool WorkerMachine::StepEvents(std::chrono::nanoseconds start) {
     }
   }
   Governors::Decision decision = Synchronize();
+  if (sharer_ && phase_ == Phase::kRunning) sharer_->Prepare(budget_.busy());
   bool busy = plan_.hosts.grouped() && shard_.outbox.has_messages();  // See Topology::HostOf.
   Flush();
   if (plan_.settings.dispatches) Dispatch(decision);
+  busy |= Obey();
   busy |= RunBatch(decision) > 0;
   executor_.Commit();
   busy |= governors_.EndStep(start);
@@ -175,6 +196,7 @@ bool WorkerMachine::MayFinish() const {
 void WorkerMachine::Seal() {
   const Outbox::Summary sent = shard_.outbox.Seal(gvt_.epoch());
   gvt_.CountSent(sent.count, InstantOf(sent.earliest));
+  earliest_sent_ = std::min(earliest_sent_, InstantOf(sent.earliest));
 }
 
 // From here until the flush, no message is sent, so GVT and the strategy see them all.
@@ -199,9 +221,11 @@ Governors::Decision WorkerMachine::Synchronize() {
 
 void WorkerMachine::TakePartInGvt() {
   if (!gvt_.due() || !(gvt_.hurried() || strategy_->ReadyForGvt())) return;
-  const Instant withheld = InstantOf(executor_.EarliestWithheld());
-  GvtTree::Sample report{.time = std::min(Earliest(), withheld),
-                         .horizon = std::min(Earliest().After(least_lookahead_), withheld)};
+  const Instant exit =
+      std::max({Earliest().After(least_lookahead_), border_.Promised(), border_.OfOwnEvents()});
+  GvtTree::Sample report{.time = std::min(Earliest(), EarliestWithheld()),
+                         .horizon = std::min(exit, EarliestWithheld())};
+  reported_ = {Earliest(), gvt().rounds};
   governors_.AddTo(report, !gvt_.SentInThisEpoch());
   gvt_.Proceed(report);
 }
@@ -219,7 +243,7 @@ void WorkerMachine::Flush() {
 // A worker that has waited for promises may be given two lookaheads at once, while those that gave
 // them wait in turn. If it ran both before it answered, they would never work at the same time.
 void WorkerMachine::Dispatch(Governors::Decision& decision) {
-  const Instant next = Earliest();
+  const Instant next = EarliestAllowed();
   const bool stalled = next >= decision.limit;
   const bool owes = next >= answer_by_;
   endpoint_.Dispatch({stalled || owes, next.tick, budget_.usual(), budget_.undone()});
@@ -230,14 +254,40 @@ void WorkerMachine::Dispatch(Governors::Decision& decision) {
   decision.limit = std::min(decision.limit, answer_by_);
 }
 
+bool WorkerMachine::Obey() {
+  if (std::exchange(lets_go_, false)) executor_.withheld().LetGoEarly();
+  if (ordered_rollback_ == Instant::Never()) return false;
+  const Instant reported = reported_.second == gvt().rounds ? reported_.first : Instant{};
+  executor_.RollBack(
+      std::max({std::exchange(ordered_rollback_, Instant::Never()), gvt().horizon, reported}));
+  return true;
+}
+
+bool WorkerMachine::WorkOnQueries(const Governors::Decision& decision, bool is_idle) {
+  const std::chrono::nanoseconds start = endpoint_.Now();
+  const bool has_worked =
+      is_idle ? helper_->Help()
+              : sharer_->WorkAhead() || (sharer_->WantsScout() &&
+                                         executor_.Scout(decision.limit, decision.room, start) > 0);
+  if (has_worked) budget_.Helped(start);
+  return has_worked;
+}
+
 size_t WorkerMachine::RunBatch(const Governors::Decision& decision) {
-  if (shard_.Earliest() >= KeyOf(decision.limit)) return 0;
+  const EventKey first = shard_.EarliestAllowed();
+  const bool is_idle = first >= KeyOf(decision.limit);
+  interruptible_ = kNeverKey;
+  if (sharer_ && phase_ == Phase::kRunning && WorkOnQueries(decision, is_idle)) return 1;
+  if (is_idle) return 0;
   if (tracer_) tracer_->BeginBatch();
   const std::chrono::nanoseconds start = endpoint_.Now();
   const size_t budget = budget_.events(topology().workers() > 1 ? shard_.pending.size() : 0);
   const int64_t undone = shard_.counters.rolled_back_events;
   const size_t handled = executor_.Run(decision.limit, budget, decision.room, start);
   budget_.Ran(handled, shard_.counters.rolled_back_events - undone, start);
+  if (handled == 1 && first >= KeyOf(executor_.safe()) &&
+      shard_.cancellation == Cancellation::kAggressive)
+    interruptible_ = first;
   return std::max<size_t>(handled, 1);  // It may have met an event that has to wait.
 }
 
@@ -245,8 +295,37 @@ Instant WorkerMachine::EarliestOutput(Instant safe, Ticks lookahead) {
   if (plan_.settings.balance) return gvt().time;  // An object may leave at any horizon.
   // What is not safe may be taken back.
   safe = std::min(safe, std::max(governors_.safe_limit(), executor_.safe()));
-  return std::min(std::min(Earliest(), std::max(safe, start_)).After(lookahead),
-                  InstantOf(executor_.EarliestWithheld()));
+  safe = std::max(safe, start_);
+  return std::min(std::max({std::min(Earliest(), safe).After(lookahead), border_.Promised(),
+                            border_.OfAllEvents(safe, lookahead)}),
+                  EarliestWithheld());
+}
+
+void WorkerMachine::WithholdFrom(Instant from) {
+  if (plan_.settings.balance) return;
+  lets_go_ |= KeyOf(from) > executor_.withheld().from();
+  executor_.withheld().MoveTo(KeyOf(from));
+}
+
+void WorkerMachine::LimitObjects(std::function<Instant(ObjectId, Ticks)> limit_of) {
+  shard_.set_aside.ReturnTo(shard_.pending);
+  executor_.options().limit_of = nullptr;
+  if (!limit_of || plan_.settings.balance) return;
+  executor_.options().limit_of = [limit_of = std::move(limit_of), &distances = border_.distances()](
+                                     ObjectId id) { return limit_of(id, distances.DepthOf(id)); };
+}
+
+Instant WorkerMachine::ReportMinimum() {
+  Instant minimum =
+      std::min({Earliest(), EarliestWithheld(), std::exchange(earliest_sent_, Instant::Never())});
+  if (plan_.settings.balance) {
+    // An object may leave at any horizon, so only the kernel's rounds can pass one.
+    gvt_.Request();
+    minimum = gvt().time;
+  }
+  if (executor_.owes_cancelback()) minimum = std::min(minimum, committed());
+  executor_.Pledge(std::max(minimum, adopted_gvt_));
+  return minimum;
 }
 
 size_t WorkerMachine::ActiveObjects(Instant limit, size_t enough) const {

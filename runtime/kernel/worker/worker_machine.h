@@ -5,9 +5,12 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "runtime/gvt/gvt_tree.h"
 #include "runtime/kernel/events/executor.h"
@@ -15,8 +18,11 @@
 #include "runtime/kernel/events/plan.h"
 #include "runtime/kernel/governors/governors.h"
 #include "runtime/kernel/governors/reporter.h"
+#include "runtime/kernel/queries/query_helper.h"
+#include "runtime/kernel/queries/query_sharer.h"
 #include "runtime/kernel/shard/shard.h"
 #include "runtime/kernel/worker/batch_budget.h"
+#include "runtime/kernel/worker/border.h"
 #include "runtime/kernel/worker/core_watch.h"
 #include "runtime/kernel/worker/tracer.h"
 #include "runtime/records/collector.h"
@@ -47,6 +53,11 @@ class WorkerMachine final : public Worker {
   // report. Further steps only take in the reports of others.
   const std::optional<Outset>& plans_end() const { return plans_end_; }
 
+  // The event of the last step, if that ran only one and could undo it, or else kNeverKey. Before
+  // the next step, Interrupt does so.
+  EventKey interruptible() const { return interruptible_; }
+  void Interrupt() { executor_.Interrupt(interruptible_); }
+
   Shard& shard() { return shard_; }
   // Every event of its objects before this is committed.
   Instant committed() const { return InstantOf(executor_.committed()); }
@@ -70,6 +81,20 @@ class WorkerMachine final : public Worker {
   const Gvt& gvt() const override { return gvt_.result(); }
   void Contribute(const Reduction& part) override { gvt_.Contribute(part); }
   Reduction reduced() const override { return gvt_.reduced(); }
+  void WithholdFrom(Instant from) override;
+  Instant EarliestWithheld() const override { return InstantOf(executor_.EarliestWithheld()); }
+  std::vector<Rollback> TakeRollbacks() override { return executor_.TakeRollbacks(); }
+  void RollBack(Instant from) override { ordered_rollback_ = std::min(ordered_rollback_, from); }
+  void LimitObjects(std::function<Instant(ObjectId, Ticks)> limit_of) override;
+  Instant EarliestAllowed() override { return InstantOf(shard_.EarliestAllowed()); }
+  Ticks GreatestDepth() override {
+    return shard_.settings.balance ? Ticks{} : border_.distances().greatest_depth();
+  }
+  void UseDistances() override { border_.UseDistances(); }
+  Instant ReportMinimum() override;
+  void AdoptGvt(Instant gvt) override {
+    executor_.Pledge(adopted_gvt_ = std::max(adopted_gvt_, gvt));
+  }
   int64_t& Counter(std::string_view name) override;
 
  private:
@@ -87,6 +112,11 @@ class WorkerMachine final : public Worker {
   void Flush();
   // It may also shorten the next batch.
   void Dispatch(Governors::Decision& decision);
+  // Carries out what the strategy has asked for that sends messages. Returns whether there was any.
+  bool Obey();
+  void TakeReport(const std::string& report);
+  // In place of a batch. Returns false if there was no such work.
+  bool WorkOnQueries(const Governors::Decision& decision, bool is_idle);
   size_t RunBatch(const Governors::Decision& decision);
   bool MayFinish() const;
   void ReportLast(EventKey watermark);
@@ -103,6 +133,9 @@ class WorkerMachine final : public Worker {
   Counts counts_;  // The strategy's.
   Reporter reporter_;
   Governors governors_;
+  Border border_;
+  std::optional<QuerySharer> sharer_;
+  std::optional<QueryHelper> helper_;
   BatchBudget budget_;
   CoreWatch core_;
   int64_t state_bytes_ = 0;
@@ -112,6 +145,13 @@ class WorkerMachine final : public Worker {
   std::unique_ptr<Strategy> strategy_;
   Bounds bounds_;                         // The strategy's latest.
   Instant answer_by_ = Instant::Never();  // See Dispatch.
+  Instant ordered_rollback_ = Instant::Never();
+  bool lets_go_ = false;  // Of withheld messages.
+  // Its earliest event at its last report to a round of GVT, and how many rounds had then ended.
+  std::pair<Instant, int64_t> reported_{};
+  Instant earliest_sent_ = Instant::Never();  // Since the last ReportMinimum.
+  Instant adopted_gvt_;
+  EventKey interruptible_ = kNeverKey;
   Batch arrived_;
   Phase phase_ = Phase::kNew;
   std::optional<ObjectPass> pass_;  // While it is starting or finishing.

@@ -41,11 +41,13 @@ struct ObjectType {
   // Whether `load` gives the stored state whatever state it starts from, such as a default one.
   bool portable = true;
   bool has_unnamed_fields = false;  // As far as its size tells.
+  bool handles_singly = false;      // To handle a bundle is to handle each of its messages in turn.
   std::vector<uint8_t> queries;     // By message type: whether handling it leaves the state alone.
 
   void (*handle)(void* state, Context& sim, std::span<const Message> bundle) = nullptr;
   void (*start)(void* state, Context& sim) = nullptr;         // Null if the type has none.
   void (*finish)(const void* state, Context& sim) = nullptr;  // Likewise.
+  Ticks (*promise)(const void* state) = nullptr;              // Likewise: its SendsNothingBefore.
 
   // These three construct a state at `to`. A handler cannot tell whether `copy` has copied its
   // state, and no handler may be running on this thread when these or the rest are called.
@@ -139,6 +141,11 @@ concept HasFinish = requires {
 }
 || requires(T& object, Context& sim) { object.Finish(sim); };
 
+template <typename T>
+concept Promises = requires {
+  &T::SendsNothingBefore;
+};
+
 template <typename T, typename... M>
 struct Dispatcher<T, Types<M...>> {
   // Whether a message of this type goes to its companion.
@@ -168,6 +175,7 @@ struct Dispatcher<T, Types<M...>> {
   static void Handle(void* state, Context& sim, std::span<const Message> bundle) {
     [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
     T& object = *static_cast<T*>(state);
+    [[maybe_unused]] const Ticks promised = PromiseOf(state);
     Companion<T> companion(object, sim);
     bool changes = false;
     size_t own = 0;  // The companion's own messages, with which the bundle ends.
@@ -190,6 +198,17 @@ struct Dispatcher<T, Types<M...>> {
       }
     }
     if (changes) companion.AfterChange();
+    if constexpr (Promises<T>) sim.CheckPromise(promised, PromiseOf(state));
+  }
+
+  static Ticks PromiseOf([[maybe_unused]] const void* state) {
+    if constexpr (Promises<T>) {
+      static_assert(
+          requires(const T& object) { Ticks(object.SendsNothingBefore()); },
+          "Declare it as: rubato::Ticks SendsNothingBefore() const.");
+      return static_cast<const T*>(state)->SendsNothingBefore();
+    }
+    return {};
   }
 
   // Whether the handler that a message of this type reaches, if there is one, is const or static.
@@ -233,11 +252,13 @@ struct Dispatcher<T, Types<M...>> {
   static void Start(void* state, Context& sim) {
     [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
     T& object = *static_cast<T*>(state);
+    [[maybe_unused]] const Ticks promised = PromiseOf(state);
     Companion<T> companion(object, sim);
     companion.BeforeStart();
     BeforeHandler(sim);
     if constexpr (requires { object.Start(sim); }) object.Start(sim);
     companion.AfterChange();
+    if constexpr (Promises<T>) sim.CheckPromise(promised, PromiseOf(state));
   }
 
   static void Finish(const void* state, Context& sim) {
@@ -257,7 +278,9 @@ struct Dispatcher<T, Types<M...>> {
     type.portable = kPortable<T>;
     type.has_unnamed_fields = HasUnnamedFields<T>();
     type.queries = {false, (kLeavesAlone<M> && kLeavesAlone<Bundle> && !kPassesOn<M>)..., false};
+    type.handles_singly = !Handles<T, Bundle> && !kPassesAnyOn;
     type.handle = &Handle;
+    if constexpr (Promises<T>) type.promise = &PromiseOf;
     // A Start or Finish with the wrong signature must not be passed over in silence.
     static_assert(
         !HasStart<T> || requires(T & object, Context & sim) { object.Start(sim); },

@@ -60,16 +60,19 @@ TEST(Epidemic, PassesAlongAChainAsItsRatesSay) {
 TEST(Epidemic, ReadsListsAsTheyArePublishedOrSaysWhyNot) {
   const std::string clean = On("1 2\n2 30\n", {"fixed=true"}).output;
   EXPECT_EQ(clean, "node,time,infected_by\n2,0,2\n1,0.5,2\n30,0.5,2\n");
-  for (const char* text : {"id_1,id_2\r\n1,2\r\n2,30\r\n2,2\r\n", "# From\tTo\n1\t2\n2\t1\n2\t30",
-                           "% sym\n1 2 1 99\n% more\n30 2 1 7\n",
-                           "\"a\";\"b\"\n\"1\";\"2\"\n;\n\"2\";\"30\"\n", "1.0,2.0\n2.0,30.0\n"}) {
+  for (const char* text :
+       {"id_1,id_2\r\n1,2\r\n2,30\r\n2,2\r\n", "# From\tTo\n1\t2\n2\t1\n2\t30",
+        "% sym\n1 2 1 99\n% more\n30 2 1 7\n", "\"a\";\"b\"\n\"1\";\"2\"\n;\n\"2\";\"30\"\n",
+        "1.0,2.0\n2.0,3e+01\n", ",a,b\n0,1,2\n1,2,30\n", "1,2,New York\n2,30,\"a;b\"\n",
+        "1 2 {}\n2 30 {'a': 3, 'b': 4}\n", "%%MatrixMarket\n30 30 2\n1 2\n2 30\n"}) {
     EXPECT_EQ(On(text, {"fixed=true"}).output, clean) << text;
   }
   EXPECT_THAT(On("1 2\n3\n", {}).error(), HasSubstr("edges:2: an edge is two ids"));
   EXPECT_THAT(On("1 2\n3 -4\n", {}).error(), HasSubstr("edges:2: '-4' is no id"));
   EXPECT_THAT(On("1,\"2,812\"\n", {}).error(), HasSubstr("edges:1: '2,812' is no id"));
   EXPECT_THAT(On("1;2 812\n", {}).error(), HasSubstr("edges:1: '2 812' is no id"));
-  EXPECT_THAT(On("1 2\n1 2 812\n", {}).error(), HasSubstr("edges:2: this edge has 3 values"));
+  EXPECT_THAT(On("1,2\n0,,5\n", {}).error(), HasSubstr("edges:2: '' is no id"));
+  EXPECT_THAT(On("ann,2\n1,2\n", {}).error(), HasSubstr("edges:1: 'ann' is no id"));
   EXPECT_THAT(On("a,b\n", {}).error(), HasSubstr("it has no edge"));
   EXPECT_THAT(On("1 2\n", {"first=3"}).error(), HasSubstr("no such id"));
 }

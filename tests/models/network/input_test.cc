@@ -33,23 +33,25 @@ std::vector<std::string> NotesOf(const Arguments& arguments) {
 TEST(Files, AsPeopleSaveThemGiveTheCleanResult) {
   const std::string clean = Simulate("network", Files(kTopology, kFlows)).output;
   ASSERT_THAT(clean, HasSubstr("0,0,1,2500,"));
-  for (const auto& [from, to] :
-       std::vector<std::pair<std::string, std::string>>{{"\n", "\r\n"},
-                                                        {"\n", " # A note.\n\n"},
-                                                        {" ", "\t"},
-                                                        {" ", ","},
-                                                        {" ", ", "},
-                                                        {" ", ";"},
-                                                        {" ", "\u00a0"},
-                                                        {"\n", ",,\n,,\n"},
-                                                        {"8Gbps", "8 gbps"},
-                                                        {"8Gbps", "1GB/s"},
-                                                        {"8Gbps", "8e9"},
-                                                        {"1us", "0.001 ms"},
-                                                        {"1us", "1\u00b5s"},
-                                                        {"2500", "2.50E+03"},
-                                                        {"\n2 3\n", "\n2\n3\n"},
-                                                        {"4 2 3\n", "My network\n4 2 3\n"}}) {
+  for (const auto& [from, to] : std::vector<std::pair<std::string, std::string>>{
+           {"\n", "\r\n"},
+           {"\n", " # A note.\n\n"},
+           {" ", "\t"},
+           {" ", ","},
+           {" ", ", "},
+           {" ", ";"},
+           {" ", "\u00a0"},
+           {"\n", ",,\n,,\n"},
+           {"8Gbps", "8 gbps"},
+           {"8Gbps", "1GB/s"},
+           {"8Gbps", "8e9"},
+           {"1us", "0.001 ms"},
+           {"1us", "1\u00b5s"},
+           {"2500", "2.50E+03"},
+           {"\n", ";\n"},
+           {"2\n0 1 3", "2\nfrom to priority port bytes start\n0 1 3"},
+           {"\n2 3\n", "\n2\n3\n"},
+           {"4 2 3\n", "My network\n4 2 3\n"}}) {
     const Outcome outcome =
         Simulate("network", Files(Changed(kTopology, from, to), Changed(kFlows, from, to)));
     EXPECT_EQ(outcome.output + outcome.error(), clean) << Quoted(to);
@@ -114,6 +116,9 @@ TEST(Parameters, ThatCannotWorkAreRefused) {
            {{"topology=star:1"}, "no two hosts"},
            {{"duration=1000"}, "the limit is"},
            {{"payload=65535"}, "may add up to"},
+           {{"traffic=incast", "load=0.5"}, "are for traffic=poisson"},
+           {{"topology=fattree:4"}, "the built-in topologies are"},
+           {With(Files(kTopology, kFlows), {"loss=0.1"}), "states all of each link"},
            {{"senders=2"}, "is for traffic=incast"},
            {With(Files(kTopology, kFlows), {"load=0.5"}), "lists all the traffic"}}) {
     const Outcome outcome = Simulate("network", arguments);

@@ -69,6 +69,18 @@ TEST(Queues, HoldWhatTheFormulaOfMD1Says) {
     EXPECT_NEAR(outcome.result.results.at(name).mean, 1000 * 0.7 * 0.7 / (2 * 0.3), 35);
 }
 
+TEST(Queues, AreMeasuredOnlyWhileFlowsUseThemAndChangeNothingByIt) {
+  const Arguments incast = With(Files(kPair, "2\n0 1 3 100 99000 2\n0 1 3 100 5000 2.00000103\n"),
+                                {"transport=tcp", "buffer=9270"});
+  const Outcome watched = Simulate("network", incast);
+  EXPECT_EQ(watched.output, Simulate("network", With(incast, {"watch=0"})).output);
+  const Arguments brief = {"topology=star:4", "traffic=incast", "bytes=200000", "watch=1"};
+  EXPECT_EQ(
+      Simulate("network", brief).result.results.at("queue_bytes.4-to-0"),
+      Simulate("network", With(brief, {"min_rto=1"})).result.results.at("queue_bytes.4-to-0"));
+  EXPECT_GE(watched.result.details.at("queue_bytes.0-to-2").series.front().time, 1.9);
+}
+
 TEST(Routes, HaveTheFewestHopsThroughSwitchesAlone) {
   Random dice(2);
   for (int round = 0; round < 200; ++round) {
