@@ -65,8 +65,9 @@ WEST_VARIANTS = (
     ("A, readers 50 apart", "staggered_readers", 10, "stagger = 500", "stagger = 50"),
     ("A, readers 500 apart", "staggered_readers", 10, "", ""),
     ("A, reads that take no computation", "readers_and_files", 10, "receive_compute = 10", ""),
-    ("C, replies awaited", "random_communication", 8, '"background"', '"awaited"'),
-    ("C, late reads need no rollback", "random_communication", 8, "queries = false", ""),
+    ("C, sends that take no computation", "random_communication", 8, 'send_compute = "period"', ""),
+    ("C, sends that take 0.2 to 1.2 s", "random_communication", 8, '"period"',
+     '{ distribution = "uniform", min = 4, max = 24 }'),
 )
 
 
