@@ -2,8 +2,8 @@
 //
 // Invariant: when all workers have met, no message can pass between them before the horizon. What
 // such a message sets off takes at least an object's *depth* to reach it. So each object may run up
-// to the horizon plus its depth, and no event is ever undone. The *lag* bounds how far any runs
-// past GVT.
+// to the horizon plus its depth, and no message ever undoes an event. The *lag* bounds how far any
+// runs past GVT.
 //
 // As under `barrier`, a round of GVT that waits for each worker is the meeting. Here it also counts
 // how far each pending event is from the other workers, so that the horizon lies further ahead.
@@ -43,7 +43,8 @@ class BoundedLag : public Strategy {
       });
     }
     rounds_ = gvt.rounds;
-    // The kernel keeps history for the events past the horizon, though none will be needed.
+    // The kernel keeps history for the events past the horizon, but needs it only for a cut or the
+    // memory cap.
     const Instant limit =
         std::max(gvt.horizon, std::min({Later(gvt.time, lag_), Later(gvt.horizon, greatest_depth_),
                                         worker_.Reach(kHistory)}));
@@ -79,7 +80,7 @@ class BoundedLagProtocol : public Protocol {
 RUBATO_PROTOCOL(
     BoundedLagProtocol, "bounded-lag",
     "Lubachevsky's bounded lag: objects run ahead by their distance from other workers.\n"
-    "It never rolls back. In a model with no links it is the same as barrier.");
+    "No message causes a rollback. In a model with no links it is the same as barrier.");
 
 }  // namespace
 }  // namespace rubato::protocols

@@ -90,15 +90,18 @@ void VirtualNetwork::Deliver(WorkerId to, Batch& batch, Time arrival, Time cost)
   ScheduleBy(receiver, arrival);
 }
 
-void VirtualNetwork::AllowInterrupt(WorkerId worker, EventKey key, Time length) {
+void VirtualNetwork::AllowInterrupt(WorkerId worker, EventKey key,
+                                    std::span<const uint8_t> harmless, Time length) {
   Node& node = nodes_[Index(worker)];
-  node.running = {key, node.clock - length};
+  node.running = {key, harmless, node.clock - length};
   for (const auto& [time, arrival] : node.inbox) Interrupt(node, arrival.batch, time);
 }
 
 void VirtualNetwork::Interrupt(Node& node, const Batch& batch, Time arrival) {
-  const auto dooms = [key = node.running.key](const Message& message) {
-    return message.receiver() == ObjectOf(key) && message.key() <= key;
+  const auto dooms = [key = node.running.key, &node](const Message& message) {
+    if (key == kNeverKey || message.receiver() != ObjectOf(key)) return false;
+    return message.key() == key ||
+           (message.key() < key && node.running.harmless[message.type()] == 0);
   };
   if (arrival >= node.clock || std::ranges::none_of(batch.messages, dooms)) return;
   node.running.is_cut_short = true;

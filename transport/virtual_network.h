@@ -8,6 +8,7 @@
 #include <optional>
 #include <random>
 #include <set>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -58,8 +59,10 @@ class VirtualNetwork {
   void EndTurn(WorkerId worker, std::chrono::nanoseconds spent, bool waits);
 
   // Says that the last `length` of the turn that has just ended went to the event at `key`. A
-  // message for that object, and not later than it, ends the turn when it arrives.
-  void AllowInterrupt(WorkerId worker, EventKey key, std::chrono::nanoseconds length);
+  // message for that object, and not later than it, ends the turn when it arrives. An earlier one
+  // does not if `harmless` marks its type.
+  void AllowInterrupt(WorkerId worker, EventKey key, std::span<const uint8_t> harmless,
+                      std::chrono::nanoseconds length);
   // Call it at the start of each turn. It returns whether one did.
   bool TakeInterrupt(WorkerId worker) {
     return std::exchange(nodes_[Index(worker)].running, {}).is_cut_short;
@@ -77,6 +80,7 @@ class VirtualNetwork {
 
   struct Running {
     EventKey key = kNeverKey;
+    std::span<const uint8_t> harmless{};
     Time start{};
     bool is_cut_short = false;
   };

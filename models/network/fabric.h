@@ -14,6 +14,7 @@ namespace rubato::network {
 struct Port {
   // The time that so many bytes take to leave.
   Ticks TimeFor(uint32_t bytes) const {
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is positive, and llround is a slow call.
     return {std::max<int64_t>(1, static_cast<int64_t>(bytes * ticks_per_byte + 0.5))};
   }
 

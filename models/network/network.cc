@@ -40,14 +40,11 @@ struct Network : Settings {
   }
 
   static Host HostAt(const Scenario& scenario, uint32_t node) {
-    const auto source = [&](uint32_t number) { return scenario.flows[number].source; };
-    const auto destination = [&](uint32_t number) { return scenario.flows[number].destination; };
-    const auto own = std::ranges::equal_range(scenario.by_source, node, {}, source);
+    const std::span<const uint32_t> own = scenario.FlowsFrom(node);
     Host host{Ports(scenario.fabric, node), node};
-    host.next_flow = own.begin() - scenario.by_source.begin();
-    host.end_of_flows = own.end() - scenario.by_source.begin();
-    host.has_finished.resize(
-        std::ranges::equal_range(scenario.by_destination, node, {}, destination).size());
+    host.next_flow = own.data() - scenario.by_source.data();
+    host.end_of_flows = host.next_flow + own.size();
+    host.has_finished.resize(scenario.FlowsTo(node).size());
     return host;
   }
 };

@@ -102,9 +102,7 @@ void Host::On(Context& sim, const Packet& packet) {
 void Host::Finish(Context& sim) const {
   ports.Finish(sim);
   const auto& scenario = sim.Shared<Scenario>();
-  const auto destination = [&](uint32_t number) { return scenario.flows[number].destination; };
-  for (const uint32_t number :
-       std::ranges::equal_range(scenario.by_destination, node, {}, destination)) {
+  for (const uint32_t number : scenario.FlowsTo(node)) {
     const Flow& flow = scenario.flows[number];
     if (has_finished[flow.rank] != 0) continue;
     const auto found = receivers.find(number);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -71,6 +72,19 @@ struct Scenario {
   Ticks RoundTripOf(const Flow& flow) const;
   // The ports that the flows' data would keep busy longest, with the busiest first.
   std::vector<uint32_t> BusiestPorts(size_t count) const;
+  // The parts of `by_source` and `by_destination` that are of one host.
+  std::span<const uint32_t> FlowsFrom(uint32_t node) const {
+    return PartOf(by_source, &Flow::source, node);
+  }
+  std::span<const uint32_t> FlowsTo(uint32_t node) const {
+    return PartOf(by_destination, &Flow::destination, node);
+  }
+  std::span<const uint32_t> PartOf(std::span<const uint32_t> numbers, uint32_t Flow::*end,
+                                   uint32_t node) const {
+    const auto end_of = [&](uint32_t number) { return flows[number].*end; };
+    return {std::ranges::lower_bound(numbers, node, {}, end_of),
+            std::ranges::upper_bound(numbers, node, {}, end_of)};
+  }
 
   Fabric fabric;
   bool hosts_are_nominal;

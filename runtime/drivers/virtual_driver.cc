@@ -78,7 +78,9 @@ Prediction RunOnVirtualCluster(const Launch& launch) {
     network.EndTurn(
         *id, std::chrono::ceil<nanoseconds>((kStep + Bill(after, costs) - billed) / speed), !busy);
     if (costs.interrupts && ran == 1 && worker.machine()->interruptible() != kNeverKey) {
-      network.AllowInterrupt(*id, worker.machine()->interruptible(),
+      const EventKey key = worker.machine()->interruptible();
+      ObjectTable& objects = worker.machine()->shard().objects;
+      network.AllowInterrupt(*id, key, objects.KindOf(objects[ObjectOf(key)]).queries,
                              std::chrono::floor<nanoseconds>(
                                  (after.computed - before.computed + costs.event) / speed));
     }

@@ -77,7 +77,7 @@ Brief Brief::Parse(const std::string& bytes) {
 std::string Receipt::Serialize() const {
   const absl::Status& status = result.status();
   std::string bytes =
-      Encode(std::pair(status.code(), std::string(status.message()))) + Encode(RestOf(*this));
+      Encode(std::pair(status.code(), std::string{status.message()})) + Encode(RestOf(*this));
   return result.ok() ? bytes + Encode(PartsOf(*result)) : bytes;
 }
 

@@ -88,11 +88,11 @@ Instant Context::CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::t
   return arrival;
 }
 
-void Context::CheckPromise(Ticks before, Ticks after) {
+void Context::CheckPromise(Ticks before, Ticks after, size_t checked) {
   if (before <= now_.tick) return;
   if (after < before)
     Fail("moves its SendsNothingBefore back, from ", ToUnits(before), " to ", ToUnits(after));
-  for (const internal::Message& message : sent_.of_event()) {
+  for (const internal::Message& message : sent_.of_event().subspan(checked)) {
     if (message.receiver() == self_ || message.instant().tick >= before) continue;
     Fail("sends to ", blueprint_.Describe(message.receiver()), " for time ",
          ToUnits(message.instant().tick), ", though its SendsNothingBefore was ", ToUnits(before));

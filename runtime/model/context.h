@@ -199,8 +199,9 @@ class Context : public Random, public TimeScale {
 
   // Returns when the message arrives, or throws if it breaks a rule.
   Instant CheckSend(ObjectId to, Ticks delay, uint32_t type, const std::type_info& message);
-  // Throws unless the event has kept what its object promised `before` it.
-  void CheckPromise(Ticks before, Ticks after);
+  // Throws unless the event has kept what its object promised `before` it. So many of its messages
+  // are `checked` already.
+  void CheckPromise(Ticks before, Ticks after, size_t checked);
   ObjectId CreateErased(std::string_view name, Ticks delay, size_t slot, const std::type_info& type,
                         std::string state);
   void SendBytes(ObjectId to, Ticks delay, uint32_t type, std::string_view bytes);

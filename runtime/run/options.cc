@@ -155,11 +155,12 @@ Layout Options::MakeLayout(bool parallel) const {
   const bool disturbs = chaos && (virtual_workers || replan != true);
   if (!virtual_workers &&
       (disturbs || threads_per_host || speeds || speed_changes || cost_flags.any())) {
-    throw InputError(disturbs           ? "--chaos"
-                     : threads_per_host ? "--threads-per-host"
-                     : speeds           ? "--speeds"
-                     : speed_changes    ? "--speed-changes"
-                                        : "a cost",
+    throw InputError(disturbs                ? "--chaos"
+                     : threads_per_host      ? "--threads-per-host"
+                     : speeds                ? "--speeds"
+                     : speed_changes         ? "--speed-changes"
+                     : cost_flags.interrupts ? "--interrupts"
+                                             : "a cost",
                      " needs --virtual");
   }
   if (log && check_log) throw InputError("give --log or --check-log, but not both");
@@ -167,6 +168,8 @@ Layout Options::MakeLayout(bool parallel) const {
   if (!log && !check_log && (!log_objects.empty() || log_from != 0 || log_to)) {
     throw InputError("--log-objects, --log-from and --log-to need --log=FILE");
   }
+  if (balance && share_queries.value_or(false))
+    throw InputError("--balance and --share-queries exclude each other");
   if (balance && risk_free) {
     throw InputError("--balance and --risk-free exclude each other: a migration moves the border ",
                      "at which messages are held back");

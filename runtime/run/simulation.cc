@@ -147,7 +147,7 @@ absl::Status Simulation::CheckProtocol(const Plan& plan) const {
     const Protocol& protocol = *protocols_.at(name);
     if (std::optional<std::string> refusal = flags_.RefusalOf(name)) return refusal;
     if (plan.settings.balance && !protocol.IsOptimistic()) {
-      return "--balance needs an optimistic protocol, since a migration makes lookahead void";
+      return "--balance moves objects at any moment, which makes void what it knows to be safe";
     }
     return protocol.Objection(plan.topology);
   };

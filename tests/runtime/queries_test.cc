@@ -22,9 +22,11 @@ struct Shape {
   bool draws = false;
   double updates = 0;  // The share of clients' messages.
   uint32_t fails_at = ~0U;
+  uint32_t state_bytes = 0;
 };
 
 struct Table {
+  std::string ballast;
   uint64_t version = 0;
 
   void On(Context& sim, const Question& question) const {
@@ -62,7 +64,7 @@ struct Lookups {
 
   void Build(World& world) const {
     world.Share(shape);
-    world.Add(Table{});
+    world.Add(Table{std::string(shape.state_bytes, 'x')});
     for (uint32_t i = 0; i < shape.clients; ++i) world.Add(Client{});
     world.SetDefaultEnd(200.0);
   }
@@ -85,6 +87,21 @@ TEST(SharedQueries, CostLittleWhereTheStateKeepsChanging) {
   EXPECT_GT(Simulate(busy, {"--virtual=4"}).result.predicted_speedup,
             0.9 * Simulate(busy, {"--virtual=4", "--share-queries=false"})
                       .result.predicted_speedup.value_or(9));
+}
+
+TEST(SharedQueries, MakeNoCopiesThatPassTheMemoryCap) {
+  const Lookups large{{.clients = 1000, .state_bytes = 200'000}};
+  EXPECT_GT(Simulate(large, {"--virtual=8"}).result.Count("shared_queries"), 5000);
+  const Outcome capped = Simulate(large, {"--virtual=8", "--memory=4MiB"});
+  EXPECT_TRUE(capped.ok()) << capped.error();
+  EXPECT_EQ(capped.result.Count("shared_queries"), 0);
+}
+
+TEST(Queries, ALateOneInterruptsNoEvent) {
+  const RunResult result =
+      Simulate(Lookups(), {"--virtual=4", "--sync=time-warp", "--interrupts"}).result;
+  EXPECT_GT(result.Count("late_queries"), 0);
+  EXPECT_EQ(result.Count("rolled_back_events"), 0);
 }
 
 TEST(SharedQueries, ChangeNoResultOutputOrError) {

@@ -89,7 +89,7 @@ class SweepCommand final : public Command {
     SweepTable table(path_, design.Columns());
 
     std::vector<size_t> counted;
-    const absl::Status verdict = Sweep(brief, design, table, counted);
+    absl::Status verdict = Sweep(brief, design, table, counted);
     if (path_.empty()) PrintOut(table.Csv());
     const Findings findings(design, table, counted);
     Report report{Text("rubato sweep ", absl::StrJoin(arguments, " ")), {}, table.rows(), {}, {}};

@@ -153,8 +153,8 @@ std::vector<Drawing> DrawingsOf(const std::map<std::string, Detail>& details) {
     return drawing.members.size() == 1 && only.buckets.size() < 2 &&
            (only.is_level || only.series.size() < 2 || only.series.front().mean != 1);
   });
-  std::ranges::stable_partition(drawings,
-                                [](const Drawing& drawing) { return drawing.members.size() > 1; });
+  std::stable_partition(drawings.begin(), drawings.end(),
+                        [](const Drawing& drawing) { return drawing.members.size() > 1; });
   return drawings;
 }
 

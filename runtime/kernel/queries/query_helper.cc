@@ -11,10 +11,25 @@ namespace rubato::internal {
 void QueryHelper::Take(WorkerId owner, QueryRequest request) {
   if (request.state) replicas_.erase(owner);
   Replica& replica = replicas_[owner];
-  if (request.state) replica.stored = std::move(request.state);
+  if (request.state && MakeRoom(std::ssize(*request.state))) {
+    replica.bytes = std::ssize(*request.state);
+    replica.stored = std::move(request.state);
+  }
   replica.kind = &shard_.directory.kinds()[request.kind];
   replica.version = request.version;
   std::ranges::move(request.queries, std::back_inserter(replica.queries));
+}
+
+// The replicas keep within the worker's allowance. Those that have no work give way.
+bool QueryHelper::MakeRoom(int64_t bytes) {
+  for (const auto& [owner, replica] : replicas_) bytes += replica.bytes;
+  for (auto next = replicas_.begin();
+       next != replicas_.end() && bytes > shard_.settings.allowance;) {
+    const bool gives_way = next->second.queries.empty() && next->second.bytes > 0;
+    if (gives_way) bytes -= next->second.bytes;
+    next = gives_way ? replicas_.erase(next) : std::next(next);
+  }
+  return bytes <= shard_.settings.allowance;
 }
 
 void QueryHelper::Load(Replica& replica) {

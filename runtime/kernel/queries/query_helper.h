@@ -30,11 +30,13 @@ class QueryHelper {
 
     const ObjectKind* kind = nullptr;
     uint64_t version = 0;
+    int64_t bytes = 0;                  // Of its stored state.
     std::optional<std::string> stored;  // Until it is first needed.
-    std::unique_ptr<char[]> state;      // Null if it could not be loaded.
+    std::unique_ptr<char[]> state;      // Null if it did not fit, or could not be loaded.
     std::deque<Letter> queries;
   };
 
+  bool MakeRoom(int64_t bytes);
   static void Load(Replica& replica);
 
   Shard& shard_;

@@ -19,12 +19,15 @@ constexpr std::chrono::nanoseconds kSlowEvent{700};
 constexpr microseconds kSlowQuery{2};
 // An object's queries are shared if they take one part in so many of the worker's time.
 constexpr int kBottleneck = 4;
-// Its queries pay for storing its state, at so many nanoseconds a byte.
+// Its queries pay for storing its state, and for each helper's copy, at so many nanoseconds a byte.
 constexpr int64_t kPriceOfByte = 8;
 constexpr microseconds kBetweenLooks{1000};
 constexpr size_t kLooks = 512;
 constexpr size_t kQueriesPerScout = 48;
+// The queries that it knows of, with their answers, keep within about the worker's allowance.
 constexpr size_t kMostKnown = 8192;
+constexpr size_t kLargestQuery = 1024;
+constexpr int64_t kBytesPerKnown = 2048;
 constexpr size_t kLargeBundle = 4;
 // A helper is given work for so long, or for a few frames.
 constexpr microseconds kCredit{1000};
@@ -97,8 +100,8 @@ bool QuerySharer::Refresh() {
   Object& object = shard_.objects[object_];
   if (object.condition != Condition::kLive) return false;
   if (!shard_.queried_has_changed) return true;
-  if (stored_ && !forced() && earned_.count() < kPriceOfByte * std::ssize(*stored_)) return false;
-  earned_ = {};
+  if (!forced() && earned_ < price_) return false;
+  earned_ = std::min(earned_, Time{});
   std::string stored;
   try {
     if (Contain([&] { stored = shard_.objects.KindOf(object).store(object.state()); }))
@@ -107,13 +110,16 @@ bool QuerySharer::Refresh() {
     return false;  // A wrong event has damaged it.
   }
   if (stored != stored_) BeginVersion();
+  price_ = Time(kPriceOfByte * std::ssize(stored));
   stored_ = std::move(stored);
   shard_.queried_has_changed = false;
   return true;
 }
 
 void QuerySharer::Add(const Message& query) {
-  if (open_.size() + taken_.size() >= kMostKnown) return;
+  const size_t most =
+      std::clamp<size_t>(shard_.settings.allowance / kBytesPerKnown, 16, kMostKnown);
+  if (open_.size() + taken_.size() >= most || query.bytes().size() > kLargestQuery) return;
   // Each look meets most of the queries of the last. To pass one over by mistake only costs time.
   if (seen_.size() > 4 * (open_.size() + taken_.size()) + kLooks) seen_.clear();
   if (!seen_.insert(DigestOf({&query, 1})).second) return;
@@ -166,6 +172,7 @@ void QuerySharer::LookAhead() {
 // Helpers take from the back while this worker goes on from the front. Their portions shrink as the
 // two meet, so that little is done twice.
 void QuerySharer::Ask() {
+  if (!stored_ || std::ssize(*stored_) > shard_.settings.allowance) return;
   const size_t workers = shard_.directory.workers();
   const auto credit =
       static_cast<size_t>(std::max<Time>(kCredit, 4 * clock_.FrameInterval()) / cost_) + 2;
@@ -177,7 +184,12 @@ void QuerySharer::Ask() {
         std::min(credit, (open_.size() + helper.owed + (forced() ? helpers : 0)) / (helpers + 1));
     if (2 * helper.owed >= portion || open_.empty()) continue;
     QueryRequest request{version_, shard_.queried->kind, std::nullopt, {}};
-    if (std::exchange(helper.version, version_) != version_) request.state = stored_;
+    if (helper.version != version_) {
+      if (!forced() && earned_ + cost_ * static_cast<int64_t>(portion) < price_) continue;
+      earned_ -= price_;
+      helper.version = version_;
+      request.state = stored_;
+    }
     for (; helper.owed < portion && !open_.empty(); ++helper.owed) {
       request.queries.push_back(std::move(open_.extract(std::prev(open_.end())).value()));
       taken_.emplace(request.queries.back(), std::nullopt);
@@ -187,7 +199,7 @@ void QuerySharer::Ask() {
   }
 }
 
-void QuerySharer::Take(WorkerId helper, QueryReply reply) {
+void QuerySharer::Take(WorkerId helper, QueryReply&& reply) {
   if (reply.version != version_) return;
   helpers_[helper].owed -= reply.answers.size();
   for (auto& [query, answer] : reply.answers) {

@@ -33,7 +33,7 @@ class QuerySharer {
 
   // Call it before each batch, with the time that all batches have taken.
   void Prepare(std::chrono::nanoseconds running);
-  void Take(WorkerId helper, QueryReply reply);
+  void Take(WorkerId helper, QueryReply&& reply);
   // Call it with what other workers send, so that it need not look for those.
   void Notice(std::span<const Message> arrivals);
 
@@ -82,9 +82,10 @@ class QuerySharer {
   int64_t reviewed_events_ = 0;
   absl::flat_hash_map<ObjectId, Load> loads_;  // Since the last review.
 
-  ObjectId object_{};       // If Shard::queried is not null.
-  Time cost_{};             // Of one query.
-  Time earned_{};           // By its queries, since its state was last stored.
+  ObjectId object_{};  // If Shard::queried is not null.
+  Time cost_{};        // Of one query.
+  Time earned_{};      // By its queries since its state was last stored, less what copies cost.
+  Time price_{};       // Of one copy of that state.
   size_t since_scout_ = 0;  // Queries.
   bool draws_ = false;
   uint64_t version_ = 0;

@@ -22,9 +22,10 @@ void Spread(std::vector<Link> links, std::vector<Ticks>& distances) {
     const auto [distance, place] = open.top();
     open.pop();
     if (distance > distances[place]) continue;
-    for (const Link& link : std::ranges::equal_range(links, place, {}, &Link::from)) {
-      if (distance + link.lookahead < distances[link.to])
-        open.emplace(distances[link.to] = distance + link.lookahead, link.to);
+    for (auto link = std::ranges::lower_bound(links, place, {}, &Link::from);
+         link != links.end() && link->from == place; ++link) {
+      if (distance + link->lookahead < distances[link->to])
+        open.emplace(distances[link->to] = distance + link->lookahead, link->to);
     }
   }
 }

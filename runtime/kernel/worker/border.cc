@@ -26,10 +26,7 @@ Border::Border(Shard& shard, Executor& executor) : shard_(shard), executor_(exec
     const auto leaves = [&](const Links::Link& link) {
       return shard.directory.OwnerOf(ObjectAt(link.to)) != shard.self;
     };
-    if (!blueprint.links.general() &&
-        std::ranges::none_of(
-            std::ranges::equal_range(blueprint.links.all(), object, {}, &Links::Link::from),
-            leaves))
+    if (!blueprint.links.general() && std::ranges::none_of(blueprint.links.From(object), leaves))
       continue;
     if (types[blueprint.types[object]].promise == nullptr) {
       promises_ = {};
@@ -44,9 +41,12 @@ Instant Border::RefreshPromises() {
   while (!executor_.holds_lazy_messages()) {
     const auto [known, id] = promises_.top();
     Object& object = shard_.objects[id];
-    if (object.condition != Condition::kLive || KeyOf(object.last(), id) >= executor_.committed())
+    const bool is_gone = object.condition == Condition::kDestroyed;
+    if ((!is_gone && object.condition != Condition::kLive) ||
+        KeyOf(object.last(), id) >= executor_.committed())
       break;
-    const Ticks promise = shard_.objects.KindOf(object).promise(object.state());
+    const Ticks promise =
+        is_gone ? Ticks::Never() : shard_.objects.KindOf(object).promise(object.state());
     if (promise <= known) break;
     promises_.pop();
     promises_.emplace(promise, id);

@@ -33,6 +33,10 @@ class Links {
 
   // Sorted by sender, then receiver.
   std::span<const Link> all() const { return links_; }
+  std::span<const Link> From(uint32_t object) const {
+    if (object + size_t{1} >= first_.size()) return {};
+    return all().subspan(first_[object], first_[object + 1] - first_[object]);
+  }
 
   // The least delay that is allowed between every two objects, or Never.
   Ticks DelayThatSuitsAll() const { return suits_all_; }

@@ -176,6 +176,7 @@ struct Dispatcher<T, Types<M...>> {
     [[maybe_unused]] const IfNotFlat<HandlerTurn> turn;
     T& object = *static_cast<T*>(state);
     [[maybe_unused]] const Ticks promised = PromiseOf(state);
+    [[maybe_unused]] const size_t checked = Promises<T> ? sim.sent_.of_event().size() : 0;
     Companion<T> companion(object, sim);
     bool changes = false;
     size_t own = 0;  // The companion's own messages, with which the bundle ends.
@@ -198,7 +199,7 @@ struct Dispatcher<T, Types<M...>> {
       }
     }
     if (changes) companion.AfterChange();
-    if constexpr (Promises<T>) sim.CheckPromise(promised, PromiseOf(state));
+    if constexpr (Promises<T>) sim.CheckPromise(promised, PromiseOf(state), checked);
   }
 
   static Ticks PromiseOf([[maybe_unused]] const void* state) {
@@ -258,7 +259,7 @@ struct Dispatcher<T, Types<M...>> {
     BeforeHandler(sim);
     if constexpr (requires { object.Start(sim); }) object.Start(sim);
     companion.AfterChange();
-    if constexpr (Promises<T>) sim.CheckPromise(promised, PromiseOf(state));
+    if constexpr (Promises<T>) sim.CheckPromise(promised, PromiseOf(state), 0);
   }
 
   static void Finish(const void* state, Context& sim) {
