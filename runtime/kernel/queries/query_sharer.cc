@@ -21,7 +21,7 @@ constexpr microseconds kSlowQuery{2};
 constexpr int kBottleneck = 4;
 // Its queries pay for storing its state, and for each helper's copy, at so many nanoseconds a byte.
 constexpr int64_t kPriceOfByte = 8;
-constexpr microseconds kBetweenLooks{1000};
+constexpr microseconds kBetweenLooks{4000};
 constexpr size_t kLooks = 512;
 constexpr size_t kQueriesPerScout = 48;
 // The queries that it knows of, with their answers, keep within about the worker's allowance.
@@ -48,9 +48,7 @@ QuerySharer::QuerySharer(Shard& shard, const Endpoint& clock)
 void QuerySharer::Prepare(Time running) {
   if (running - reviewed_ >= (forced() ? kReview / 1000 : kReview)) Review(running);
   if (shard_.queried == nullptr || !Refresh()) return;
-  const Letter first = FirstAt(shard_.Earliest());
-  open_.erase(open_.begin(), open_.lower_bound(first));
-  taken_.erase(taken_.begin(), taken_.lower_bound(first));
+  ForgetBefore(shard_.Earliest());
   // A look costs about as much as it finds.
   if (forced() ||
       running - looked_ >=
@@ -190,9 +188,9 @@ void QuerySharer::Ask() {
       helper.version = version_;
       request.state = stored_;
     }
-    for (; helper.owed < portion && !open_.empty(); ++helper.owed) {
+    for (auto hint = taken_.end(); helper.owed < portion && !open_.empty(); ++helper.owed) {
       request.queries.push_back(std::move(open_.extract(std::prev(open_.end())).value()));
-      taken_.emplace(request.queries.back(), std::nullopt);
+      hint = taken_.emplace_hint(hint, request.queries.back(), std::nullopt);
     }
     std::ranges::reverse(request.queries);
     Post(shard_, worker, std::move(request));
@@ -202,11 +200,24 @@ void QuerySharer::Ask() {
 void QuerySharer::Take(WorkerId helper, QueryReply&& reply) {
   if (reply.version != version_) return;
   helpers_[helper].owed -= reply.answers.size();
+  auto next = taken_.begin();
   for (auto& [query, answer] : reply.answers) {
     draws_ |= answer.drew;
-    if (const auto found = taken_.find(query); found != taken_.end())
-      found->second = std::move(answer);
+    next = Find(query, next);
+    if (next != taken_.end()) next++->second = std::move(answer);
   }
+}
+
+// Queries mostly come up in order, so the hint saves a search.
+QuerySharer::Taken::iterator QuerySharer::Find(const Letter& query, Taken::iterator hint) {
+  if (hint == taken_.end() || hint->first < query) return taken_.find(query);
+  if (!(query < hint->first)) return hint;
+  return hint == taken_.begin() ? taken_.end() : taken_.find(query);
+}
+
+void QuerySharer::ForgetBefore(EventKey key) {
+  while (!open_.empty() && open_.begin()->head().key() < key) open_.erase(open_.begin());
+  while (!taken_.empty() && taken_.begin()->first.head().key() < key) taken_.erase(taken_.begin());
 }
 
 bool QuerySharer::Defers(const Object& object, std::span<const Message> bundle) {
@@ -250,8 +261,9 @@ Condition QuerySharer::Handle(const ObjectKind& kind, Object& object, void* stat
   int64_t repeated = 0;
   if (&object == shard_.queried && state == object.state() && !shard_.queried_has_changed &&
       (bundle.size() == 1 || kind.handles_singly)) {
+    ForgetBefore(bundle.front().key());
     condition = context.HandleQueries(kind, state, bundle, [&](const Message& query) {
-      const auto found = taken_.find(Letter::Of(query));
+      const auto found = Find(Letter::Of(query), taken_.begin());
       if (found == taken_.end() || !found->second) return false;
       const Answer& answer = *found->second;
       if (!answer.is_usable || (answer.drew && &query != &bundle.back())) return false;

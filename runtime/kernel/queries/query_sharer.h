@@ -53,6 +53,7 @@ class QuerySharer {
 
  private:
   using Time = std::chrono::nanoseconds;
+  using Taken = std::map<Letter, std::optional<Answer>>;
 
   struct Load {
     Time time{};
@@ -69,6 +70,8 @@ class QuerySharer {
   bool Refresh();
   void BeginVersion();
   void Add(const Message& query);
+  Taken::iterator Find(const Letter& query, Taken::iterator hint);
+  void ForgetBefore(EventKey key);
   void LookAhead();
   void Ask();
 
@@ -92,8 +95,8 @@ class QuerySharer {
   std::optional<std::string> stored_;
 
   // The queries that it knows of, for this version.
-  std::set<Letter> open_;                          // Nobody has been asked.
-  std::map<Letter, std::optional<Answer>> taken_;  // Someone has.
+  std::set<Letter> open_;               // Nobody has been asked.
+  Taken taken_;                         // Someone has.
   absl::flat_hash_set<uint64_t> seen_;  // The hashes of those, and of some that have run.
   EventKey deferred_ = 0;
   std::map<WorkerId, Helper> helpers_;
