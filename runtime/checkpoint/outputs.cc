@@ -14,8 +14,6 @@
 namespace rubato::internal {
 namespace {
 
-namespace fs = std::filesystem;
-
 // Most descriptors are left to sockets, and to other runs in this process.
 size_t MostOpenFiles() {
   rlimit limit = {};
@@ -48,12 +46,13 @@ void SyncAll(const std::vector<OutputFile*>& files, size_t most_threads) {
 
 std::string PathToContinue(const std::string& path, const std::string& folder) {
   std::error_code error;
-  if (fs::exists(path, error)) return path;
-  const fs::path original = fs::path(folder) / path;
+  if (std::filesystem::exists(path, error)) return path;
+  const std::filesystem::path original = std::filesystem::path(folder) / path;
   // A file that had no text yet was removed when the run stopped.
-  const bool only_fits_there = !fs::exists(fs::absolute(path, error).parent_path(), error) &&
-                               fs::exists(original.parent_path(), error);
-  return fs::exists(original, error) || only_fits_there ? original.string() : path;
+  const bool only_fits_there =
+      !std::filesystem::exists(std::filesystem::absolute(path, error).parent_path(), error) &&
+      std::filesystem::exists(original.parent_path(), error);
+  return std::filesystem::exists(original, error) || only_fits_there ? original.string() : path;
 }
 
 Outputs::Outputs(const std::vector<std::string>& paths, Sink standard, const Checkpoint* resumed)
@@ -75,7 +74,8 @@ Outputs::Outputs(const std::vector<std::string>& paths, Sink standard, const Che
         files_.emplace_back(continues ? PathToContinue(paths[i], resumed->folder) : paths[i]);
     output.file = &file;
     if (continues) file.Continue(output.position.size, output.position.crc);
-    if (file.is_new()) unsynced_folders_.insert(fs::path(file.absolute_path()).parent_path());
+    if (file.is_new())
+      unsynced_folders_.insert(std::filesystem::path(file.absolute_path()).parent_path());
     if (file.is_regular()) {
       open_.push_back(&file);
     } else {

@@ -11,7 +11,7 @@
 namespace rubato::internal {
 namespace {
 
-using Field = google::protobuf::FieldDescriptor;
+using google::protobuf::FieldDescriptor;
 using Proto = google::protobuf::Message;
 using Reflection = google::protobuf::Reflection;
 
@@ -21,17 +21,17 @@ constexpr int kMaxDepth = 1000;
 // How reflection reaches the fields of one type.
 template <typename T>
 struct Accessors {
-  T (Reflection::*get)(const Proto&, const Field*) const;
-  T (Reflection::*get_at)(const Proto&, const Field*, int) const;
-  void (Reflection::*set)(Proto*, const Field*, T) const;
-  void (Reflection::*add)(Proto*, const Field*, T) const;
+  T (Reflection::*get)(const Proto&, const FieldDescriptor*) const;
+  T (Reflection::*get_at)(const Proto&, const FieldDescriptor*, int) const;
+  void (Reflection::*set)(Proto*, const FieldDescriptor*, T) const;
+  void (Reflection::*add)(Proto*, const FieldDescriptor*, T) const;
 };
 
 // For a field that is no message.
 template <typename Visit>
-void WithAccessors(const Field& field, Visit visit) {
+void WithAccessors(const FieldDescriptor& field, Visit visit) {
 #define RUBATO_CASE(kind, T, Name)                                                    \
-  case Field::kind:                                                                   \
+  case FieldDescriptor::kind:                                                         \
     return visit(Accessors<T>{&Reflection::Get##Name, &Reflection::GetRepeated##Name, \
                               &Reflection::Set##Name, &Reflection::Add##Name})
   switch (field.cpp_type()) {
@@ -44,13 +44,13 @@ void WithAccessors(const Field& field, Visit visit) {
     RUBATO_CASE(CPPTYPE_BOOL, bool, Bool);
     RUBATO_CASE(CPPTYPE_ENUM, int, EnumValue);
     RUBATO_CASE(CPPTYPE_STRING, std::string, String);
-    case Field::CPPTYPE_MESSAGE:
+    case FieldDescriptor::CPPTYPE_MESSAGE:
       return;
   }
 #undef RUBATO_CASE
 }
 
-std::string EncodeValue(const Proto& message, const Field& field, int index) {
+std::string EncodeValue(const Proto& message, const FieldDescriptor& field, int index) {
   const Reflection& reflection = *message.GetReflection();
   if (field.message_type() != nullptr) {
     return EncodeProtobuf(field.is_repeated()
@@ -69,7 +69,8 @@ void DecodeInto(Reader& reader, Proto& message, int depth) {
   if (depth > kMaxDepth) ThrowUndecodable();
   const Reflection& reflection = *message.GetReflection();
   while (const auto number = Read<uint32_t>(reader)) {
-    const Field* field = message.GetDescriptor()->FindFieldByNumber(static_cast<int>(number));
+    const FieldDescriptor* field =
+        message.GetDescriptor()->FindFieldByNumber(static_cast<int>(number));
     if (field == nullptr) field = reflection.FindKnownExtensionByNumber(static_cast<int>(number));
     if (field == nullptr) ThrowUndecodable();
     for (auto count = Read<uint32_t>(reader); count > 0; --count) {
@@ -96,14 +97,14 @@ void DecodeInto(Reader& reader, Proto& message, int depth) {
 std::string EncodeProtobuf(const Proto& message) {
   const Reflection& reflection = *message.GetReflection();
   const google::protobuf::Descriptor& type = *message.GetDescriptor();
-  std::vector<const Field*> fields;
+  std::vector<const FieldDescriptor*> fields;
   if (type.map_key() != nullptr) {
     fields = {type.map_key(), type.map_value()};  // Whether these count as set is up to protobuf.
   } else {
     reflection.ListFields(message, &fields);
   }
   std::string bytes;
-  for (const Field* field : fields) {
+  for (const FieldDescriptor* field : fields) {
     std::vector<std::string> values(field->is_repeated() ? reflection.FieldSize(message, field)
                                                          : 1);
     for (size_t i = 0; i < values.size(); ++i)

@@ -205,7 +205,7 @@ struct Dispatcher<T, Types<M...>> {
   static Ticks PromiseOf([[maybe_unused]] const void* state) {
     if constexpr (Promises<T>) {
       static_assert(
-          requires(const T& object) { Ticks(object.SendsNothingBefore()); },
+          requires(const T& object, Ticks ticks) { ticks = object.SendsNothingBefore(); },
           "Declare it as: rubato::Ticks SendsNothingBefore() const.");
       return static_cast<const T*>(state)->SendsNothingBefore();
     }

@@ -46,7 +46,7 @@ struct PoolId {
 };
 
 // The results of a pool that has a name.
-struct Gauges {
+struct PoolGauges {
   std::string wait;
   Level queue;
   Level content;
@@ -113,7 +113,7 @@ struct Agenda {
   Ticks latest{};  // Of the last event that has changed the object.
   Claims claims{};
   std::vector<Pool> pools{};
-  std::vector<Gauges> gauges{};
+  std::vector<PoolGauges> gauges{};
   std::vector<WaitId> watchers{};             // The waits for a condition. Some may be over.
   std::map<uint32_t, std::string> parcels{};  // By claim, an item that waits to be put.
 };

@@ -67,7 +67,7 @@ struct OwnFields<Object, TypeList<Part...>> {
     return std::find(matches.begin(), matches.end(), true) - matches.begin();
   }
 
-  static constexpr size_t kProcessesCount = Composite<Object> ? (kIsProcesses<Part> + ... + 0) : 0;
+  static constexpr size_t kProcessesCount = ((Composite<Object> && kIsProcesses<Part>)+... + 0);
   static constexpr size_t kProcesses = First({kIsProcesses<Part>...});
   template <typename M>
   static constexpr size_t kMailbox = First({std::is_same_v<Part, Mailbox<M>>...});

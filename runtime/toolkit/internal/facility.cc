@@ -3,7 +3,7 @@
 namespace rubato::internal {
 namespace {
 
-Gauges GaugesOf(const Facility& facility, Pool::Kind kind, Ticks since) {
+PoolGauges GaugesOf(const Facility& facility, Pool::Kind kind, Ticks since) {
   const char* content = kind == Pool::Kind::kResource ? ".utilization"
                         : kind == Pool::Kind::kStore  ? ".items"
                                                       : ".amount";
@@ -28,7 +28,7 @@ Pool& Facility::Open(Scheduler& scheduler, Pool::Kind kind) {
 
 void Facility::Finish(Context& sim, Pool::Kind kind) const {
   if (name.empty() || Scheduler::Of(sim).Find(pool) != nullptr) return;
-  const Gauges gauges = GaugesOf(*this, kind, Scheduler::Of(sim).agenda().begun);
+  const PoolGauges gauges = GaugesOf(*this, kind, Scheduler::Of(sim).agenda().begun);
   gauges.queue.RubatoFinish(sim);
   gauges.content.RubatoFinish(sim);
 }

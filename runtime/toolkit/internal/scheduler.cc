@@ -252,7 +252,7 @@ void Scheduler::RecordWait(const Pool& pool, Ticks since) const {
 
 void Scheduler::Measure(const Pool& pool) const {
   if (pool.gauges == kNoIndex) return;
-  Gauges& gauges = agenda_.gauges[pool.gauges];
+  PoolGauges& gauges = agenda_.gauges[pool.gauges];
   gauges.queue.Set(sim_, pool.lines[Pool::kTakers].size);
   const double held = pool.lines[Pool::kOthers].size;
   gauges.content.Set(sim_, pool.kind == Pool::Kind::kResource
