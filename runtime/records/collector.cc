@@ -37,6 +37,17 @@ absl::Status CheckBalance(const RunResult& result) {
   return status;
 }
 
+// A stop moves the end down. An antimessage may then be dropped while its message, which left
+// before that, still waits uncounted in a pending set. Neither of the two is in the cut.
+std::string TotalsOfCut(Totals totals, Instant stop) {
+  if (stop != Instant::Never()) {
+    const int64_t messages = totals.counts["messages_past_end"];
+    int64_t& antimessages = totals.counts["antimessages_past_end"];
+    antimessages = std::min(antimessages, messages);
+  }
+  return totals.ForCut();
+}
+
 }  // namespace
 
 Collector::Collector(std::vector<size_t> processes, std::vector<Sink> files, const Cut* from,
@@ -117,7 +128,7 @@ void Collector::Receive(WorkerId from, const std::string& bytes) {
 // What it has heard of the Finish of quicker workers is no part of it.
 void Collector::OfferCutAtEnd() {
   cut_workers_ = 0;
-  Cut cut{{}, std::exchange(cut_totals_, {}).ForCut(), std::exchange(cut_parts_, {})};
+  Cut cut{{}, TotalsOfCut(std::exchange(cut_totals_, {}), stop_), std::exchange(cut_parts_, {})};
   cut.stop = stop_;
   if (take_cut_at_end_ && failure_key_.value_or(kNeverKey) >= kNeverKey)
     take_cut_at_end_(std::move(cut));
@@ -159,7 +170,7 @@ std::optional<Cut> Collector::TakeCut() {
   if (cut_workers_ < sources_.size()) return std::nullopt;
   cut_workers_ = 0;
   Cut cut{{},
-          std::exchange(cut_totals_, {}).ForCut(),
+          TotalsOfCut(std::exchange(cut_totals_, {}), stop_),
           std::exchange(cut_parts_, {}),
           output_.Backlog()};
   cut.stop = stop_;

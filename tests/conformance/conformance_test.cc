@@ -75,6 +75,15 @@ TEST(Conformance, ARunThatHasReplannedCanBeLengthened) {
   EXPECT_GT(totals["lengthened_runs"], 0);
 }
 
+// There, a cut after a stop counted more antimessages than messages as due after the end.
+TEST(Conformance, ACheckpointBetweenAStopAndTheEndResumes) {
+  for (const auto& [seed, protocol] :
+       {std::pair(1368, "breathing-warp"), {1923, "breathing-buckets"}, {5049, "wolf"}}) {
+    Counts totals;
+    EXPECT_EQ(CheckSeed(seed, std::vector<std::string>{protocol}, totals), absl::OkStatus());
+  }
+}
+
 // There, events that were speculative became safe ahead of GVT, so cancelback could not undo them.
 TEST(Conformance, AModelThatFitsIsNotRefusedForMessagesSentAheadOfGvt) {
   Counts totals;
